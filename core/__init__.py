@@ -1,0 +1,1 @@
+"""Turn files into calibration curves, and one curve into figures of merit."""

@@ -1,0 +1,35 @@
+"""The failures that a user can act on. Their text names the file, the place and the fix."""
+
+from collections.abc import Iterable
+
+
+class LloqError(Exception):
+    """Base of every failure whose message is written for the user."""
+
+
+class InputError(LloqError, ValueError):
+    """An input file or an option cannot be used."""
+
+
+class NoStandardsError(InputError):
+    """The file was read, but its runs do not make a calibration curve yet."""
+
+
+class OutputError(LloqError):
+    """A result could not be written. What was there before is untouched."""
+
+
+class CancelledError(LloqError):
+    """Raised by a progress callback to stop the work that called it."""
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names for a message, counting those beyond the first `most`."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def counted(number: int, noun: str) -> str:
+    """'1 run', '2 runs'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,153 @@
+"""Writing files safely: all or none, never over an input, and with users' text kept as text."""
+
+import contextlib
+import errno
+import json
+import math
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, OutputError
+
+#: Writes one complete file at the path it is given.
+Writer = Callable[[Path], object]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+_CSV_ROWS = 50_000
+
+
+def write_files(writers: Mapping[Path, Writer], inputs: Iterable[str | Path] = ()) -> list[Path]:
+    """Write every file beside its target, and move them into place only when all are complete."""
+    check_targets(writers, inputs)
+    staged: dict[Path, Path] = {}
+    target = Path()
+    try:
+        for target, write in writers.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            staged[target] = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+            write(staged[target])
+            with staged[target].open("rb+") as handle:
+                os.fsync(handle.fileno())
+        # Windows refuses to replace a file that Excel holds open: find out before replacing any.
+        for target in staged:
+            if target.exists():
+                target.open("rb+").close()
+        for target, part in staged.items():
+            os.replace(part, target)
+    except OSError as error:
+        raise _explained(error, target) from error
+    finally:
+        for part in staged.values():
+            with contextlib.suppress(OSError):
+                part.unlink(missing_ok=True)
+    return list(writers)
+
+
+def check_targets(targets: Iterable[Path], inputs: Iterable[str | Path]) -> None:
+    """Refuse to write over an input, under whatever name."""
+    sources = [path for path in inputs if os.path.exists(path)]
+    for target in targets:
+        if os.path.exists(target) and any(os.path.samefile(target, source) for source in sources):
+            raise InputError(f"{target} is an input and would be overwritten. Choose another output folder or name.")
+
+
+def check_folder(folder: Path) -> None:
+    """Fail before long work, not after it, if `folder` cannot take the results."""
+    probe = folder / f".probe-{os.urandom(4).hex()}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        reason = "it is a file" if os.path.isfile(folder) else error.strerror
+        raise InputError(f"Cannot write to the folder {folder} ({reason}). Choose another output folder.") from error
+
+
+def _explained(error: OSError, target: Path) -> OutputError:
+    if error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)):
+        fix = "The disk is full: free some space or choose another folder."
+    elif isinstance(error, PermissionError) and os.path.exists(target):
+        fix = "It is read-only or open in another program, such as Excel: close it there and try again."
+    else:
+        fix = f"{error.strerror or error}: choose a folder that you may write to."
+    return OutputError(f"Could not write {target}. {fix}")
+
+
+def inert(text: str) -> str:
+    """`text`, behind an apostrophe if a spreadsheet would take it for a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+
+
+def as_given(text: str) -> str:
+    """Undo `inert`, for files of ours that come back as input."""
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def csv_writer(table: pd.DataFrame) -> Writer:
+    """UTF-8 CSV at full precision. NaN is an empty cell."""
+
+    def write(path: Path) -> None:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            file.write(",".join(_text_cell(name) for name in table.columns) + "\n")
+            for start in range(0, len(table), _CSV_ROWS):
+                cells = [_cells(column) for _, column in table.iloc[start : start + _CSV_ROWS].items()]
+                file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+
+    return write
+
+
+def _cells(column: pd.Series) -> list[str]:
+    # Formatting each distinct value once is several times faster than DataFrame.to_csv.
+    codes, values = pd.factorize(column)
+    format_cell = repr if column.dtype.kind == "f" else _text_cell
+    return np.array([*map(format_cell, values.tolist()), ""], object)[codes].tolist()
+
+
+def _text_cell(value: object) -> str:
+    if not isinstance(value, str):
+        return str(value)
+    text = inert(value)
+    # Semicolons and tabs are quoted too, since Excel splits on them in some locales.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+
+def text_writer(text: str) -> Writer:
+    return lambda path: path.write_bytes(text.encode("utf-8"))
+
+
+def json_text(value: Any) -> str:
+    """Strict JSON: numbers that are not finite become null."""
+    return json.dumps(_json_ready(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _json_ready(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_json_ready(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def file_stems(names: Iterable[str]) -> list[str]:
+    """A distinct file name for each name that is valid on Windows and stays inside its folder."""
+    stems: list[str] = []
+    taken: set[str] = set()
+    for name in names:
+        base = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).encode()[:120].decode(errors="ignore").strip(" .") or "_"
+        base = f"_{base}" if _DEVICES.fullmatch(base) else base
+        stem, copy = base, 1
+        while stem.casefold() in taken:
+            copy += 1
+            stem = f"{base} ({copy})"
+        taken.add(stem.casefold())
+        stems.append(stem)
+    return stems

@@ -1,0 +1,1 @@
+"""The window. It shows and edits optimizer objects and computes nothing itself."""

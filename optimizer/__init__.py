@@ -1,0 +1,1 @@
+"""Choose transitions with any method, run whole experiments, and keep the results."""
