@@ -1,0 +1,69 @@
+"""Read any supported file into an Experiment, recognising the format from its content."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from types import ModuleType
+
+import pandas as pd
+
+from core.errors import InputError
+from core.experiment import Experiment, Source
+from core.readers import sky_document
+from core.readers.assemble import assemble
+from core.readers.decoding import open_table, sha256
+from core.readers.formats import diann, encyclopedia, feature_table, generic, skyline_report, spectronaut
+from core.readers.table import Table
+from core.readers.typed_tables import open_frame
+from core.work import Progress, no_progress
+
+#: The first that recognises a table's header reads it.
+FORMATS: dict[str, ModuleType] = {
+    "encyclopedia": encyclopedia,
+    "diann": diann,
+    "spectronaut": spectronaut,
+    "skyline": skyline_report,
+    "features": feature_table,
+    "generic": generic,
+}
+_LOQCULATE_NAMES = {"diann_report": "diann", "diann_matrix": "diann"}
+
+TableSource = str | os.PathLike[str] | pd.DataFrame
+
+
+def open_source(source: TableSource, encoding: str | None = None, progress: Progress = no_progress) -> Table:
+    if isinstance(source, pd.DataFrame):
+        return open_frame(source, "the data frame")
+    return open_table(Path(source), encoding, progress)
+
+
+def read_experiment(
+    source: TableSource,
+    format: str = "auto",
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    progress: Progress = no_progress,
+) -> Experiment:
+    """Read a report, a Skyline document or a data frame. `columns` maps fields to unusual headers."""
+    path = None if isinstance(source, pd.DataFrame) else Path(source)
+    if path is not None and sky_document.is_document(path):
+        title, reading, unfinished = sky_document.TITLE, sky_document.read_document(path, progress), False
+    else:
+        table = open_source(source, encoding, progress)
+        table.header.assign(dict(columns or {}))
+        reader = _reader(table, _LOQCULATE_NAMES.get(format, format))
+        title, reading, unfinished = reader.TITLE, reader.read(table), table.ends_mid_line
+    if path is None:
+        origin = Source("the data frame", format=title)
+    else:
+        origin = Source(path.name, str(path.resolve()), sha256(path, progress), title)
+    progress("Arranging", 0, 0)
+    return assemble(reading, origin, unfinished)
+
+
+def _reader(table: Table, format: str) -> ModuleType:
+    if format == "auto":
+        return next(reader for reader in FORMATS.values() if reader.recognises(table.header))
+    if format not in FORMATS:
+        raise InputError(f"There is no format '{format}'. Choose auto or one of {', '.join(FORMATS)}.")
+    return FORMATS[format]

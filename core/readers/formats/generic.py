@@ -1,0 +1,46 @@
+"""Long tables with plain column names: ours, loqculate's, MSstatsLOBD's, measure's, AuDIT's and MSlineaR's."""
+
+from pathlib import PurePath
+
+import numpy as np
+
+from core.experiment import REFERENCE_LABEL
+from core.readers.assemble import Reading
+from core.readers.headers import ANALYTE_NAMES, RUN_NAMES, Header
+from core.readers.table import Table
+from core.readers.unpivot import Block, unpivot
+
+TITLE = "generic table"
+_LAYOUT = "A generic table has the columns analyte, transition, replicate, concentration and area"
+
+
+def recognises(header: Header) -> bool:
+    """The last resort, whose messages say what is missing."""
+    return True
+
+
+def read(table: Table) -> Reading:
+    header = table.header
+    area = next((header.columns[name] for name in ("area", "response", "total_area") if name in header), None)
+    if area is None:
+        raise header.missing("column 'area'", f"Add Area to the Skyline report. {_LAYOUT}")
+    constants = {}
+    if not header.has_any(ANALYTE_NAMES):
+        if "response" not in header or "transition" in header:
+            raise header.missing("column 'analyte'", f"Add Peptide or Molecule Name to the Skyline report. {_LAYOUT}")
+        constants["analyte"] = PurePath(table.name).stem
+    if not header.has_any(RUN_NAMES) and ("concentration" not in header or "transition" in header):
+        raise header.missing("column 'replicate'", _LAYOUT)
+
+    if area == header.columns.get("response") and "concentration" in header and "transition" not in header:
+        header.columns.pop("replicate", None)  # MSstatsLOBD's REPLICATE repeats among the blanks
+
+    blocks = [Block(area, header.columns, constants)]
+    if "reference_area" in header:
+        blocks.append(Block(header.columns["reference_area"], header.columns, constants | {"label": REFERENCE_LABEL}))
+    rows = unpivot(table, blocks)
+    if len(blocks) == 2 and np.isnan(rows.area[len(rows) // 2 :]).all():
+        rows = rows.take(np.arange(len(rows) // 2))
+    if "transition" in rows and not (named := rows.filled(["transition", "fragment_ion", "product_mz"])).all():
+        rows.warnings.append(f"{rows.place(int(named.argmin()))}: a transition has no name, and is called 'total'.")
+    return Reading(rows)

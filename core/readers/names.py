@@ -1,0 +1,39 @@
+"""Give analytes, transitions and runs short names that tell them apart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Floats, Ints, Texts, as_codes, group, occurrence
+
+
+def distinct_names(names: Texts, details: Sequence[Texts | Floats], scope: Ints | None = None) -> Texts:
+    """Keep each name that is alone in its `scope`; add to the others the first details that differ."""
+    names = names.copy()
+    scope = np.zeros(len(names), np.int8) if scope is None else scope
+    for detail in details:
+        numbers = group(scope, as_codes(names))[0]
+        if numbers.max(initial=-1) + 1 == len(names):
+            return names
+        differs = np.bincount(numbers[group(numbers, as_codes(detail))[1]])[numbers] > 1
+        for row in np.flatnonzero(differs & ~pd.isna(detail) & (detail != "")):
+            text = detail[row] if isinstance(detail[row], str) else f"{detail[row]:.8g}"
+            names[row] = f"{names[row]} ({text})"
+    while (copies := occurrence(group(scope, as_codes(names))[0])).any():
+        for row in np.flatnonzero(copies):
+            names[row] = f"{names[row]} #{copies[row] + 1}"
+    return names
+
+
+def first_filled(*choices: Texts) -> Texts:
+    """Row by row, the first of `choices` that is not empty."""
+    result = choices[0]
+    for choice in choices[1:]:
+        result = np.where(result != "", result, choice)
+    return result
+
+
+def shared(names: Texts) -> np.ndarray:
+    """Which names occur more than once."""
+    return pd.Series(names, dtype=object).duplicated(keep=False).to_numpy()

@@ -1,0 +1,64 @@
+"""A table as the decoding layer hands it on, whatever the file type: a header and chunks of cells."""
+
+import datetime
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from core.errors import InputError
+from core.readers.headers import Header, header_score
+from core.readers.limits import check_columns
+
+#: How many rows from the top are searched for the header.
+HEADER_SEARCH_ROWS = 40
+_SCORED_CELLS = 200
+
+#: Called with column positions; yields those columns for one run of rows after another.
+Chunks = Callable[[Sequence[int]], Iterator[list[pa.Array]]]
+
+
+@dataclass
+class Table:
+    """Cells come as text, except from sources that store numbers as numbers."""
+
+    header: Header
+    chunks: Chunks
+    first_line: int = 2  # of the data, as an editor or a spreadsheet numbers it
+    delimiter: str = ""
+    ends_mid_line: bool = False  # known once the chunks have been read
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        check_columns(self.name, len(self.header.names))
+
+    @property
+    def name(self) -> str:
+        return self.header.source
+
+
+def best_header(rows: Iterable[Sequence[str]]) -> tuple[tuple[int, int], int]:
+    """The score and position of the row that is most like a header; title rows may come before it."""
+    best = (0, 0), 0
+    for position, cells in enumerate(rows):
+        filled = sum(1 for cell in cells if cell.strip())
+        # Without a known name anywhere, the first row of several cells is the best guess.
+        score = header_score(cells[:_SCORED_CELLS]) * (filled > 1), min(filled, 2)
+        if score > best[0]:
+            best = score, position
+    return best
+
+
+def empty_error(name: str) -> InputError:
+    return InputError(f"{name} is empty: it has no rows of data. Export the report again, after importing results.")
+
+
+def cell_text(value: object) -> str:
+    """A spreadsheet's or data frame's cell as it would stand in a CSV file."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return "" if value != value else str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date().isoformat()
+    return str(value)
