@@ -1,0 +1,162 @@
+"""The replicate table: one row per run, to fill in as a map template or to edit in the window."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, NoStandardsError, counted, listing
+from core.experiment import Experiment
+from core.run_matching import bare_name
+from core.samples import SampleType
+
+NAME, FILE, TYPE, CONCENTRATION, BATCH = (
+    "Replicate Name",
+    "File Name",
+    "Sample Type",
+    "Analyte Concentration",
+    "Batch Name",
+)
+#: True where analytes differ in a run's concentration or type, so that the table cannot show one.
+VARIES = "varies"
+SKYLINE_HINT = (
+    "In Skyline, open View > Document Grid, choose Reports > Replicates, and fill in Sample Type (Standard) "
+    "and Analyte Concentration."
+)
+
+_AMOUNT = re.compile(r"(?<![\d.])(\d+(?:[.p,]\d+)?|0[-_]\d+)[ _]?([afpnuµm]?)(mol|g|m)(?![a-z])")
+_PREFIXES = {"a": -18, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "m": -3, "": 0}
+_NUMBER = re.compile(r"\d+(?:[.p]\d+)?")
+
+
+def replicate_table(experiment: Experiment) -> pd.DataFrame:
+    """Each run's sample type and nominal concentration, in the layout of a concentration map."""
+    results = experiment.results.assign(kind=experiment.sample_types)
+    own = results[~results["explicit"]].groupby("run")[["concentration", "kind"]]
+    runs = range(len(experiment.runs))
+    low, high = own.min().reindex(runs), own.max().reindex(runs)
+    varies = ((low != high) & low.notna()).any(axis=1) | low["kind"].isna()
+    titles = [SampleType(int(kind)).title for kind in low["kind"].fillna(0)]
+    return pd.DataFrame(
+        {
+            NAME: experiment.runs["name"],
+            FILE: experiment.runs["file_name"],
+            TYPE: np.where(varies, "", np.array(titles, object)),
+            CONCENTRATION: low["concentration"].mask(varies),
+            BATCH: experiment.runs["batch"],
+            VARIES: varies,
+        }
+    )
+
+
+def map_template(experiment: Experiment) -> pd.DataFrame:
+    table = replicate_table(experiment)[[NAME, FILE, TYPE, CONCENTRATION]]
+    table = table.assign(**{TYPE: table[TYPE].replace(SampleType.UNKNOWN.title, "")})
+    return table if (table[FILE] != "").any() else table.drop(columns=FILE)
+
+
+def with_replicate_table(experiment: Experiment, table: pd.DataFrame) -> Experiment:
+    """The experiment with every row of `table` that differs from its own replicate table."""
+    before = replicate_table(experiment)
+    amounts = table[CONCENTRATION].to_numpy(float)
+    if (wrong := (amounts < 0) | np.isinf(amounts)).any():
+        raise InputError(f"The concentration of {table[NAME].iloc[wrong.argmax()]} must be a number, 0 or more.")
+    results = experiment.results
+    run = results["run"].to_numpy()
+    same = (amounts == before[CONCENTRATION]) | (np.isnan(amounts) & before[CONCENTRATION].isna())
+    new_amount = ~same.to_numpy()[run] & ~results["explicit"].to_numpy()
+    new_type = ((table[TYPE] != before[TYPE]) | (~same & ~before[VARIES])).to_numpy()[run]
+    types = np.where(new_type, table[TYPE].to_numpy(object)[run], results["sample_type"].to_numpy(object))
+    results = results.assign(
+        concentration=np.where(new_amount, amounts[run], results["concentration"]), sample_type=pd.Categorical(types)
+    )
+    return replace(experiment, results=results, runs=experiment.runs.assign(batch=table[BATCH].to_numpy(object)))
+
+
+def guess_from_names(table: pd.DataFrame) -> pd.DataFrame:
+    """`table` with the empty rows filled where a run's name suggests something. It is a proposal to check."""
+    names = [bare_name(name) for name in table[NAME]]
+    types = [_type_in_name(name) for name in names]
+    amounts = _amounts_with_units(names) or _bare_amounts([name if not kind else "" for name, kind in zip(names, types, strict=True)])
+    guessed = table.copy()
+    for row, (kind, amount) in enumerate(zip(types, amounts, strict=True)):
+        if table[VARIES].iloc[row] or table[TYPE].iloc[row] not in ("", "Unknown", "Standard"):
+            continue
+        if np.isnan(table[CONCENTRATION].iloc[row]) and (kind or amount >= 0):
+            kind = kind or (SampleType.STANDARD if amount > 0 else SampleType.BLANK)
+            guessed.loc[row, [TYPE, CONCENTRATION]] = kind.title, 0.0 if kind is SampleType.BLANK else amount
+    return guessed
+
+
+def _type_in_name(name: str) -> SampleType | None:
+    patterns = {
+        SampleType.DOUBLE_BLANK: r"double.?blank",
+        SampleType.SOLVENT: r"solvent|wash",
+        SampleType.BLANK: r"blank|(?<![a-z])blk(?![a-z])",
+        SampleType.QC: r"(?<![a-z])qc(?![a-z])",
+    }
+    return next((kind for kind, pattern in patterns.items() if re.search(pattern, name)), None)
+
+
+def _decimal(text: str) -> float:
+    return float(re.sub(r"[p,_-]", ".", text))
+
+
+def _amounts_with_units(names: list[str]) -> list[float]:
+    """Amounts such as '500amol' and '2p5fmol', in the most common of their units."""
+    found = [_AMOUNT.search(name) for name in names]
+    prefixes = [match[2] for match in found if match]
+    usual = _PREFIXES[max(sorted(set(prefixes)), key=prefixes.count, default="")]
+    amounts = [float(f"{_decimal(match[1])}e{_PREFIXES[match[2]] - usual}") if match else np.nan for match in found]
+    return amounts if len({amount for amount in amounts if amount > 0}) >= 3 else []
+
+
+def _bare_amounts(names: list[str]) -> list[float]:
+    """The number in the names that spans a dilution series. Counters (1, 2, 3, …) are no concentrations."""
+    numbers = [[_decimal(text) for text in _NUMBER.findall(name)] for name in names]
+    for position in range(max(map(len, numbers), default=0)):
+        amounts = [row[position] if position < len(row) else np.nan for row in numbers]
+        levels = np.unique([amount for amount in amounts if amount > 0])
+        if len(levels) >= 3 and levels[-1] >= 10 * levels[0] and np.median(levels[1:] / levels[:-1]) >= 1.5:
+            return amounts
+    return [np.nan] * len(names)
+
+
+def check_standards(experiment: Experiment) -> None:
+    """Raise unless some analyte has standards at two or more concentrations."""
+    x = experiment.concentrations
+    standard = (experiment.sample_types == SampleType.STANDARD) & (x > 0)
+    name = experiment.source.name
+    if not standard.any():
+        unset = np.bincount(experiment.results["run"], ~np.isnan(x), len(experiment.runs)) == 0
+        problem = "No run of type Standard has a concentration above 0."
+        if unset.any():
+            problem = f"{counted(int(unset.sum()), 'run')} have no concentration: {listing(experiment.runs['name'][unset])}."
+        hint = f" {SKYLINE_HINT}" if experiment.source.format.startswith("Skyline") else ""
+        raise NoStandardsError(f"{name} has no standards. {problem} Give a concentration map (--concentrations).{hint}")
+    analyte, x = experiment.results["analyte"].to_numpy()[standard], x[standard]
+    if not ((np.diff(x) != 0) & (np.diff(analyte) == 0)).any():
+        raise NoStandardsError(
+            f"{name} has standards at one concentration only ({x[0]:g}). A calibration curve needs at least two "
+            "levels, and five or more for a useful limit. Check the concentrations, or add the other runs."
+        )
+
+
+def ignored_runs(experiment: Experiment) -> list[str]:
+    """A warning for each kind of run that does not enter the curves."""
+    types, run, x = experiment.sample_types, experiment.results["run"].to_numpy(), experiment.results["concentration"]
+    unset = x.isna().to_numpy() & ((types == SampleType.UNKNOWN) | (types == SampleType.STANDARD))
+    kinds = {"no concentration": unset, "excluded from calibration": experiment.results["excluded"].to_numpy()}
+    for kind in set(SampleType) - {SampleType.STANDARD, SampleType.BLANK}:
+        reason = "a sample type that is not known" if kind is SampleType.OTHER else f"sample type {kind.title}"
+        kinds[reason] = (types == kind) & ~unset
+    warnings = []
+    total = np.bincount(run, minlength=len(experiment.runs))
+    for reason, marked in sorted(kinds.items()):
+        count = np.bincount(run[marked], minlength=len(total))
+        if count.any():
+            scope = "the curves" if (count == total)[count > 0].all() else "some curves"
+            names = listing(experiment.runs["name"][count > 0], 100)
+            warnings.append(f"Not in {scope} ({reason}): {counted(int((count > 0).sum()), 'run')}: {names}.")
+    return warnings
