@@ -79,7 +79,9 @@ def _analytes_named(experiment: Experiment, names: Texts, columns: tuple[str, ..
     left = np.arange(len(experiment.analytes))
     for column in columns:
         keys = [name.replace(":", "") for name in experiment.analytes[column].to_numpy()[left]]
-        pairs.append(pd.DataFrame({"key": keys, "analyte": left}, dtype=object).merge(wanted[wanted["key"] != ""].astype(object)))
+        pairs.append(
+            pd.DataFrame({"key": keys, "analyte": left}, dtype=object).merge(wanted[wanted["key"] != ""].astype(object))
+        )
         left = np.setdiff1d(left, pairs[-1]["analyte"].to_numpy(int))
     return pd.concat(pairs)[["row", "analyte"]].astype(np.int64)
 
@@ -89,7 +91,9 @@ _ANALYTE_COLUMNS = ("name", "modified_sequence", "peptide")
 
 def _rows_of_results(experiment: Experiment, rows: Rows, by_run: list[set[int]]) -> Ints:
     """The map's row for each result, or -1. A row for the analyte beats one for its protein, which beats a plain one."""
-    pairs = pd.DataFrame([(run, row) for run, found in enumerate(by_run) for row in sorted(found)], columns=["run", "row"])
+    pairs = pd.DataFrame(
+        [(run, row) for run, found in enumerate(by_run) for row in sorted(found)], columns=["run", "row"]
+    )
     analyte_names = rows.combine(ANALYTE_NAMES, lambda *names: next(filter(None, names), ""))
     by_analyte = analyte_names.values[analyte_names.codes]
     by_protein = np.where(by_analyte == "", rows.texts("protein"), "")
@@ -145,7 +149,9 @@ def _mapped_runs(runs: pd.DataFrame, rows: Rows, by_run: list[set[int]]) -> pd.D
     for name in ("batch", "group", "dilution_factor", "order"):
         if name in rows:
             column = rows.columns[name]
-            changes[name] = np.where((row >= 0) & column.filled[column.codes[row]], column.values[column.codes[row]], runs[name])
+            changes[name] = np.where(
+                (row >= 0) & column.filled[column.codes[row]], column.values[column.codes[row]], runs[name]
+            )
     return runs.assign(**changes)
 
 
@@ -162,9 +168,13 @@ def apply_multipliers(experiment: Experiment, source: TableSource, encoding: str
     multiplier = np.full(len(experiment.analytes), np.nan)
     multiplier[pairs["analyte"]] = values
     if (differs := (multiplier[pairs["analyte"]] != values) & ~np.isnan(values)).any():
-        raise InputError(f"{rows.place(pairs['row'].iloc[differs.argmax()])}: this peptide has two multipliers. Keep one.")
+        raise InputError(
+            f"{rows.place(pairs['row'].iloc[differs.argmax()])}: this peptide has two multipliers. Keep one."
+        )
     if np.isnan(multiplier).all():
-        raise InputError(f"{table.name} lists none of the analytes ({listing(experiment.analytes['name'], 3)}). Use their names.")
+        raise InputError(
+            f"{table.name} lists none of the analytes ({listing(experiment.analytes['name'], 3)}). Use their names."
+        )
     if (absent := np.isnan(multiplier)).any():
         names = listing(experiment.analytes["name"][absent])
         rows.warnings.append(f"{table.name} has no multiplier for {counted(int(absent.sum()), 'analyte')}: {names}.")

@@ -86,7 +86,9 @@ def choose_labels(
         if source == "as stated":
             reference = _stated_label(experiment, stated.label)
         elif (reference := find_label(experiment, stated.label)) is None or reference == analyte or len(labels) < 2:
-            warnings.append(f"The document's normalization ({stated}) cannot apply to these labels and is not followed.")
+            warnings.append(
+                f"The document's normalization ({stated}) cannot apply to these labels and is not followed."
+            )
             stated = reference = None
     if stated and stated.to_label and (len(labels) < 2 or (analyte is not None and analyte == reference)):
         raise InputError(
@@ -100,9 +102,12 @@ def choose_labels(
     constant = [name for name in trends if trends[name] < min(FOLLOWS, _CONSTANT_SHARE * steepest)]
     if analyte is None:
         others = [name for name in labels if name not in (reference, REFERENCE_LABEL)] or labels
-        analyte = min(others, key=lambda name: (name in constant or name not in trends, name.casefold() != "light", name))
+        analyte = min(
+            others, key=lambda name: (name in constant or name not in trends, name.casefold() != "light", name)
+        )
     references = sorted(
-        (name for name in labels if name != analyte), key=lambda name: (name not in constant, scatter.get(name, 9), name)
+        (name for name in labels if name != analyte),
+        key=lambda name: (name not in constant, scatter.get(name, 9), name),
     )
     if stated is None:
         choice = _from_data(experiment, analyte, references, constant, trends)

@@ -98,7 +98,9 @@ def _standard_areas(experiment: Experiment, normalization: Normalization) -> Flo
         )
     counted = experiment.transitions["quantitative"].to_numpy()
     if normalization.label:
-        counted = counted & (experiment.transitions["label"].str.casefold() == normalization.label.casefold()).to_numpy()
+        counted = (
+            counted & (experiment.transitions["label"].str.casefold() == normalization.label.casefold()).to_numpy()
+        )
     totals = np.zeros(len(experiment.runs))
     runs = experiment.results["run"].to_numpy()
     for analyte in np.flatnonzero(standards):

@@ -182,7 +182,10 @@ class CurveSet:
                 plan = replace(plan, label=find_label(self.experiment, plan.label) or plan.label)
             known[text] = plan or default
         plans = [known[text] for text in overrides]
-        plans = [_NONE if plan == _NONE or (plan.to_label and own) else plan for plan, own in zip(plans, self._isotopologs, strict=True)]
+        plans = [
+            _NONE if plan == _NONE or (plan.to_label and own) else plan
+            for plan, own in zip(plans, self._isotopologs, strict=True)
+        ]
         for plan in sorted(set(plans), key=str):
             if plan is not _NONE and not plan.to_label:
                 self._add_divisors(plan, plans)
@@ -208,15 +211,23 @@ class CurveSet:
         labels = self.experiment.labels
         label, pair = pd.Categorical(transitions["label"], labels).codes, transitions["pair"].to_numpy()
         wanted = np.array([labels.index(p.label) if p.to_label and p.label in labels else -1 for p in self._plans])
-        at_level = np.full(len(owner), True) if self.ms_level == "all" else transitions["ms1"].to_numpy() == (self.ms_level == "1")
+        at_level = (
+            np.full(len(owner), True)
+            if self.ms_level == "all"
+            else transitions["ms1"].to_numpy() == (self.ms_level == "1")
+        )
         self._marked = transitions["quantitative"].to_numpy() & at_level
         self._reference = label == wanted[owner]
-        candidate = ~self._reference & (label == (labels.index(self.choice.analyte_label) if self.choice.analyte_label in labels else -1))
+        candidate = ~self._reference & (
+            label == (labels.index(self.choice.analyte_label) if self.choice.analyte_label in labels else -1)
+        )
         if not self.settings.analyte_label:  # an analyte measured in one other label only is read in that label
             other = ~self._reference & (self._per_analyte(candidate) == 0)[owner]
             least = pd.Series(np.where(other, label, len(labels))).groupby(owner).min().to_numpy()
             candidate |= other & (label == least[owner])
-            self._notes[least < len(labels)] = [f"read in the {labels[code]} label" for code in least[least < len(labels)]]
+            self._notes[least < len(labels)] = [
+                f"read in the {labels[code]} label" for code in least[least < len(labels)]
+            ]
         if self._isotopologs.any():
             dosed = np.flatnonzero(~np.isnan(self._amount))
             candidate &= ~self._isotopologs[owner]
@@ -263,7 +274,9 @@ class CurveSet:
         names = self.experiment.analytes["name"].tolist()
         if not self.settings.separate_batches:
             if len(batches := set(self._batch) - {""}) > 1:
-                self.warnings.append(f"The batches {listing(sorted(batches))} are pooled; --separate-batches fits each.")
+                self.warnings.append(
+                    f"The batches {listing(sorted(batches))} are pooled; --separate-batches fits each."
+                )
             return np.arange(len(names)), [""] * len(names), names
         analyte = self.experiment.results["analyte"].to_numpy()
         first = group(analyte, as_codes(self._batch)[self._run])[1]

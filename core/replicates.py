@@ -78,7 +78,9 @@ def guess_from_names(table: pd.DataFrame) -> pd.DataFrame:
     """`table` with the empty rows filled where a run's name suggests something. It is a proposal to check."""
     names = [bare_name(name) for name in table[NAME]]
     types = [_type_in_name(name) for name in names]
-    amounts = _amounts_with_units(names) or _bare_amounts([name if not kind else "" for name, kind in zip(names, types, strict=True)])
+    amounts = _amounts_with_units(names) or _bare_amounts(
+        [name if not kind else "" for name, kind in zip(names, types, strict=True)]
+    )
     guessed = table.copy()
     for row, (kind, amount) in enumerate(zip(types, amounts, strict=True)):
         if table[VARIES].iloc[row] or table[TYPE].iloc[row] not in ("", "Unknown", "Standard"):
@@ -132,7 +134,9 @@ def check_standards(experiment: Experiment) -> None:
         unset = np.bincount(experiment.results["run"], ~np.isnan(x), len(experiment.runs)) == 0
         problem = "No run of type Standard has a concentration above 0."
         if unset.any():
-            problem = f"{counted(int(unset.sum()), 'run')} have no concentration: {listing(experiment.runs['name'][unset])}."
+            problem = (
+                f"{counted(int(unset.sum()), 'run')} have no concentration: {listing(experiment.runs['name'][unset])}."
+            )
         hint = f" {SKYLINE_HINT}" if experiment.source.format.startswith("Skyline") else ""
         raise NoStandardsError(f"{name} has no standards. {problem} Give a concentration map (--concentrations).{hint}")
     analyte, x = experiment.results["analyte"].to_numpy()[standard], x[standard]

@@ -67,7 +67,9 @@ def _replicates_and_labels(prefixes: list[str], anchors: list[str]) -> dict[str,
             if not replicates:
                 continue
             names = "|".join(map(re.escape, sorted(replicates, key=len, reverse=True)))
-            whole = rf"(?P<run>{names}){_GAP}(?P<label>.+)" if replicate_first else rf"(?P<label>.+?){_GAP}(?P<run>{names})"
+            whole = (
+                rf"(?P<run>{names}){_GAP}(?P<label>.+)" if replicate_first else rf"(?P<label>.+?){_GAP}(?P<run>{names})"
+            )
             split = {prefix: (m["run"], m["label"]) for prefix in prefixes if (m := re.fullmatch(whole, prefix))}
             labels = {label for _, label in split.values()}
             if len(split) == len(prefixes) and 2 * len(split) > len(labels) * len(replicates):

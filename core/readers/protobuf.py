@@ -66,7 +66,9 @@ def _peak(data: bytes) -> Peak:
     values = dict(_fields(data))
     # A zero is not stored, so only the peak's end time tells an area of 0 from no peak.
     area = _real(values.get(9, bytes(4))) if 6 in values or 9 in values else float("nan")
-    return Peak(_integer(values.get(1, 0)), _integer(values.get(2, 0)), _signed(values.get(23, 0)), area, values.get(14) == 1)
+    return Peak(
+        _integer(values.get(1, 0)), _integer(values.get(2, 0)), _signed(values.get(23, 0)), area, values.get(14) == 1
+    )
 
 
 def _fields(data: bytes) -> Iterator[tuple[int, int | bytes]]:

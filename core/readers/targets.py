@@ -147,5 +147,3 @@ def tidy_targets(rows: Rows) -> None:
 def _without_label(sequence: str) -> str:
     """A precursor's sequence shows its heavy residues; both labels belong to one peptide."""
     return re.sub(r"(?<=[KRLIVFPAG])\[\+([3-9]|10)([.,]0\d*)?\]", "", sequence)
-
-

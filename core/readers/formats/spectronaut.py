@@ -15,7 +15,9 @@ _NAMING = ("precursor_id", "labelled_sequence", "peptide", "precursor_charge")
 
 
 def recognises(header: Header) -> bool:
-    return any(re.match(r"(?i)(PEP|EG)[._]\D", header.names[header.columns[name]]) for name in _NAMING if name in header)
+    return any(
+        re.match(r"(?i)(PEP|EG)[._]\D", header.names[header.columns[name]]) for name in _NAMING if name in header
+    )
 
 
 def read(table: Table) -> Reading:
