@@ -37,6 +37,9 @@ def kernel(function: F) -> F:
 
 
 def helper(function: F) -> F:
-    """Compile `function` for calls from kernels only, which spares the time to compile a Python entry point."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    """Compile `function` for calls from kernels only. It may not allocate or return arrays.
+
+    That spares the time to compile a Python entry point, and the counting of references at every call.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return cast(F, numba.njit(nogil=True, error_model="numpy", **options)(function))

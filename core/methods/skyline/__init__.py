@@ -1,0 +1,1 @@
+"""The bilinear fit and bootstrap of Skyline's transition optimizer."""
