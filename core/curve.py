@@ -9,7 +9,18 @@ from core.arrays import Bools, Floats, Ints, Texts
 from core.samples import SampleType
 
 _STANDARD, _BLANK = int(SampleType.STANDARD), int(SampleType.BLANK)
-_PER_RUN = ("runs", "run_names", "x", "sample_type", "excluded", "reported", "dilution", "signal_to_noise", "divisor")
+_PER_RUN = (
+    "runs",
+    "run_names",
+    "x",
+    "sample_type",
+    "excluded",
+    "reported",
+    "dilution",
+    "signal_to_noise",
+    "divisor",
+    "file_names",
+)
 _PER_PEAK = ("area", "truncated", "reference")
 
 
@@ -48,6 +59,7 @@ class Curve:
     internal_standard_concentration: float = 1.0
     normalization: str = "none"
     batch: str = ""
+    file_names: Texts | None = None  # (R,) in a Skyline report only, whose runs loqculate sorts by them
     problem: str = ""  # why this is no curve to work on; empty if it is one
     note: str = ""
 
@@ -60,6 +72,10 @@ class Curve:
     def standards(self) -> Bools:
         """The runs typed Standard that have a concentration and are not excluded."""
         return (self.sample_type == _STANDARD) & (self.x >= 0) & ~self.excluded
+
+    @property
+    def blanks(self) -> Bools:
+        return (self.sample_type == _BLANK) & ~self.excluded
 
     @property
     def calibrators(self) -> Bools:

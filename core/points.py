@@ -66,6 +66,9 @@ class CurveSet:
         self._per_result = {name: results[name].to_numpy() for name in ("excluded", "reported", "signal_to_noise")}
         self._per_result |= {"x": experiment.concentrations, "sample_type": experiment.sample_types}
         self._dilution, self._batch = runs["dilution_factor"].to_numpy(), runs["batch"].to_numpy(object)
+        self._file_names = (
+            runs["file_name"].to_numpy(object) if experiment.source.format.startswith("Skyline") else None
+        )
         self._standard_amount = experiment.analytes["internal_standard_concentration"].fillna(1.0).to_numpy()
         self.analytes, self.batches, self.names = self._index()
 
@@ -111,6 +114,8 @@ class CurveSet:
             area[local], truncated[local], batch=self.batches[index], problem=self._problems[analyte],
             note=self._notes[analyte],
         )  # fmt: skip
+        if self._file_names is not None:
+            curve.file_names = self._file_names[runs]
         if plan is not _NONE:
             self._normalize(curve, plan, area, own)
         if self._isotopologs[analyte] and len(rows):

@@ -38,6 +38,17 @@ def no_limit(reason: str, **figures: Any) -> Figures:
     return Figures(status=f"no limit: {reason}", **figures)
 
 
+def doubted(figures: Figures, x: Floats, y: Floats) -> Figures:
+    """Mark limits from a signal that does not rise. Several published rules never look, and we keep their numbers."""
+    if figures.status == OK:
+        dx, dy = x - x.mean(), y - y.mean()
+        together, spread = float(dx @ dy), float(dx @ dx) * float(dy @ dy)
+        # The slope is under three standard errors.
+        if together <= 0 or (len(x) > 3 and together**2 * (len(x) + 7) < 9 * spread):
+            figures.status = "doubtful: the signal does not rise clearly with the concentration"
+    return figures
+
+
 @dataclass
 class Drawing:
     """What a method adds to the plots of one set. Every y array runs along `x`."""
@@ -65,10 +76,12 @@ class Method:
     options: ClassVar[tuple[Option, ...]] = ()
     #: Whether a missing peak is a non-detection (area 0) or leaves the run out.
     missing_as_zero: ClassVar[bool] = False
+    #: Whether `fit` also plots the low end on its own.
+    zoomed_plot: ClassVar[bool] = False
     #: Whether the fifth step and the validation run unless the user says otherwise.
     thorough: ClassVar[bool] = False
     #: The fifth step tries every set if there are at most this many.
-    exhaustive_sets: ClassVar[int] = 64
+    exhaustive_sets = 64
     #: The factor by which dropping one transition must lower the limit to count as evidence.
     evidence: ClassVar[float] = 1.0
 
@@ -91,15 +104,31 @@ class Method:
     def scores(self, sets: Bools) -> Floats:
         """For each row of `sets`: LOD and LLOQ (NaN if none), then the two values to rank by (lower is better)."""
         limits = np.array([(found.lod, found.lloq) for found in map(self.figures, sets)]).reshape(-1, 2)
-        return np.hstack([limits, np.where(np.isnan(limits), np.inf, limits)])
+        return np.hstack([limits, np.where(limits > 0, limits, np.inf)])
 
     def tie_order(self) -> list[int]:
         """The transitions in the order that decides between equal limits."""
         return list(range(len(self.curve.transitions)))
 
+    def silent(self) -> list[int]:
+        """Transitions without any signal, which must not serve to fill up the minimum count."""
+        return []
+
+    def faults(self, chosen: Bools, figures: Figures) -> dict[int, str]:
+        """What is wrong with each transition outside `chosen`, if the method can tell."""
+        return {}
+
+    def interval(self, members: Bools) -> tuple[float, float]:
+        """A 95% interval for the LLOQ, if the method has one."""
+        return math.nan, math.nan
+
     def resampled(self, sets: Bools) -> Floats | None:
         """`scores` on each of some resamples of the runs, or None if the method is too slow for that."""
         return None
+
+    def tables(self, members: Bools) -> dict[str, dict[str, Any]]:
+        """Further tables that `fit` writes: file stem, then columns."""
+        return {}
 
     def points(self, members: Bools, which: Bools | None = None) -> Points:
         """The points of a set; by default those of the standards and blanks."""

@@ -37,3 +37,10 @@ def weighted_polynomial(x: Floats, y: Floats, w: Floats, powers: tuple[int, ...]
     q, r = np.linalg.qr((x / scale)[:, None] ** np.array(powers) * root[:, None])
     coefficients[list(powers)] = np.linalg.solve(r, q.T @ (y * root)) / scale ** np.array(powers)
     return coefficients, (q * q).sum(1)
+
+
+def invert_quadratic(constant: float, slope: float, quadratic: float, y: Floats) -> Floats:
+    """The x on the rising branch at which the curve equals y; NaN where it never does."""
+    with np.errstate(all="ignore"):
+        x = 2 * (y - constant) / (slope + np.sqrt(slope * slope + 4 * quadratic * (y - constant)))
+    return np.where(np.isfinite(x), x, np.nan)

@@ -27,3 +27,7 @@ RESAMPLES = Option(
 AS_PUBLISHED = Option(
     "as_published", "As published", bool, False, "Give the original program's numbers, known defects included."
 )
+
+MEASURE = "Wade, R package measure 0.0.1.9002; ICH Q2(R2)"
+K_LOD = Option("k_lod", "SDs for the LOD", float, 3.0, "The factor k of the LOD.", low=0, exclusive=True)
+K_LOQ = Option("k_loq", "SDs for the LOQ", float, 10.0, "The factor k of the LOQ.", low=0, exclusive=True)

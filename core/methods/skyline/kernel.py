@@ -39,7 +39,9 @@ def _tabulate(x: Floats, w: Floats, levels: Floats, level_of: Ints) -> int:
 
 
 @helper
-def _quick_resample(y: Floats, uniform: Floats, start: int, levels: Floats, used: int, level_of: Ints, drawn: Floats) -> Fit:
+def _quick_resample(
+    y: Floats, uniform: Floats, start: int, levels: Floats, used: int, level_of: Ints, drawn: Floats
+) -> Fit:
     for k in range(used):
         levels[k, COUNT] = levels[k, SUM] = levels[k, SQUARES] = 0.0
     for i in range(len(y)):
@@ -82,7 +84,9 @@ def _scan(profile: Floats, number: int, max_cv: float, failed: float) -> float:
 
 
 @kernel
-def evaluate(x: Floats, y: Floats, w: Floats, uniform: Floats, max_cv: float) -> tuple[float, float, float, Floats, Floats]:
+def evaluate(
+    x: Floats, y: Floats, w: Floats, uniform: Floats, max_cv: float
+) -> tuple[float, float, float, Floats, Floats]:
     """LOD, LLOQ, noise SD; the Fit of the points and of each resample; and rows of grid, mean and sum of squares."""
     fits, profile, count = np.empty((MOST_RESAMPLES + 1, 3)), np.zeros((3, GRID)), len(x)
     if count == 0:

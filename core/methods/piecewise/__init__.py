@@ -1,0 +1,1 @@
+"""The piecewise models of Pino and colleagues and of loqculate."""

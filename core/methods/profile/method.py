@@ -1,0 +1,147 @@
+"""The error profile method: the lowest concentration from which one injection is read within the CV limit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Bools, Floats
+from core.curve import Curve, Points
+from core.errors import counted, listing
+from core.methods.base import AT_LOWEST, Drawing, Figures, Method, no_limit
+from core.methods.profile import range_kernel as span
+from core.methods.profile.model import NoiseModel
+from core.methods.profile.reasons import faults
+from core.methods.shared_options import MAX_CV, SEED
+
+#: The fifth step is exhaustive up to this many sets × runs: 12 transitions in 33 runs, or 8 in 500.
+_CHEAP = 140_000
+#: Resampling few replicates understates their spread; in simulation this many SDs cover about 95%.
+_INTERVAL_SDS = 3.0
+_FEW_LEVELS = "fewer than three levels of standards have a value"
+
+
+class Profile(Method):
+    title = "Error profile"
+    description = (
+        "A noise model is fitted to all transitions together: background, counting noise, each transition's own "
+        "scatter, and what varies from run to run for all of them. For a set of transitions it gives the error of "
+        "one injection read off the line, with bias where the standards miss the line by more than chance. The LLOQ "
+        "is the lowest concentration from which that error stays within the CV limit, up to the top standard or, if "
+        "the curve bends, to the ULOQ. It is never below the lowest standard. Of blanks, 5% read above the LOB; of "
+        "injections at the LOD, 95% do. The weights come from the noise model."
+    )
+    citation = (
+        "LLOQ Optimizer's own method, after the precision profile of Ekins (1983); LOB and LOD as in CLSI EP17-A2"
+    )
+    options = (MAX_CV, SEED)
+    thorough = True
+    evidence = 1.01
+
+    def __init__(self, curve: Curve, parameters: Mapping[str, Any]) -> None:
+        super().__init__(curve, parameters)
+        self.model = NoiseModel(curve, parameters["max_cv"], parameters["seed"])
+        self.exhaustive_sets = _CHEAP // max(len(self.model.runs), 33)
+
+    def scores(self, sets: Bools) -> Floats:
+        if not self.model.usable:
+            return np.tile([np.nan, np.nan, np.inf, np.inf], (len(sets), 1))
+        return self.model.judge(sets)[0][0, :, :4]
+
+    def resampled(self, sets: Bools) -> Floats | None:
+        return self.model.judge(sets, resampled=True)[0][:, :, :4] if self.model.usable else None
+
+    def tie_order(self) -> list[int]:
+        return self.model.order.tolist()
+
+    def silent(self) -> list[int]:
+        return self.model.order[~(self.model.filled > 0).any(0)].tolist()
+
+    def faults(self, chosen: Bools, figures: Figures) -> dict[int, str]:
+        return faults(self.model, chosen, figures.lloq) if self.model.usable else {}
+
+    def figures(self, members: Bools) -> Figures:
+        model = self.model
+        if not model.usable:
+            return no_limit(_FEW_LEVELS)
+        results, table = model.judge(members[None])
+        found = results[0, 0].tolist()
+        if found[span.LEVELS] < 3:
+            return no_limit(_FEW_LEVELS)
+        figures = Figures(
+            found[span.LOB], found[span.LOD], found[span.LLOQ], found[span.ULOQ],
+            found[span.SLOPE] * model.unit, found[span.INTERCEPT] * model.unit,
+        )  # fmt: skip
+        notes = []
+        if found[span.LLOQ_RANK] == math.inf:
+            figures.status = "no limit: the signal does not rise clearly with the concentration"
+        elif math.isnan(figures.lloq):
+            shape = "the curve is not straight enough" if found[span.BENDS] else "the scatter is too large"
+            figures.status = f"no limit: {shape} to be read within {model.max_cv:.0%} over a range"
+            notes += self._stray_standard(members)
+        elif found[span.SOLVED] <= figures.lloq == table[int(table[0, span.X] == 0), span.X]:
+            figures.status = AT_LOWEST
+        if math.isnan(figures.lob) and figures.lod > 0:
+            notes.append("the LOD is at or below the lowest standard; no blanks with a signal show how far")
+        if len(model.carried_over):
+            notes.append(
+                f"carry-over: blanks above the lowest standard left out ({listing(self.curve.run_names[model.carried_over], 3)})"
+            )
+        if model.gaps:
+            notes.append(f"{counted(model.gaps, 'missing peak')} too large to be non-detections left out")
+        figures.note = "; ".join(notes)
+        return figures
+
+    def interval(self, members: Bools) -> tuple[float, float]:
+        if not self.model.usable:
+            return math.nan, math.nan
+        results, table = self.model.judge(members[None])
+        lowest, top = table[int(table[0, span.X] == 0), span.X], table[:, span.X].max()
+        if math.isnan(solved := results[0, 0, span.SOLVED]):
+            return math.nan, math.nan
+        spread = np.log(np.fmin(self.model.judge(members[None], resampled=True)[0][:, 0, span.SOLVED], top) / solved)
+        factor = math.exp(_INTERVAL_SDS * math.sqrt(spread @ spread / len(spread)))
+        return max(solved / factor, lowest), max(solved * factor, lowest) if solved * factor < top else math.nan
+
+    def points(self, members: Bools, which: Bools | None = None) -> Points:
+        """With non-detections as zeros; by default without the blanks that carry over."""
+        model, curve = self.model, self.curve
+        area = curve.area.copy()
+        area[model.order, model.runs[:, None]] = model.filled
+        if which is None:
+            which = curve.calibrators
+            which[model.carried_over] = False
+        # A transition that no standard shows must not void the samples either.
+        area[self.silent()] = np.nan_to_num(area[self.silent()])
+        return replace(curve, area=area).points(members, which)
+
+    def drawing(self, members: Bools) -> Drawing:
+        drawing, figures = super().drawing(members), self.figures(members)
+        if drawing.fit is None:
+            return drawing
+        table = self.model.judge(members[None])[1]
+        x, error = table[table[:, span.ERROR] > 0][:, [span.X, span.ERROR]].T
+        if self.scores(members[None])[0, span.LLOQ_RANK] < math.inf:
+            # The solved ends join the levels, so that the line crosses the threshold exactly there.
+            ends = [end for end in (figures.lloq, figures.uloq) if end > 0 and end not in x and end != figures.lod]
+            x, error = np.append(x, ends), np.append(error, np.multiply(ends, self.model.max_cv))
+            x, error = np.sort(x), error[x.argsort()]
+            width = 2 * figures.slope * np.interp(drawing.x, x, error)
+            drawing.band = drawing.fit - width, drawing.fit + width
+            drawing.profile, drawing.profile_label = (x[x > 0], error[x > 0] / x[x > 0]), "Error of one injection"
+        drawing.noise_floor, drawing.threshold = figures.intercept, self.model.max_cv
+        return drawing
+
+    def _stray_standard(self, members: Bools) -> list[str]:
+        """Name the one injection that spoils an otherwise tight upper half of the curve."""
+        x, y, runs = self.points(members)
+        upper = x >= np.median(x[x > 0])
+        x, y, runs = x[upper], y[upper], runs[upper]
+        with np.errstate(all="ignore"):
+            usual = np.array([np.median(y[x == level]) for level in x])
+            gaps = np.nan_to_num(np.abs(y / usual - 1))
+        if len(x) > 4 and gaps.max() > 0.5 and np.sort(gaps)[-2] < self.model.max_cv:
+            return [f"{self.curve.run_names[runs[gaps.argmax()]]} is far from its replicates: check it, or exclude it"]
+        return []

@@ -1,0 +1,45 @@
+"""What is wrong with a transition, in a chemist's words."""
+
+import math
+
+import numpy as np
+
+from core.arrays import Bools
+from core.methods.profile import noise_kernel as noise
+from core.methods.profile.model import NoiseModel
+
+#: An ion ratio that moves by more than this share of itself is drifting; the usual tolerance in targeted assays.
+_DRIFT = 0.3
+
+
+def faults(model: NoiseModel, chosen: Bools, lloq: float) -> dict[int, str]:
+    """For each transition outside `chosen`, its chief fault compared with that set around its LLOQ."""
+    kept, x, runs = chosen[model.order], model.levels[:, noise.X], model.levels[:, noise.RUNS].astype(int)
+    at = lloq if lloq > 0 else x[len(x) // 2]
+    slope, background, floor, response, spikes = model.each.T.tolist()
+    total_slope, total_background, total_floor = (model.each[:, :3].T @ kept).tolist()
+    sums = np.add.reduceat(np.where(model.area == model.area, model.area, 0), runs.cumsum() - runs)
+    low = min(max(int(x.searchsorted(at)), 1), len(x) - 2)
+    with np.errstate(all="ignore"):
+        ratios = sums[low:] / (sums[low:] @ kept)[:, None]
+        drifts = (ratios / ratios[len(ratios) // 2] - 1)[[0, -1]].T.tolist()
+    found, size = {}, int(kept.sum())
+    for t in (~kept).nonzero()[0].tolist():
+        share = slope[t] / total_slope if total_slope > 0 else 0.0
+        high = background[t] > max(slope[t] * at, 3 * total_background / size, math.sqrt(floor[t]))
+        if not sums[:, t].any():
+            fault = "no signal in any standard"
+        elif high:
+            fault = "high background"
+        elif share < 0.01:
+            fault = "too weak to help"
+        elif abs(drifts[t][1]) > _DRIFT and response[t] > 0.1**2:
+            fault = "not linear"
+        elif spikes[t] > floor[t] or response[t] > 0.2**2 or floor[t] > 4 * total_floor / size:
+            fault = "noisy"
+        elif abs(drifts[t][0]) > _DRIFT and share > 0.5 / size:
+            fault = "ion ratio drifts at low levels"
+        else:
+            fault = "too weak to help" if share < 0.75 / size else "noisy"
+        found[int(model.order[t])] = fault
+    return found
