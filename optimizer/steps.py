@@ -38,6 +38,10 @@ class Trace:
     rejected: dict[int, tuple[Score, tuple[int, ...]]] = field(default_factory=dict)
     #: The step (2 to 5) that last took a transition in or out.
     step: dict[int, int] = field(default_factory=dict)
+    #: The final score, for each transition that step 5 took in or out.
+    refined: dict[int, Score] = field(default_factory=dict)
+    #: The transitions that would have helped, had the maximum count allowed them.
+    crowded_out: list[int] = field(default_factory=list)
 
 
 def as_members(count: int, transitions: list[int] | tuple[int, ...]) -> Bools:
@@ -72,6 +76,8 @@ def four_steps(method: Method, goal: Goal) -> Trace:
             current, trace.accepted[t] = trial, (trial, tuple(chosen))
         else:
             members[0, t], trace.rejected[t] = False, (trial, (*chosen, t))
+            if trial[column] < current[column]:
+                trace.crowded_out.append(t)
 
     if len(chosen) < goal.least and trace.rejected:
         trials = {t: score for t, (score, _) in trace.rejected.items()}
