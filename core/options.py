@@ -40,9 +40,13 @@ class Option:
                 raise InputError(f"{self.label} ({self.flag}) must be True or False, not '{value}'.")
             return bool(value)
         if self.kind is str:
-            text = str(value).replace("²", "2").replace("^", "").casefold()
+            text = ",".join(value) if isinstance(value, list | tuple) else str(value)
+            words = set(text.replace("²", "2").replace("^", "").replace(" ", "").casefold().split(","))
+            text = next((choice for choice in self.choices if set(choice.split(",")) == words), text)
             if text not in self.choices:
-                raise InputError(f"{self.label} ({self.flag}) must be one of {', '.join(self.choices)}, not '{value}'.")
+                raise InputError(
+                    f"{self.label} ({self.flag}) must be one of {' | '.join(self.choices)}, not '{value}'."
+                )
             return text
         try:
             number = float(value)

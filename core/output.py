@@ -7,6 +7,7 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -122,12 +123,16 @@ def text_writer(text: str) -> Writer:
     return lambda path: path.write_bytes(text.encode("utf-8"))
 
 
-def json_text(value: Any) -> str:
+def json_text(value: Any, indent: int | None = 2) -> str:
     """Strict JSON: numbers that are not finite become null."""
-    return json.dumps(_json_ready(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return json.dumps(_json_ready(value), indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def _json_ready(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        value = {item.name: getattr(value, item.name) for item in fields(value)}
+    elif isinstance(value, np.ndarray):
+        value = value.tolist()
     if isinstance(value, Mapping):
         return {key: _json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats, Ints, as_codes, group
+from core.arrays import Bools, Floats, Ints, as_codes, group
 from core.curve import Curve
 from core.errors import InputError, counted, listing
 from core.experiment import Experiment
@@ -100,10 +100,16 @@ class CurveSet:
             "keep_non_quantitative": self.settings.keep_non_quantitative,
         }
 
+    @property
+    def unmarkable(self) -> Bools:
+        """The transitions that must not follow a partner's mark: those to be left out, and a total that is divided by."""
+        totals = np.array([plan.kind == "simple_ratio" for plan in self._plans])[self._owner] & self._reference
+        return totals | (~self._marked & self.settings.keep_non_quantitative)
+
     def __getitem__(self, index: int) -> Curve:
         analyte, experiment = int(self.analytes[index]), self.experiment
         own, results = experiment.transitions_of(analyte), experiment.results_of(analyte)
-        local, runs = self._candidate[own].nonzero()[0], self._run[results]
+        local, runs = self.candidates[own].nonzero()[0], self._run[results]
         rows, plan = local + own.start, self._plans[analyte]
         area, truncated = experiment.block(experiment.area, analyte), experiment.block(experiment.truncated, analyte)
         per_result = self._per_result
@@ -242,11 +248,11 @@ class CurveSet:
         usable = self._marked if self.settings.keep_non_quantitative else at_level
         partner_of_pair = np.full(pair.max() + 1, -1)
         partner_of_pair[pair[self._reference & usable]] = np.flatnonzero(self._reference & usable)
-        self._partner, self._candidate = partner_of_pair[pair], candidate & usable
+        self._partner, self.candidates = partner_of_pair[pair], candidate & usable
 
     def _find_problems(self) -> None:
         analytes, problems = self.experiment.analytes, self._problems
-        paired = self._per_analyte(self._candidate & (self._partner >= 0)) > 0
+        paired = self._per_analyte(self.candidates & (self._partner >= 0)) > 0
         referenced = self._measured(self._reference & self._marked) if any(p.to_label for p in self._plans) else paired
         for analyte, plan in enumerate(self._plans):
             if plan.to_label and not (paired[analyte] if plan.kind == "ratio" else True) & referenced[analyte]:
@@ -256,8 +262,8 @@ class CurveSet:
                     self._plans[analyte] = Normalization("simple_ratio", plan.label)
                 else:
                     self._plans[analyte], self._notes[analyte] = _NONE, f"not normalized: it has no {plan.label} areas"
-        problems[self._measured(self._candidate) == 0] = "no limit: no peaks in any run"
-        problems[self._per_analyte(self._candidate) == 0] = "no limit: no quantitative transition at this MS level"
+        problems[self._measured(self.candidates) == 0] = "no limit: no peaks in any run"
+        problems[self._per_analyte(self.candidates) == 0] = "no limit: no quantitative transition at this MS level"
         problems[~self._labelled] = f"no limit: no {self.choice.analyte_label} transitions"
         problems[analytes["multiplier"].isna().to_numpy()] = "no limit: not in the multiplier file"
         for text in set(analytes["standard_type"]):

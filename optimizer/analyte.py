@@ -1,6 +1,5 @@
 """Optimize one curve: the steps, the figures before and after, and why each transition is in or out."""
 
-import logging
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -10,7 +9,9 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.curve import Curve
+from core.log import log
 from core.methods.base import Figures, Method
+from optimizer.readings import Readings, read_runs, sample_runs
 from optimizer.reasons import reasons
 from optimizer.refine import refine
 from optimizer.settings import NO_EDIT, Edit
@@ -22,8 +23,6 @@ TRIAL_COLUMNS = tuple(
     f"{trial}_{limit}" for trial in ("single", "accepted", "rejected", "refined") for limit in ("lod", "lloq")
 )
 _NONE = [math.nan, math.nan]
-
-log = logging.getLogger("lloq")
 
 
 @dataclass(slots=True)
@@ -49,6 +48,8 @@ class AnalyteResult:
     trial_sets: dict[int, tuple[tuple[int, ...], tuple[int, ...]]] = field(default_factory=dict)
     reasons: list[str] = field(default_factory=list)
     keep_frequency: Floats | None = None
+    #: The unknowns and QCs, read off the optimized curve.
+    samples: Readings | None = None
 
     def gain(self, objective: str) -> float:
         """Original limit ÷ optimized limit."""
@@ -128,6 +129,7 @@ def _optimize(method: Method, choice: Mapping[str, Any], edit: Edit) -> AnalyteR
     optimized = original if chosen.all() else method.figures(chosen)
     result = AnalyteResult(curve.name, curve.rows, chosen, original, optimized, interval=method.interval(chosen))
     _record(result, trace)
+    result.samples = read_runs(method, chosen, optimized, sample_runs(curve))
     result.reasons = reasons(trace, stated, chosen, method.faults(chosen, optimized))
     if found is not None and choice["refine"] and choice["validate"]:
         result.keep_frequency = keep_frequencies(method, goal, found)

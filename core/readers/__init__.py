@@ -43,6 +43,7 @@ def read_experiment(
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     progress: Progress = no_progress,
+    refuse_repeats: bool = False,
 ) -> Experiment:
     """Read a report, a Skyline document or a data frame. `columns` maps fields to unusual headers."""
     path = None if isinstance(source, pd.DataFrame) else Path(source)
@@ -58,6 +59,7 @@ def read_experiment(
     else:
         origin = Source(path.name, str(path.resolve()), sha256(path, progress), title)
     progress("Arranging", 0, 0)
+    reading.refuses_repeats = refuse_repeats
     return assemble(reading, origin, unfinished)
 
 

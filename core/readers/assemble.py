@@ -28,6 +28,8 @@ class Reading:
     #: Rows that nothing tells apart are different transitions, not a mistake.
     allows_twins: bool = False
     document: dict[str, Any] = field(default_factory=dict)
+    #: A row that merely repeats another is an error, not a warning.
+    refuses_repeats: bool = False
 
 
 def assemble(reading: Reading, source: Source, ends_mid_line: bool = False) -> Experiment:
@@ -115,6 +117,11 @@ def _resolve_repeats(reading: Reading, transition: Ints, run: Ints, first: Ints,
     copy = np.where(measured, occurrence(peak), 0)
     differs = (copy > 0) & (rows.area != rows.area[earlier]) & ~(np.isnan(rows.area) & np.isnan(rows.area[earlier]))
     if not differs.any():
+        if copy.any() and reading.refuses_repeats:
+            row = int((copy > 0).argmax())
+            raise InputError(
+                f"{rows.place(row)}: a duplicate of line {rows.lines[earlier[row]]}. Delete one of the two."
+            )
         if copy.any():
             lines = listing(np.unique(rows.lines[copy > 0]))
             rows.warnings.append(f"{rows.source}: rows that repeat an earlier row count once (line {lines}).")

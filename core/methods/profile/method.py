@@ -43,6 +43,7 @@ class Profile(Method):
     def __init__(self, curve: Curve, parameters: Mapping[str, Any]) -> None:
         super().__init__(curve, parameters)
         self.model = NoiseModel(curve, parameters["max_cv"], parameters["seed"])
+        self._unpaired = ~curve.everything if curve.reference is None else ~(curve.reference > 0).any(1)
         self.exhaustive_sets = _CHEAP // max(len(self.model.runs), 33)
 
     def scores(self, sets: Bools) -> Floats:
@@ -57,10 +58,11 @@ class Profile(Method):
         return self.model.order.tolist()
 
     def silent(self) -> list[int]:
-        return self.model.order[~(self.model.filled > 0).any(0)].tolist()
+        order = self.model.order
+        return order[self._unpaired[order] | ~(self.model.filled > 0).any(0)].tolist()
 
     def faults(self, chosen: Bools, figures: Figures) -> dict[int, str]:
-        return faults(self.model, chosen, figures.lloq) if self.model.usable else {}
+        return faults(self.model, chosen, figures.lloq, self._unpaired) if self.model.usable else {}
 
     def figures(self, members: Bools) -> Figures:
         model = self.model

@@ -12,7 +12,7 @@ from core.methods.profile.model import NoiseModel
 _DRIFT = 0.3
 
 
-def faults(model: NoiseModel, chosen: Bools, lloq: float) -> dict[int, str]:
+def faults(model: NoiseModel, chosen: Bools, lloq: float, unpaired: Bools) -> dict[int, str]:
     """For each transition outside `chosen`, its chief fault compared with that set around its LLOQ."""
     kept, x, runs = chosen[model.order], model.levels[:, noise.X], model.levels[:, noise.RUNS].astype(int)
     at = lloq if lloq > 0 else x[len(x) // 2]
@@ -29,6 +29,8 @@ def faults(model: NoiseModel, chosen: Bools, lloq: float) -> dict[int, str]:
         high = background[t] > max(slope[t] * at, 3 * total_background / size, math.sqrt(floor[t]))
         if not sums[:, t].any():
             fault = "no signal in any standard"
+        elif unpaired[model.order[t]]:
+            fault = "no reference partner"
         elif high:
             fault = "high background"
         elif share < 0.01:

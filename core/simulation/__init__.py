@@ -1,0 +1,1 @@
+"""Simulated dilution curves with a known truth, for the demo, the tests and the benchmarks."""

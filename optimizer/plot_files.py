@@ -1,0 +1,42 @@
+"""The plot files of `fit` and `compare`, named as loqculate names them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from core.errors import InputError
+from core.output import file_stems, write_files
+from core.plots.curves import calibration_plot, low_end, profile_plot
+from core.plots.files import plot_writer
+from core.plots.model import Plot
+from core.work import Progress, no_progress
+from optimizer.fit import Fits
+from optimizer.views import comparison_plots, method_views
+
+FORMATS = ("png", "pdf")
+
+
+def _plots(fits: Fits, index: int) -> Iterator[tuple[str, list[Plot]]]:
+    """Each file's suffix and its plots."""
+    curve, methods = fits.curves[index], list(fits.bound(index))
+    views = method_views(methods, fits.members(curve))
+    if views and not fits.detailed:
+        yield "_comparison", comparison_plots(views, curve.name)
+    elif views:
+        title = f"{curve.name}\n{views[0].label}: {views[0].figures.status}"
+        yield "_cv" * (views[0].label == "cv_empirical"), [calibration_plot(views, True, title), profile_plot(views)]
+        if methods[0][1].zoomed_plot:
+            yield "_overall", [calibration_plot(views, False, title)]
+            yield "_zoom", [calibration_plot(views, False, title, up_to=low_end(views[0]))]
+
+
+def write_plots(fits: Fits, folder: Path, format: str = "png", progress: Progress = no_progress) -> list[Path]:
+    if format not in FORMATS:
+        raise InputError(f"Plots are written as {' or '.join(FORMATS)}, not '{format}'.")
+    written = []
+    for index, stem in enumerate(file_stems(fits.curves.names)):
+        progress("Drawing", index, len(fits.curves))
+        writers = {
+            folder / f"{stem}{suffix}.{format}": plot_writer(plots, format) for suffix, plots in _plots(fits, index)
+        }
+        written += write_files(writers, fits.curves.experiment.source.paths)
+    return written

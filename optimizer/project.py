@@ -1,0 +1,179 @@
+"""The project file: a zip of Parquet tables and JSON that holds the data, the settings, the edits and the results."""
+
+import io
+import json
+import math
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError, LloqError
+from core.experiment import Experiment, Source
+from core.methods.base import Figures
+from core.output import Writer, json_text
+from core.points import CurveSet, CurveSettings
+from core.readers.decoding import zip_names
+from core.readers.limits import check_cells, check_member
+from core.version import PRODUCT, VERSION
+from optimizer.analyte import TRIAL_COLUMNS, AnalyteResult
+from optimizer.readings import Readings, sample_runs
+from optimizer.run import Optimization
+from optimizer.settings import Edit, Settings
+
+SUFFIX = ".lloq"
+FORMAT_VERSION = 1
+_FORMAT = "lloq-project"
+_TABLES = ("analytes", "transitions", "runs", "results")
+
+
+def is_project(path: Path) -> bool:
+    return "project.json" in (zip_names(path) or ())
+
+
+def project_writer(optimization: Optimization) -> Writer:
+    experiment = optimization.experiment
+    header = {
+        "format": _FORMAT,
+        "format_version": FORMAT_VERSION,
+        "program_version": VERSION,
+        "source": asdict(experiment.source),
+        "document": experiment.document,
+        "warnings": experiment.warnings,
+        "curve_settings": asdict(optimization.curves.settings),
+        "settings": asdict(optimization.settings),
+        # What the defaults came to, so that a later release with other defaults reopens the same analysis.
+        "resolved": {"parameters": optimization.parameters, "choice": optimization.choice},
+        "edits": {
+            str(index): {key: rows if rows is None else sorted(rows) for key, rows in asdict(edit).items()}
+            for index, edit in sorted(optimization.edits.items())
+        },
+    }
+    results = list(optimization.results)
+
+    def write(path: Path) -> None:
+        tables = {name: getattr(experiment, name) for name in _TABLES}
+        tables["peaks"] = pd.DataFrame({"area": experiment.area, "truncated": experiment.truncated})
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr(zipfile.ZipInfo("project.json"), json_text(header))
+            for name, table in tables.items():
+                archive.writestr(zipfile.ZipInfo(f"{name}.parquet"), table.to_parquet(index=False))
+            lines = (json_text(result, None) for result in results)
+            archive.writestr(zipfile.ZipInfo("outcomes.jsonl"), "".join(lines), zipfile.ZIP_DEFLATED)
+
+    return write
+
+
+def open_project(path: Path) -> Optimization:
+    """The optimization as it was saved. A file that is damaged in any part is refused whole."""
+    if not is_project(path):
+        raise InputError(f"{path.name} is not a project file of {PRODUCT}. Open it as a report instead.")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            for member in archive.infolist():
+                check_member(path.name, member)
+            header = json.loads(archive.read("project.json"))
+            _require(header["format"] == _FORMAT and header["format_version"] >= 1, "format")
+            if header["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path.name} was saved by a newer {PRODUCT} ({header['program_version']}). Update this one to open it."
+                )
+            return _restore(archive, header, path.name)
+    except LloqError:
+        raise
+    except Exception as error:  # the zip, Parquet and JSON libraries each have their own
+        raise InputError(
+            f"{path.name} is damaged ({type(error).__name__}: {error}). Open a backup, or the report again."
+        ) from error
+
+
+def _require(condition: object, what: str) -> None:
+    if not condition:
+        raise ValueError(f"unexpected {what}")
+
+
+def _table(archive: zipfile.ZipFile, name: str, source: str) -> pd.DataFrame:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(archive.read(f"{name}.parquet")))
+    check_cells(source, file.metadata.num_rows)
+    return file.read().to_pandas()
+
+
+def _restore(archive: zipfile.ZipFile, header: dict[str, Any], name: str) -> Optimization:
+    analytes, transitions, runs, results, peaks = (_table(archive, table, name) for table in (*_TABLES, "peaks"))
+    for column, size in (
+        (transitions["analyte"], len(analytes)),
+        (results["analyte"], len(analytes)),
+        (results["run"], len(runs)),
+        (transitions["pair"], len(transitions)),
+    ):
+        _require(column.between(0, size - 1).all(), "row numbers")
+    experiment = Experiment(
+        Source(**header["source"]), analytes, transitions, runs, results, peaks["area"].to_numpy(float, copy=True),
+        peaks["truncated"].to_numpy(bool, copy=True), dict(header["document"]), tuple(header["warnings"]),
+    )  # fmt: skip
+    _require(experiment.area_offsets[-1] == len(peaks), "number of areas")
+    curves = CurveSet(experiment, CurveSettings(**header["curve_settings"]))
+    edits = {
+        int(index): Edit(**{key: rows if rows is None else frozenset(rows) for key, rows in edit.items()})
+        for index, edit in header["edits"].items()
+    }  # type: ignore[arg-type]
+    for index, edit in edits.items():
+        _require(index >= 0 and edit.toggled_runs <= set(range(len(curves[index].x))), "edit")
+        _require(edit.pinned_in | edit.pinned_out | (edit.ticked or set()) <= set(curves[index].rows.tolist()), "edit")
+    optimization = Optimization(curves, Settings(**header["settings"]), edits)
+    for option in optimization.method_class.options:
+        if option.name in header["resolved"]["parameters"]:
+            optimization.parameters[option.name] = option.checked(header["resolved"]["parameters"][option.name])
+    optimization.choice = Settings(optimization.settings.method, **header["resolved"]["choice"]).resolved
+    lines = archive.read("outcomes.jsonl").splitlines()
+    _require(len(lines) == len(curves), "number of results")
+    for index, saved in enumerate(map(json.loads, lines)):
+        if saved is not None:
+            optimization.results[index] = _result(saved, curves, index)
+    if header["program_version"] != VERSION:
+        optimization.warnings.append(
+            f"The limits in the tables are those saved by version {header['program_version']}. "
+            f"Plots, and analytes that you edit, are computed by version {VERSION}."
+        )
+    return optimization
+
+
+def _figures(saved: dict[str, Any]) -> Figures:
+    numbers = {
+        key: math.nan if value is None else float(value)
+        for key, value in saved.items()
+        if key not in ("status", "note", "details")
+    }
+    details = {key: math.nan if value is None else value for key, value in saved["details"].items()}
+    return Figures(**numbers, status=str(saved["status"]), note=str(saved["note"]), details=details)
+
+
+def _result(saved: dict[str, Any], curves: CurveSet, index: int) -> AnalyteResult:
+    curve = curves[index]
+    count = len(curve.rows)
+    _require(saved["name"] == curve.name and saved["rows"] == curve.rows.tolist(), "result")
+
+    def array(key: str, kind: type, *shape: int) -> Any:
+        return None if saved[key] is None else np.array(saved[key], kind).reshape(shape)
+
+    result = AnalyteResult(
+        curve.name, curve.rows, array("chosen", bool, count).copy(), _figures(saved["original"]), _figures(saved["optimized"]),
+        str(saved["note"]), bool(saved["flagged"]), tuple(array("interval", float, 2).tolist()),
+        float(np.array(saved["validated_gain"], float)), array("ranks", int, count), array("trials", float, count, len(TRIAL_COLUMNS)),
+        {int(t): (tuple(first), tuple(second)) for t, (first, second) in saved["trial_sets"].items()},
+        list(map(str, saved["reasons"])), array("keep_frequency", float, count),
+    )  # fmt: skip
+    if saved["samples"] is not None:
+        result.samples = Readings(*array("samples", float, 2, int(sample_runs(curve).sum())))
+    if result.trials is not None:
+        _require(
+            result.ranks is not None and len(result.reasons) == count and set(result.trial_sets) == set(range(count)),
+            "trace",
+        )
+        _require(all(set(part) <= set(range(count)) for sets in result.trial_sets.values() for part in sets), "trace")
+    return result

@@ -1,0 +1,100 @@
+"""The optimization of a whole experiment: its curves, settings, the user's edits, and a result per curve."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+
+from core.curve import Curve
+from core.errors import InputError, listing
+from core.methods import method_class, parameters_of, unused_options
+from core.methods.base import Method
+from core.points import CurveSet
+from core.work import Progress, no_progress, spread
+from optimizer.analyte import AnalyteResult, edited_curve, optimize_curve
+from optimizer.settings import NO_EDIT, Edit, Settings
+
+
+class Optimization:
+    """`results[i]` belongs to `curves[i]`, and is None until it has been computed."""
+
+    def __init__(
+        self, curves: CurveSet, settings: Settings | None = None, edits: Mapping[int, Edit] | None = None
+    ) -> None:
+        self.curves, self.experiment, self.settings = curves, curves.experiment, settings or Settings()
+        name, options = self.settings.method, self.settings.options
+        self.warnings = [*curves.warnings, *unused_options([name], options)]
+        self.method_class, self.choice = method_class(name), self.settings.resolved
+        self.parameters = parameters_of(name, options, self.experiment.document)
+        self.edits = dict(edits or {})
+        self.results: list[AnalyteResult | None] = [None] * len(curves)
+
+    @property
+    def objective(self) -> str:
+        return self.choice["objective"]
+
+    @property
+    def complete(self) -> bool:
+        return all(result is not None for result in self.results)
+
+    @property
+    def finished(self) -> list[AnalyteResult]:
+        """Every result; it is an error to ask before all exist."""
+        if not self.complete:
+            raise InputError("Some analytes have not been computed yet. Let the optimization finish first.")
+        return self.results  # type: ignore[return-value]
+
+    @property
+    def resolved(self) -> dict[str, Any]:
+        """Every setting as it is used."""
+        return {"method": self.settings.method, **self.choice, **self.parameters, **self.curves.resolved}
+
+    def curve(self, index: int) -> Curve:
+        """The curve with the user's exclusions."""
+        return edited_curve(self.curves[index], self.edits.get(index, NO_EDIT))
+
+    def method(self, index: int) -> Method:
+        return self.method_class(self.curve(index), self.parameters)
+
+    def compute(self, index: int, edit: Edit | None = None) -> AnalyteResult:
+        """The result with this edit, or with the current one. Nothing is stored, so any thread may ask."""
+        edit = edit or self.edits.get(index, NO_EDIT)
+        return optimize_curve(self.curves[index], self.method_class, self.parameters, self.choice, edit)
+
+    def stream(self, jobs: int | None = None, progress: Progress = no_progress) -> Iterator[tuple[int, AnalyteResult]]:
+        """The missing results, in order, as they are computed. The caller stores them."""
+        missing = [index for index, result in enumerate(self.results) if result is None]
+        return spread(lambda at: (missing[at], self.compute(missing[at])), len(missing), "Optimizing", jobs, progress)
+
+    def run(self, jobs: int | None = None, progress: Progress = no_progress) -> "Optimization":
+        for index, result in self.stream(jobs, progress):
+            self.results[index] = result
+        return self
+
+
+def pin_edits(curves: CurveSet, pin_in: Iterable[str], pin_out: Iterable[str]) -> dict[int, Edit]:
+    """Edits from pins written 'ANALYTE:TRANSITION' or, for every analyte, 'TRANSITION'; * matches anything."""
+    edits: dict[int, Edit] = {}
+    experiment = curves.experiment
+    for field, pins in (("pinned_in", pin_in), ("pinned_out", pin_out)):
+        for pin in [pins] if isinstance(pins, str) else pins:
+            names = experiment.transitions["name"].to_numpy(object)
+            full = experiment.analytes["name"].to_numpy(object)[experiment.transitions["analyte"]] + ":" + names
+            pattern = pin.replace("[", "[[]").replace("?", "[?]")
+            hits = curves.candidates & [
+                fnmatchcase(a, pattern) or fnmatchcase(b, pattern) for a, b in zip(names, full, strict=True)
+            ]
+            if not hits.any():
+                raise InputError(
+                    f"The pin '{pin}' names no candidate transition. Write it like {listing(full[curves.candidates][:2])}."
+                )
+            for index, analyte in enumerate(curves.analytes):
+                own = experiment.transitions_of(analyte)
+                if rows := frozenset((np.flatnonzero(hits[own]) + own.start).tolist()):
+                    edit = edits.get(index, NO_EDIT)
+                    edits[index] = edit = replace(edit, **{field: getattr(edit, field) | rows})  # type: ignore[arg-type]
+                    if both := edit.pinned_in & edit.pinned_out:
+                        raise InputError(f"{full[min(both)]} is pinned both in and out. Remove one of the pins.")
+    return edits
