@@ -1,0 +1,47 @@
+"""LLOQ Optimizer's public Python API. The names in `__all__` are kept in every later release; no others are.
+
+import skyline_tool
+
+result = skyline_tool.optimize("report.csv", min_transitions=3)
+print(result.analytes)
+result.write("results")
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from core.errors import InputError, LloqError, OutputError
+from core.version import VERSION as __version__  # noqa: N811
+
+if TYPE_CHECKING:
+    from skyline_tool.api import compare, demo, fit, linearity, methods, open_project, optimize, read
+    from skyline_tool.results import FitResult, LinearityResult, OptimizeResult
+
+__all__ = [
+    "FitResult",
+    "InputError",
+    "LinearityResult",
+    "LloqError",
+    "OptimizeResult",
+    "OutputError",
+    "__version__",
+    "compare",
+    "demo",
+    "fit",
+    "linearity",
+    "methods",
+    "open_project",
+    "optimize",
+    "read",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load the numerical libraries only when they are wanted, so that `lloq --help` is instant."""
+    if name not in __all__:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"{__name__}.{'results' if name.endswith('Result') else 'api'}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

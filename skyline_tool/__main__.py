@@ -1,0 +1,5 @@
+"""`python -m skyline_tool` is the `lloq` command."""
+
+from skyline_tool.cli.main import main
+
+main()

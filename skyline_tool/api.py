@@ -1,0 +1,181 @@
+"""The public functions. The command line calls these too.
+
+`source` is a path, a data frame, or what `read` returned; `concentrations` is a map, as a path or a data frame.
+`options` are the command line's, with underscores: those on points (normalization, analyte_label,
+reference_label, ms_level, separate_batches, keep_non_quantitative) and the method's own (max_cv, weighting, …).
+`progress` is called with (stage, done, total).
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from core.experiment import Experiment
+from core.loading import load
+from core.methods import DEFAULT, REGISTRY, method_class, parameters_of, unused_options
+from core.points import CurveSet, CurveSettings
+from core.readers import TableSource
+from core.samples import SampleType
+from core.work import Progress, no_progress
+from optimizer import project
+from optimizer.fit import Fits
+from optimizer.run import Optimization, pin_edits
+from optimizer.settings import Settings
+from skyline_tool.results import FitResult, LinearityResult, OptimizeResult
+
+Data = TableSource | Experiment
+
+
+def read(
+    source: Data,
+    concentrations: TableSource | None = None,
+    *,
+    multipliers: TableSource | None = None,
+    format: str = "auto",
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    progress: Progress = no_progress,
+) -> Experiment:
+    """Read a file once, for several analyses. Pass the result on as `source`; its attributes are not public."""
+    return load(source, concentrations, multipliers, format, encoding, columns, progress)
+
+
+def demo() -> pd.DataFrame:
+    """A simulated Skyline report of 60 peptides."""
+    from core.simulation.tables import demo_report
+
+    return demo_report()
+
+
+def methods() -> pd.DataFrame:
+    """Each method's name, title, limits, options with their defaults, description and citation."""
+    rows = []
+    for name in REGISTRY:
+        method = method_class(name)
+        rows.append((name, method.title, method.limits, parameters_of(name, {}), method.description, method.citation))
+    return pd.DataFrame(rows, columns=["method", "title", "limits", "options", "description", "citation"])
+
+
+def _split(options: Mapping[str, Any]) -> tuple[CurveSettings, dict[str, Any]]:
+    """The settings on points, and the other options."""
+    names = {item.name for item in fields(CurveSettings)}
+    given = {name: value for name, value in options.items() if value is not None}
+    return CurveSettings(**{name: given.pop(name) for name in names & set(given)}), given
+
+
+def _checked(names: list[str], options: Mapping[str, Any]) -> tuple[CurveSettings, dict[str, Any]]:
+    """`_split`, failing on a bad option before a large file is read."""
+    curve_settings, own = _split(options)
+    unused_options(names, own)
+    for name in names:
+        parameters_of(name, own)
+    return curve_settings, own
+
+
+def optimize(
+    source: Data,
+    concentrations: TableSource | None = None,
+    *,
+    method: str = DEFAULT,
+    min_transitions: int = 3,
+    max_transitions: int | None = None,
+    objective: str | None = None,
+    refine: bool | None = None,
+    validate: bool | None = None,
+    pin_in: Iterable[str] = (),
+    pin_out: Iterable[str] = (),
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+    **options: Any,
+) -> OptimizeResult:
+    """Choose each analyte's transitions. A pin is 'ANALYTE:TRANSITION', or 'TRANSITION' for every analyte."""
+    curve_settings, own = _checked([method], options)
+    settings = Settings(method, own, objective, min_transitions, max_transitions, refine, validate)
+    curves = CurveSet(load(source, concentrations, progress=progress), curve_settings)
+    return OptimizeResult(Optimization(curves, settings, pin_edits(curves, pin_in, pin_out)).run(jobs, progress))
+
+
+def open_project(
+    path: str | os.PathLike[str], *, jobs: int | None = None, progress: Progress = no_progress
+) -> OptimizeResult:
+    """A project as it was saved. Analytes that were not finished then are computed now."""
+    return OptimizeResult(project.open_project(Path(path)).run(jobs, progress))
+
+
+def _fit(
+    source: Data,
+    concentrations: TableSource | None,
+    names: list[str],
+    detailed: bool,
+    jobs: int | None,
+    progress: Progress,
+    options: Mapping[str, Any],
+) -> FitResult:
+    curve_settings, own = _checked(names, options)
+    curves = CurveSet(load(source, concentrations, progress=progress), curve_settings)
+    return FitResult(Fits(curves, names, own, detailed).run(jobs, progress))
+
+
+def fit(
+    source: Data,
+    concentrations: TableSource | None = None,
+    *,
+    method: str = DEFAULT,
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+    **options: Any,
+) -> FitResult:
+    """Figures of merit of each analyte, with the transitions that the input marks quantitative."""
+    return _fit(source, concentrations, [method], True, jobs, progress, options)
+
+
+def compare(
+    source: Data,
+    concentrations: TableSource | None = None,
+    *,
+    methods: Iterable[str] | str,
+    jobs: int | None = None,
+    progress: Progress = no_progress,
+    **options: Any,
+) -> FitResult:
+    """`fit` by several methods. An option applies to each method that has it."""
+    names = [name.strip() for name in (methods.split(",") if isinstance(methods, str) else methods) if name.strip()]
+    return _fit(source, concentrations, names, False, jobs, progress, options)
+
+
+def linearity(
+    source: Data | OptimizeResult,
+    samples: TableSource | None = None,
+    *,
+    standard_types: Iterable[str] = (),
+    blank_types: Iterable[str] = (),
+    qc_types: Iterable[str] = (),
+    sample_types: Iterable[str] = (),
+    progress: Progress = no_progress,
+    **options: Any,
+) -> LinearityResult:
+    """Each compound's linear range in each batch. Given an optimization, it uses the chosen transitions.
+
+    The four `*_types` add your own names for sample types to the usual ones.
+    """
+    from core.linearity.assessment import Assessment
+    from core.linearity.inputs import prepared
+    from core.linearity.options import linearity_parameters
+    from optimizer.linearity import assess_chosen
+
+    curve_settings, own = _split(options)
+    linearity_parameters(own)
+    if isinstance(source, OptimizeResult):
+        return LinearityResult(assess_chosen(source._optimization, own, progress))
+    names = {
+        SampleType.STANDARD: standard_types,
+        SampleType.BLANK: blank_types,
+        SampleType.QC: qc_types,
+        SampleType.UNKNOWN: sample_types,
+    }
+    experiment = prepared(load(source, samples, progress=progress, refuse_repeats=True), names)
+    return LinearityResult(Assessment(CurveSet(experiment, curve_settings), own, progress=progress))

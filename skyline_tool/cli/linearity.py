@@ -1,0 +1,57 @@
+"""`lloq linearity`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from core.linearity.options import OPTIONS
+from optimizer.project import is_project
+from skyline_tool import api
+from skyline_tool.cli.console import offering_template, read_input, report, show_warnings, working
+from skyline_tool.cli.flags import PATH, flag_of, flags, reading_flags
+
+#: Past this many curves the PDF takes many minutes, so it is written only when asked for.
+_MOST_CURVES_DRAWN = 400
+
+
+@click.command()
+@click.argument("source", metavar="FEATURES", type=PATH)
+@click.argument("samples", metavar="[SAMPLES]", type=PATH, required=False)
+@click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder for the result files.")
+@click.option(
+    "--report/--no-report",
+    "pdf",
+    default=None,
+    help=f"Write linearity.pdf. [default: up to {_MOST_CURVES_DRAWN} curves]",
+)
+@click.option("--plot", type=click.Choice(["y", "n"]), hidden=True)  # as in fit and compare
+@flags(*map(flag_of, OPTIONS))
+@flags(*(
+    click.option(f"--{kind}-type", f"{kind}_types", multiple=True, metavar="NAME", help=f"Your name for the sample type of {what}.")
+    for kind, what in (("standard", "standards"), ("blank", "blanks"), ("qc", "QCs"), ("sample", "study samples"))
+))  # fmt: skip
+@reading_flags
+def linearity(
+    source: Path, samples: Path | None, out: Path, pdf: bool | None, plot: str | None, jobs: int | None, **given: Any
+) -> None:
+    """Find each compound's linear range in each batch, and the samples within it.
+
+    FEATURES is a feature table (long or wide), any input of `lloq optimize`, or a saved project.
+    """
+    with working(out) as progress:
+        if is_project(source):
+            chosen = api.open_project(source, jobs=jobs, progress=progress)
+            result = api.linearity(chosen, progress=progress, **{option.name: given[option.name] for option in OPTIONS})
+        else:
+            experiment = read_input(source, samples, given, progress, strict=True)
+            with offering_template(experiment, out):
+                result = api.linearity(experiment, progress=progress, **given)
+        progress("Writing", 0, 0)
+        result.write(out)
+        wanted = pdf if plot is None else plot == "y"
+        if wanted or (wanted is None and len(result.curves) <= _MOST_CURVES_DRAWN):
+            result.write_report(out / "linearity.pdf", progress=progress)
+        elif wanted is None:
+            show_warnings([f"No PDF was drawn for these {len(result.curves):,} curves. Add --report to get it."])
+    report(result, out)
