@@ -1,6 +1,7 @@
 """From chosen sets to the Quantitative mark of every transition, with partners in other labels following."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,15 @@ class Marks(NamedTuple):
     @property
     def changed(self) -> Ints:
         return np.flatnonzero(self.before != self.after)
+
+
+class Applied(NamedTuple):
+    """What came of handing marks to Skyline, in words for the user, and the files that hold them."""
+
+    confirmed: bool
+    headline: str
+    detail: str
+    files: tuple[Path, ...]
 
 
 def marks_of(optimization: Optimization, indices: Iterable[int] | None = None) -> Marks:

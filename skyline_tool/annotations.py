@@ -2,7 +2,6 @@
 
 import csv
 import io
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -24,26 +23,26 @@ LOCATOR_HINT = (
 )
 
 
-def annotations_text(marks: Iterable[tuple[str, bool]]) -> str:
+def annotations_text(table: pd.DataFrame, column: str) -> str:
     """Locators stay verbatim: Skyline refuses the whole file over one that it cannot match."""
-    text = io.StringIO()
+    text, marks = io.StringIO(), zip(table["locator"].tolist(), table[column].tolist(), strict=True)
     csv.writer(text, lineterminator="\n").writerows([("ElementLocator", "property_Quantitative"), *marks])
     return text.getvalue()
 
 
 def located(optimization: Optimization, marks: Marks) -> pd.DataFrame:
-    """The locator, old mark and new mark of each transition that we have a say in."""
-    locators = optimization.experiment.transitions["locator"].to_numpy(object)
-    rows = marks.decided & (locators != "")
-    return pd.DataFrame({"locator": locators[rows], "before": marks.before[rows], "after": marks.after[rows]})
+    """The names, locator, old mark and new mark of each transition that we have a say in."""
+    transitions = optimization.experiment.transitions
+    table = pd.DataFrame({
+        "analyte": optimization.experiment.analytes["name"].to_numpy(object)[transitions["analyte"]],
+        "transition": transitions["name"], "locator": transitions["locator"], "before": marks.before, "after": marks.after,
+    })  # fmt: skip
+    return table[marks.decided & (table["locator"] != "")].reset_index(drop=True)
 
 
 def annotation_writers(table: pd.DataFrame, annotations: Path, restore: Path) -> dict[Path, Writer]:
     columns = {annotations: "after", restore: "before"}
-    return {
-        path: text_writer(annotations_text(zip(table["locator"].tolist(), table[column].tolist(), strict=True)))
-        for path, column in columns.items()
-    }
+    return {path: text_writer(annotations_text(table, column)) for path, column in columns.items()}
 
 
 def kept_transitions(optimization: Optimization, marks: Marks) -> pd.DataFrame | None:

@@ -8,7 +8,6 @@ reference_label, ms_level, separate_batches, keep_non_quantitative) and the meth
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +15,15 @@ import pandas as pd
 
 from core.experiment import Experiment
 from core.loading import load
-from core.methods import DEFAULT, REGISTRY, method_class, parameters_of, unused_options
-from core.points import CurveSet, CurveSettings
+from core.methods import DEFAULT, REGISTRY, method_class, parameters_of
+from core.points import CurveSet
 from core.readers import TableSource
 from core.samples import SampleType
 from core.work import Progress, no_progress
 from optimizer import project
+from optimizer.arguments import check_options, settings_of, split_options
 from optimizer.fit import Fits
 from optimizer.run import Optimization, pin_edits
-from optimizer.settings import Settings
 from skyline_tool.results import FitResult, LinearityResult, OptimizeResult
 
 Data = TableSource | Experiment
@@ -60,22 +59,6 @@ def methods() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["method", "title", "limits", "options", "description", "citation"])
 
 
-def _split(options: Mapping[str, Any]) -> tuple[CurveSettings, dict[str, Any]]:
-    """The settings on points, and the other options."""
-    names = {item.name for item in fields(CurveSettings)}
-    given = {name: value for name, value in options.items() if value is not None}
-    return CurveSettings(**{name: given.pop(name) for name in names & set(given)}), given
-
-
-def _checked(names: list[str], options: Mapping[str, Any]) -> tuple[CurveSettings, dict[str, Any]]:
-    """`_split`, failing on a bad option before a large file is read."""
-    curve_settings, own = _split(options)
-    unused_options(names, own)
-    for name in names:
-        parameters_of(name, own)
-    return curve_settings, own
-
-
 def optimize(
     source: Data,
     concentrations: TableSource | None = None,
@@ -93,8 +76,9 @@ def optimize(
     **options: Any,
 ) -> OptimizeResult:
     """Choose each analyte's transitions. A pin is 'ANALYTE:TRANSITION', or 'TRANSITION' for every analyte."""
-    curve_settings, own = _checked([method], options)
-    settings = Settings(method, own, objective, min_transitions, max_transitions, refine, validate)
+    options |= {"method": method, "objective": objective, "refine": refine, "validate": validate}
+    options |= {"min_transitions": min_transitions, "max_transitions": max_transitions}
+    curve_settings, settings = settings_of(options)
     curves = CurveSet(load(source, concentrations, progress=progress), curve_settings)
     return OptimizeResult(Optimization(curves, settings, pin_edits(curves, pin_in, pin_out)).run(jobs, progress))
 
@@ -115,7 +99,8 @@ def _fit(
     progress: Progress,
     options: Mapping[str, Any],
 ) -> FitResult:
-    curve_settings, own = _checked(names, options)
+    curve_settings, own = split_options(options)
+    check_options(names, own)
     curves = CurveSet(load(source, concentrations, progress=progress), curve_settings)
     return FitResult(Fits(curves, names, own, detailed).run(jobs, progress))
 
@@ -167,7 +152,7 @@ def linearity(
     from core.linearity.options import linearity_parameters
     from optimizer.linearity import assess_chosen
 
-    curve_settings, own = _split(options)
+    curve_settings, own = split_options(options)
     linearity_parameters(own)
     if isinstance(source, OptimizeResult):
         return LinearityResult(assess_chosen(source._optimization, own, progress))

@@ -173,7 +173,7 @@ class Assessment:
                 if not one.failure or self.parameters["as_published"]:
                     first, last, count = one.alive[0], one.alive[-1], len(one.alive)
                     ends = [one.concentration[first], one.concentration[last], one.area[first], one.area[last]]
-            if not count:
+            if one.failure:
                 one.fate[one.alive] = NO_RANGE
             status = f"not linear: {one.failure}" if one.failure else "linear"
             rows.append(

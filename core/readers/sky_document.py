@@ -19,7 +19,7 @@ from core.readers.limits import check_member
 from core.readers.protobuf import Peak, Transition, read_peaks, read_transitions
 from core.readers.rows import Column, Rows
 from core.readers.sky_xml import settings_handlers, stream_elements
-from core.work import Progress
+from core.work import Progress, no_progress
 
 TITLE = "Skyline document"
 _NO_PEAK = Peak(-1, 0, 0, np.nan, False)
@@ -41,6 +41,21 @@ def read_document(path: Path, progress: Progress) -> Reading:
     if not document.transitions:
         raise InputError(f"{path.name} has no transitions. Add targets and import results in Skyline first.")
     return Reading(first_peaks(document.rows(path.name), replicates_are_unique=True), document=settings)
+
+
+def document_settings(path: Path) -> dict[str, Any]:
+    """The quantification settings alone, of a document or of Skyline's export of its settings."""
+    settings: dict[str, Any] = {}
+
+    def until_targets() -> Iterator[bytes]:
+        seen = b""
+        for block in _blocks(path, no_progress):
+            yield block
+            if b"</settings_summary>" in (seen := seen[-32:] + block):
+                return
+
+    stream_elements(path.name, until_targets(), settings_handlers(settings), whole=False)
+    return settings
 
 
 def _documents(members: list[str]) -> list[str]:

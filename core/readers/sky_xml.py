@@ -12,8 +12,11 @@ from core.readers.limits import MAX_XML_DEPTH, MAX_XML_TEXT_BYTES
 Handler = Callable[[Element, list[dict[str, str]]], None]
 
 
-def stream_elements(name: str, blocks: Iterable[bytes], handlers: Mapping[str, Handler]) -> None:
-    """Build only the elements whose tags are in `handlers`, and forget each once it is handled."""
+def stream_elements(name: str, blocks: Iterable[bytes], handlers: Mapping[str, Handler], whole: bool = True) -> None:
+    """Build only the elements whose tags are in `handlers`, and forget each once it is handled.
+
+    Unless `whole`, the blocks may end before the document does.
+    """
     parser = expat.ParserCreate()
     parser.buffer_text = True
     ancestors: list[dict[str, str]] = []
@@ -59,20 +62,13 @@ def stream_elements(name: str, blocks: Iterable[bytes], handlers: Mapping[str, H
             if fed - last_tag > MAX_XML_TEXT_BYTES:
                 raise InputError(f"{place()}: one element is over the size limit. Save the document from Skyline.")
             parser.Parse(block, False)
-        parser.Parse(b"", True)
+        parser.Parse(b"", whole)
     except InputError:
         raise
     except (expat.ExpatError, ValueError, LookupError, OverflowError) as error:
         raise InputError(
             f"{place()}: the document is truncated or damaged ({error}). Save it again from Skyline."
         ) from error
-
-
-def quantification_settings(name: str, blocks: Iterable[bytes]) -> dict[str, Any]:
-    """The settings in a document or in Skyline's export of its settings."""
-    settings: dict[str, Any] = {}
-    stream_elements(name, blocks, settings_handlers(settings))
-    return settings
 
 
 def settings_handlers(settings: dict[str, Any]) -> dict[str, Handler]:

@@ -67,6 +67,20 @@ def working(folder: Path | None) -> Iterator[Progress]:
             folder.rmdir()
 
 
+def reading_request(map_argument: Path | None, given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `load`, taken out of `given`."""
+    concentrations, columns = given.pop("concentrations"), given.pop("columns")
+    if concentrations and map_argument and concentrations != map_argument:
+        raise InputError(f"Two maps are given, {map_argument} and {concentrations}. Give one.")
+    if unpaired := [text for text in columns if "=" not in text]:
+        raise InputError(f"Write --column as FIELD=HEADER, such as area=Height, not '{unpaired[0]}'.")
+    how = {name: given.pop(name) for name in ("multipliers", "format", "encoding")}
+    return how | {
+        "concentrations": concentrations or map_argument,
+        "columns": dict(text.split("=", 1) for text in columns),
+    }
+
+
 def read_input(
     source: Path | Experiment,
     map_argument: Path | None,
@@ -74,19 +88,7 @@ def read_input(
     progress: Progress,
     strict: bool = False,
 ) -> Experiment:
-    """Read the input, taking the flags that say how out of `given`."""
-    concentrations, columns = given.pop("concentrations"), given.pop("columns")
-    if concentrations and map_argument and concentrations != map_argument:
-        raise InputError(f"Two maps are given, {map_argument} and {concentrations}. Give one.")
-    if unpaired := [text for text in columns if "=" not in text]:
-        raise InputError(f"Write --column as FIELD=HEADER, such as area=Height, not '{unpaired[0]}'.")
-    how = (
-        given.pop("multipliers"),
-        given.pop("format"),
-        given.pop("encoding"),
-        dict(text.split("=", 1) for text in columns),
-    )
-    return load(source, concentrations or map_argument, *how, progress, strict)
+    return load(source, **reading_request(map_argument, given), progress=progress, refuse_repeats=strict)
 
 
 @contextmanager

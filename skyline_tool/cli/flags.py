@@ -66,3 +66,6 @@ reading_flags: Any = flags(
     click.option("--jobs", "--n_threads", type=int, metavar="N", help="Threads. [default: one per processor]"),
 )
 batch_flag: Any = click.option("--separate-batches", is_flag=True, help="One curve per batch, instead of pooling them.")
+keep_flag: Any = click.option(
+    "--keep-non-quantitative", is_flag=True, help="Leave out transitions that are already non-quantitative."
+)

@@ -67,12 +67,17 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, InputError) else 1
 
 
-def main() -> None:
+def prepare() -> None:
+    """Set up a process that is ours alone."""
     # Analytes are spread over our own threads; a pool in the algebra library would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that lacks a letter of a name must not stop the run
             stream.reconfigure(errors="replace")
+
+
+def main() -> None:
+    prepare()
     try:
         sys.exit(run())
     except KeyboardInterrupt:

@@ -12,7 +12,7 @@ from optimizer.settings import CHOICE_OPTIONS
 from skyline_tool import api
 from skyline_tool.annotations import LOCATOR_HINT
 from skyline_tool.cli.console import offering_template, read_input, report, working
-from skyline_tool.cli.flags import PATH, batch_flag, flag_of, flags, method_flags, reading_flags
+from skyline_tool.cli.flags import PATH, batch_flag, flag_of, flags, keep_flag, method_flags, reading_flags
 
 
 @click.command()
@@ -28,7 +28,7 @@ from skyline_tool.cli.flags import PATH, batch_flag, flag_of, flags, method_flag
     help="Always keep it. May be repeated; * matches anything.",
 )
 @click.option("--pin-out", multiple=True, metavar="[ANALYTE:]TRANSITION", help="Never keep it.")
-@click.option("--keep-non-quantitative", is_flag=True, help="Leave out transitions that are already non-quantitative.")
+@keep_flag
 @click.option("--report", "pdf", is_flag=True, help="Also write report.pdf, with a page per analyte.")
 @click.option("--workbook", is_flag=True, help="Also write results.xlsx.")
 @click.option("--project", is_flag=True, help=f"Also write project{SUFFIX}, to review in the window.")

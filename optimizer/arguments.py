@@ -1,0 +1,37 @@
+"""Sort the flat options of the command line, the API and the window into the settings that they belong to."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+from core.methods import DEFAULT, parameters_of, unused_options
+from core.points import CurveSettings
+from optimizer.settings import CHOICE_OPTIONS, Settings
+
+
+def split_options(options: Mapping[str, Any]) -> tuple[CurveSettings, dict[str, Any]]:
+    """The settings on points, and the other options. None means that an option is not given."""
+    names = {item.name for item in fields(CurveSettings)}
+    given = {name: value for name, value in options.items() if value is not None}
+    return CurveSettings(**{name: given.pop(name) for name in names & set(given)}), given
+
+
+def check_options(methods: list[str], options: Mapping[str, Any]) -> None:
+    """Fail on a bad option before a large file is read."""
+    unused_options(methods, options)
+    for name in methods:
+        parameters_of(name, options)
+
+
+def settings_of(options: Mapping[str, Any]) -> tuple[CurveSettings, Settings]:
+    curve_settings, own = split_options(options)
+    method = own.pop("method", DEFAULT)
+    choice = {option.name: own.pop(option.name, None) for option in CHOICE_OPTIONS}
+    check_options([method], own)
+    return curve_settings, Settings(method, own, **choice)
+
+
+def options_of(curve_settings: CurveSettings, settings: Settings) -> dict[str, Any]:
+    """The inverse of `settings_of`."""
+    flat = asdict(curve_settings) | asdict(settings)
+    return {**flat.pop("options"), **flat}

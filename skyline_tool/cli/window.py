@@ -1,0 +1,68 @@
+"""`lloq gui`, which is also what `lloq` does without a command."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from core.errors import InputError, LloqError
+from core.methods import DEFAULT, REGISTRY
+from optimizer.arguments import settings_of
+from optimizer.settings import CHOICE_OPTIONS
+from skyline_tool import api
+from skyline_tool.cli.console import read_input, reading_request, show_warnings, working
+from skyline_tool.cli.flags import PATH, batch_flag, flag_of, flags, keep_flag, method_flags, reading_flags
+from skyline_tool.link.skyline import Skyline
+
+
+def has_display() -> bool:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in names)
+
+
+@click.command()
+@click.argument("source", metavar="[INPUT]", type=PATH, required=False)
+@click.option("--demo", is_flag=True, help="Open a simulated example. With no display, print its summary.")
+@click.option("--report", type=PATH, metavar="FILE", help="The temporary report that Skyline's Tools menu sends.")
+@click.option("--connection", metavar="GUID", help="Skyline's $(SkylineConnection), to apply the choice there.")
+@click.option("--fresh", is_flag=True, help="Forget the window's saved layout.")
+@click.option("--method", metavar="NAME", help=f"{', '.join(REGISTRY)}. [default: {DEFAULT}]")
+@flags(*map(flag_of, CHOICE_OPTIONS))
+@keep_flag
+@batch_flag
+@reading_flags
+@method_flags()
+def gui(source: Path | None, demo: bool, report: Path | None, connection: str | None, fresh: bool, **given: Any) -> int:
+    """Open the window, on INPUT if it is given: a report, a Skyline document or a saved project."""
+    if demo + (source is not None) + (report is not None) > 1:
+        raise InputError("Name one input file, or use --demo.")
+    if not has_display():
+        return _without_window(demo, given)
+    skyline, jobs, reading = Skyline(connection), given.pop("jobs"), reading_request(None, given)
+    settings_of(given)  # a bad flag fails here, not in a dialog
+    try:
+        from gui.app import run_window
+        from gui.opening import Request
+    except ImportError as error:
+        raise LloqError(
+            f"The window cannot start, as Qt does not load ({error}). On Debian or Ubuntu, `python start.py demo` in "
+            "the project's folder installs or names the system libraries that it needs."
+        ) from error
+    request = Request(source or report, reading, from_skyline=bool(report or (source and connection)))
+    return run_window(skyline, request if demo or request.path else None, given, jobs, fresh)
+
+
+def _without_window(demo: bool, given: dict[str, Any]) -> int:
+    if not demo:
+        raise InputError("There is no display for the window. Use `lloq optimize INPUT --out DIR` instead.")
+    from core.simulation.tables import demo_experiment
+
+    click.echo("There is no display, so the demo runs without its window.", err=True)
+    with working(None) as progress:
+        experiment = read_input(demo_experiment(), None, given, progress)
+        result = api.optimize(experiment, progress=progress, **{k: v for k, v in given.items() if v is not None})
+    show_warnings(result.warnings)
+    click.echo(result.summary())
+    return 0

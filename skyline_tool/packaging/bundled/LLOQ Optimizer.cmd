@@ -1,0 +1,1 @@
+@start "" "%~dp0py\pythonw.exe" "%~dp0launch.py" %*

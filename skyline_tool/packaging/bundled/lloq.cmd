@@ -1,0 +1,1 @@
+@"%~dp0py\python.exe" "%~dp0launch.py" --console %*
