@@ -119,6 +119,12 @@ def _text_cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
+def clipboard_text(table: pd.DataFrame) -> str:
+    """Tab-separated, to paste into a spreadsheet."""
+    cells = [[_text_cell(name), *_cells(column)] for name, column in table.items()]
+    return "".join("\t".join(line) + "\n" for line in zip(*cells, strict=True))
+
+
 def text_writer(text: str) -> Writer:
     return lambda path: path.write_bytes(text.encode("utf-8"))
 

@@ -86,7 +86,7 @@ def _analyte_page(optimization: Optimization, index: int, figure: Any) -> None:
     if result.trials is None:
         return
     method = optimization.method(index)
-    views = set_views(method, result.chosen)
+    views = set_views(method, result.chosen, result.chosen)
     draw(figure.add_axes((0.08, 0.45, 0.45, 0.41)), calibration_plot(views))
     draw(figure.add_axes((0.62, 0.53, 0.35, 0.33)), profile_plot(views))
     draw(figure.add_axes((0.62, 0.12, 0.25, 0.32)), share_plot(method.curve, result.chosen))

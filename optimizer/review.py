@@ -65,7 +65,8 @@ class Review:
         return self._step(label, {index: replace(edit, toggled_runs=edit.toggled_runs ^ {run})})
 
     def reset(self, indices: list[int]) -> Step:
-        return self._step("reset", {index: NO_EDIT for index in indices if index in self.optimization.edits})
+        edits, results = self.optimization.edits, self.optimization.results
+        return self._step("reset", {index: NO_EDIT for index in indices if index in edits and results[index]})
 
     def apply(self, step: Step) -> list[int]:
         """Returns the curves that changed, as do `undo` and `redo`."""

@@ -1,5 +1,6 @@
 """The optimization of a whole experiment: its curves, settings, the user's edits, and a result per curve."""
 
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -50,6 +51,12 @@ class Optimization:
     def resolved(self) -> dict[str, Any]:
         """Every setting as it is used."""
         return {"method": self.settings.method, **self.choice, **self.parameters, **self.curves.resolved}
+
+    def snapshot(self) -> "Optimization":
+        """A copy that later edits do not reach."""
+        frozen = copy.copy(self)
+        frozen.edits, frozen.results = dict(self.edits), list(self.results)
+        return frozen
 
     def curve(self, index: int) -> Curve:
         """The curve with the user's exclusions."""

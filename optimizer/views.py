@@ -1,33 +1,62 @@
 """What to plot for an optimization or a comparison; the window and the files both ask here."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Bools, Floats
-from core.methods.base import Method
-from core.plots.curves import SetView, calibration_plot, profile_plot
-from core.plots.model import BLUE, ORANGE, Plot, colour, empty_plot
+from core.methods import method_class, parameters_of
+from core.methods.base import Figures, Method
+from core.plots.curves import SetView, calibration_plot, profile_plot, share_plot
+from core.plots.model import BLUE, GREEN, ORANGE, Plot, colour, empty_plot
 from core.plots.overview import count_plot, gain_plot
+from core.work import Progress, no_progress
+from optimizer.analyte import AnalyteResult, failure, refusal
 from optimizer.run import Optimization
 
 
-def set_views(method: Method, members: Bools, label: str = "Optimized") -> list[SetView]:
+def set_views(method: Method, members: Bools, chosen: Bools) -> list[SetView]:
     """The original set, and in front of it this one if it differs."""
     count, everything = len(members), method.curve.everything
     if members.all():
-        return [
-            SetView.of(
-                method,
-                members,
-                f"{'Original' if label == 'Original' else 'All transitions'} ({count})",
-                ORANGE if label == "Original" else BLUE,
-            )
-        ]
+        label, shade = ("All transitions", BLUE) if chosen.all() else ("Original", ORANGE)
+        return [SetView.of(method, members, f"{label} ({count})", shade)]
+    label, shade = ("Optimized", BLUE) if (members == chosen).all() else ("Selected", GREEN)
     return [
         SetView.of(method, everything, f"Original ({count})", ORANGE),
-        SetView.of(method, members, f"{label} ({members.sum()})", BLUE),
+        SetView.of(method, members, f"{label} ({members.sum()})", shade),
     ]
+
+
+class AnalytePlots(NamedTuple):
+    """With the plotted set's view, and its signal and reading in every run."""
+
+    calibration: Plot
+    profile: Plot
+    shares: Plot
+    view: SetView | None = None
+    signal: Floats = np.empty(0)
+    reads: Floats = np.empty(0)
+
+    @classmethod
+    def nothing(cls, message: str) -> "AnalytePlots":
+        return cls(empty_plot("", message), empty_plot("", " "), empty_plot("", " "))
+
+
+def analyte_plots(
+    optimization: Optimization, index: int, result: AnalyteResult, members: Bools, log: bool = True
+) -> AnalytePlots:
+    if result.trials is None:
+        return AnalytePlots.nothing(result.optimized.status)
+    if not members.any():
+        return AnalytePlots.nothing("Select transitions to plot")
+    method = optimization.method(index)
+    views, signal = set_views(method, members, result.chosen), np.full(len(method.curve.x), np.nan)
+    points = method.points(members, np.ones(len(signal), np.bool_))
+    signal[points.runs] = points.y
+    plots = calibration_plot(views, log), profile_plot(views), share_plot(method.curve, result.chosen)
+    return AnalytePlots(*plots, views[-1], signal, method.concentration(views[-1].figures, signal))
 
 
 def limits(optimization: Optimization) -> tuple[Floats, Floats]:
@@ -55,3 +84,20 @@ def comparison_plots(views: list[SetView], title: str, log: bool = True) -> list
     if not views:
         return [empty_plot(title, "No curve"), empty_plot("", " ")]
     return [calibration_plot(views, log, title, same_points=True), profile_plot(views, same_points=True)]
+
+
+def compare_methods(
+    optimization: Optimization, index: int, members: Bools, names: list[str], progress: Progress = no_progress
+) -> tuple[dict[str, Figures], list[Plot]]:
+    """One set by several methods. The user's options apply to each method that has them."""
+    curve, found, views = optimization.curve(index), {}, []
+    for position, name in enumerate(names):
+        progress(f"Comparing: {name}", position, len(names))
+        try:
+            if not (status := refusal(curve)):
+                parameters = parameters_of(name, optimization.settings.options, optimization.experiment.document)
+                views.append(SetView.of(method_class(name)(curve, parameters), members, name, colour(position)))
+        except Exception as error:
+            status = failure(curve, error)
+        found[name] = Figures(status=status) if status else views[-1].figures
+    return found, comparison_plots(views, "")

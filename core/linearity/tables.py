@@ -49,8 +49,10 @@ def standards_table(assessment: Assessment) -> pd.DataFrame:
     })  # fmt: skip
 
 
-def samples_table(assessment: Assessment) -> pd.DataFrame:
-    points, runs = assessment.points[assessment.points["place"] >= 0], assessment.experiment.runs
+def samples_table(assessment: Assessment, curve: int | None = None) -> pd.DataFrame:
+    """Of one curve, or of all."""
+    points, runs = assessment.points, assessment.experiment.runs
+    points = points[(points["place"] >= 0) & (curve is None or points["curve"] == curve)]
     return pd.DataFrame({
         **_identity(assessment, points), "sample_type": _texts([kind.title for kind in SampleType], points["sample_type"]),
         "group": _texts(runs["group"], points["run"]), "area": points["area"].to_numpy(),

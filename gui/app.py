@@ -1,0 +1,40 @@
+"""Start Qt, show the window, and turn any error in a slot into a dialog and a line in the log."""
+
+import signal
+import sys
+from collections.abc import Mapping
+from types import TracebackType
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from core.log import start_log
+from core.version import PRODUCT
+from gui import theme
+from gui.opening import Request
+from gui.preferences import Preferences
+from gui.skyline_link import SkylineLink
+from gui.window import MainWindow
+
+
+def run_window(
+    skyline: SkylineLink, request: Request | None, options: Mapping[str, Any], jobs: int | None, fresh: bool
+) -> int:
+    """`options` are those of the command line. Returns when the window is closed."""
+    start_log()
+    application = QApplication.instance() or QApplication(sys.argv[:1])
+    application.setApplicationName(PRODUCT)
+    preferences = Preferences(fresh)
+    theme.apply(preferences.theme)
+    window = MainWindow(skyline, preferences, options, jobs)
+
+    def report(_: type[BaseException], error: BaseException, __: TracebackType | None) -> None:
+        window.show_error(error)
+
+    sys.excepthook = report
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would hold Ctrl-C back
+    window.show()
+    if request is not None:
+        QTimer.singleShot(0, lambda: window.open(request))
+    return application.exec()

@@ -1,0 +1,54 @@
+"""How each number is computed, for the tooltips and the help pane."""
+
+import html
+
+from core.methods.base import Method
+
+COLUMNS = {
+    "Original": "The limit of the summed area of all candidate transitions, in the unit of your concentrations.",
+    "Optimized": "The limit of the summed area of the transitions that are ticked Quantitative.",
+    "Fold gain": "Original ÷ optimized, on the data that made the choice, so it runs a little high.",
+    "Validated gain": (
+        "The gain when each injection is read with a set and a line that were found without its replicate series. "
+        "It needs three replicates, and is empty for a set ticked by hand."
+    ),
+    "Kept": "How many transitions stay quantitative.",
+    "Status": "Why a limit is missing, or what to know about it. 'check' means that the note above the curve matters.",
+    "Rank": "The order of the transitions by their Single limit.",
+    "Single": "The limit of this transition alone. Click a cell to plot the set behind it.",
+    "Accepted": "The limit of the growing set when this transition was added and stayed.",
+    "Rejected": "The limit of the growing set when this transition was tried and left out.",
+    "Refined": "The final limit, for a transition that the fifth step (swap and drop) took in or out.",
+    "Resamples": "The share of resamples of the runs in which this transition is kept. Near 50%, it hardly matters.",
+    "Pin": "A pinned transition is always in, or always out, while the others are chosen again.",
+    "Reads": "The concentration read off the optimized curve, before any dilution factor.",
+    "Accuracy": "What it reads, as a share of its stated concentration.",
+}
+_STEPS = (
+    "Each transition is judged alone, and ranked.",
+    "The set starts from the best, up to the minimum count.",
+    "The others are tried one at a time, and stay if the limit falls.",
+    "If the set is still too small, the least harmful of the rejected are taken back.",
+    "With 'Swap and drop', other sets are tried until none is better.",
+)
+_USE = (
+    "Up and Down, or F7 and F8 from anywhere, step through the analytes.",
+    "The selected transitions are those that are plotted. Selecting changes nothing; ticking does.",
+    "Right-click a point to exclude its run, and any plot or table to copy or save it.",
+    "Drag or scroll to move a plot, and double-click to reset it. On a log axis, blanks and zeros sit at the tick 0.",
+    "In the plot of shares, an interference is a colour that grows toward the low end.",
+)
+
+
+def page(method: type[Method]) -> str:
+    """The help pane's markup."""
+
+    def items(texts: tuple[str, ...]) -> str:
+        return "".join(f"<li>{html.escape(text)}</li>" for text in texts)
+
+    columns = "".join(f"<p><b>{name}.</b> {html.escape(text)}</p>" for name, text in COLUMNS.items())
+    return (
+        f"<h3>{html.escape(method.title)}</h3><p>{html.escape(method.description)}</p><p><i>{html.escape(method.citation)}</i></p>"
+        f"<h3>How the set is chosen</h3><ol>{items(_STEPS)}</ol><h3>Reviewing</h3><ul>{items(_USE)}</ul>"
+        f"<h3>Columns</h3>{columns}"
+    )

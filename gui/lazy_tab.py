@@ -1,0 +1,33 @@
+"""A tab that computes only while it is shown."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+
+class LazyTab(QWidget):
+    """Connect signals to `outdate`, and fill in `refresh`. Many changes within `delay_ms` cost one refresh."""
+
+    def __init__(self, delay_ms: int = 0) -> None:
+        super().__init__()
+        self._outdated, self._timer = True, QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(delay_ms)
+        self._timer.timeout.connect(self._catch_up)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def outdate(self) -> None:
+        self._outdated = True
+        if self.isVisible() and not self._timer.isActive():
+            self._timer.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._outdated:
+            self._outdated = False
+            self.refresh()

@@ -1,0 +1,143 @@
+"""The linear range of every analyte's chosen transitions, batch by batch, with the samples inside it."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QScrollArea, QTabWidget
+
+from core.linearity import tables
+from core.linearity.assessment import Assessment
+from core.linearity.options import OPTIONS
+from core.linearity.report import report_writer
+from core.output import Writer
+from core.plots.linearity import fate_plot, injection_plot, range_plot
+from core.plots.model import empty_plot
+from core.work import Progress
+from gui.lazy_tab import LazyTab
+from gui.options_form import OptionsForm
+from gui.plot_view import PlotView
+from gui.saving import Saver
+from gui.session import Session
+from gui.table_model import Column, TableModel
+from gui.table_view import TableView
+from gui.widgets import button, column, label, panel, row, splitter
+from optimizer.linearity import assess_chosen
+
+_PLOTS = {
+    "This curve": "",
+    "Fate of the standards": "",
+    "In range: all runs": "runs",
+    "In range: samples": "samples",
+    "In range: QCs": "QCs",
+}
+_CURVES = {
+    "compound": "Compound",
+    "batch": "Batch",
+    "range_start": "From",
+    "range_end": "To",
+    "n_in_range": "Levels",
+    "slope": "Slope",
+    "r2": "R²",
+    "status": "Status",
+}
+_RUNS = {"sample": "Sample", "sample_type": "Sample Type", "group": "Group", "area": "Area", "status": "Status"}
+
+
+class LinearityTab(LazyTab):
+    def __init__(self, session: Session, saver: Saver) -> None:
+        super().__init__(delay_ms=300)
+        self._session, self._saver = session, saver
+        self.assessment: Assessment | None = None
+        self.summary, self.which, self.plot = label(wrap=True), QComboBox(), PlotView("Linear range", saver)
+        self.which.addItems(list(_PLOTS))
+        self.curves, self.samples = TableView("Curves", TableModel(), saver), TableView("Samples", TableModel(), saver)
+        self.form, scroll, self.tables = OptionsForm(), QScrollArea(), QTabWidget()
+        self.form.offer(OPTIONS, {}, {})
+        scroll.setWidget(self.form)
+        scroll.setWidgetResizable(True)
+        self.find_button = button("Find Ranges", self.refresh)
+        self.tables.addTab(self.curves, "Curves")
+        self.tables.addTab(self.samples, "Samples")
+        self.tables.addTab(panel(column(scroll, row(None, self.find_button), margin=4)), "Steps")
+        self.exports = button("Export Tables…", self._export), button("PDF…", self._report)
+        heading = row((self.summary, 1), self.which, *self.exports)
+        self.setLayout(column(heading, (splitter("linearity", False, (self.plot, 60), (self.tables, 40)), 1), margin=6))
+        self.which.currentIndexChanged.connect(self._draw)
+        self.curves.chosen.connect(self._pick)
+        session.current_changed.connect(self._follow)
+        session.replaced.connect(self._forget)
+        session.results_changed.connect(self._forget)
+
+    def _forget(self) -> None:
+        self._session.tasks.drop("linearity")
+        if self.assessment is not None:
+            self._show(None)
+        self.outdate()
+
+    def refresh(self) -> None:
+        optimization, options = self._session.optimization, self.form.values()
+        self._show(None)
+        if optimization is not None and optimization.complete:
+            frozen = optimization.snapshot()
+            self._session.tasks.start(
+                "linearity", lambda progress: assess_chosen(frozen, options, progress), self._show, "Finding ranges"
+            )
+
+    def _show(self, assessment: Assessment | None) -> None:
+        self.assessment = assessment
+        self.summary.setText(
+            tables.linearity_summary(assessment).partition(": ")[2].replace("\n", " ") if assessment else ""
+        )
+        for export in self.exports:
+            export.setEnabled(assessment is not None)
+        self.curves.table.fill([
+            Column(title, assessment.curves[name].to_numpy(), style="{:.4f}" * (name == "r2"))
+            for name, title in _CURVES.items() if assessment
+        ])  # fmt: skip
+        self.curves.fit_columns()
+        self._follow()
+
+    def _follow(self) -> None:
+        own = np.flatnonzero(self.assessment.compound_of == self._session.current).tolist() if self.assessment else []
+        if own and self.curves.current() not in own:
+            self.curves.select(own[:1], own[0])
+        if self.isVisible():
+            self._draw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._draw()
+
+    def _pick(self) -> None:
+        if self.assessment is not None and self.curves.current() >= 0:
+            self._session.select(int(self.assessment.compound_of[self.curves.current()]))
+            self._draw()
+
+    def _draw(self) -> None:
+        assessment, curve = self.assessment, self.curves.current()
+        if assessment is None or curve < 0:
+            self.plot.draw(empty_plot("", "The ranges are found once every analyte is computed"))
+            self.samples.table.fill([])
+            return
+        samples = tables.samples_table(assessment, curve)
+        self.samples.table.fill([Column(title, np.asarray(samples[name])) for name, title in _RUNS.items()])
+        self.samples.fit_columns(30)
+        if runs := _PLOTS[self.which.currentText()]:
+            self.plot.draw(injection_plot(assessment, runs))
+        else:
+            self.plot.draw(fate_plot(assessment) if self.which.currentIndex() else range_plot(assessment, curve))
+
+    def _export(self) -> None:
+        if (assessment := self.assessment) is not None:
+            self._saver.export(
+                "Export the linear ranges", "curves.csv", lambda folder, _: tables.linearity_writers(assessment, folder)
+            )
+
+    def _report(self) -> None:
+        def writer(_: Path, progress: Progress) -> Writer:
+            assert assessment is not None
+            return report_writer(assessment, progress)
+
+        assessment = self.assessment
+        self._saver.save_as("linearity.pdf", "PDF (*.pdf)", writer)

@@ -1,0 +1,36 @@
+"""What the window asks of the object that it is handed for Skyline."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+import pandas as pd
+
+from core.experiment import Experiment
+from core.output import Writer
+from core.work import Progress
+from optimizer.marks import Applied
+from optimizer.run import Optimization
+
+
+class SkylineLink(Protocol):
+    """The calls that take a `progress` may wait for Skyline, and are made off the main thread."""
+
+    locator_hint: str
+    document: Path | None
+
+    @property
+    def connected(self) -> bool: ...
+
+    @property
+    def can_select(self) -> bool: ...
+
+    def with_settings(self, experiment: Experiment, progress: Progress) -> Experiment: ...
+
+    def select(self, locator: str, progress: Progress) -> None: ...
+
+    def writers(self, optimization: Optimization, folder: Path) -> dict[Path, Writer]: ...
+
+    def plan(self, optimization: Optimization, indices: Sequence[int] | None) -> pd.DataFrame: ...
+
+    def apply(self, optimization: Optimization, plan: pd.DataFrame, folder: Path, progress: Progress) -> Applied: ...
