@@ -7,6 +7,7 @@ import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from core.methods.base import AT_LOWEST, OK
 from core.plots.model import VERMILION
 from gui import help_texts, theme
 from gui.saving import Saver
@@ -64,7 +65,8 @@ class AnalytesModel(TableModel):
             for own, value in zip(self.columns[_NUMBERS], numbers, strict=True):
                 own.values[index] = value
             status = ["check"] * result.flagged + ["edited"] * edited
-            self.columns[_STATUS].values[index] = ", ".join(status + [after.status] * (after.status != "ok")) or "ok"
+            status += [] if after.status == OK else ["≤ lowest standard" if after.status == AT_LOWEST else after.status]
+            self.columns[_STATUS].values[index] = ", ".join(status) or OK
             marks = result.improved(objective), not numbers[1] > 0, edited, result.flagged
             for name, mark in zip(FILTERS[1:], marks, strict=True):
                 self.kinds[name][index] = mark
@@ -102,6 +104,7 @@ class AnalytesPanel(QWidget):
         self.model.modelReset.connect(self._mark_current)
         session.replaced.connect(self._replace)
         session.results_changed.connect(self.model.update)
+        session.results_changed.connect(lambda _: self.view.widen_numbers())
         session.current_changed.connect(self._follow)
         session.tasks.ended.connect(self._computed)
 

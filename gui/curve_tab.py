@@ -12,7 +12,7 @@ from gui.runs import RunsView
 from gui.saving import Saver
 from gui.session import Session
 from gui.transitions import TransitionsView
-from gui.widgets import button, column, label, link, panel, row, set_link, splitter
+from gui.widgets import Link, button, column, label, panel, row, splitter
 from optimizer.analyte import AnalyteResult
 from optimizer.views import AnalytePlots, analyte_plots
 
@@ -33,8 +33,8 @@ class CurveTab(QWidget):
         self._session = session
         self._plots: AnalytePlots | None = None
         self.name, self.remarks, self.log = label(bold=True), label(wrap=True), QCheckBox("Log axes")
-        self.original = link(lambda: self._show_set(False), "Plot all transitions")
-        self.optimized = link(lambda: self._show_set(True), "Plot the quantitative transitions")
+        self.original = Link(lambda: self._show_set(False), "Plot all transitions")
+        self.optimized = Link(lambda: self._show_set(True), "Plot the quantitative transitions")
         self.calibration, self.profile, self.shares = (
             PlotView(name, saver) for name in ("Calibration curve", "Error profile", "Shares")
         )
@@ -88,7 +88,7 @@ class CurveTab(QWidget):
                 text = (
                     f"{side.title()} {optimization.objective.upper()}: {'none' if math.isnan(value) else number(value)}"
                 )
-            set_link(target, text)
+            target.say(text)
         if not same_analyte:
             self._plots = None
             self._switch_table()  # its check boxes must not outlive their analyte

@@ -1,13 +1,13 @@
 """A form for any list of options, so that a new method needs no widget code."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from core.options import Option
-from gui.widgets import tooltip
+from gui.widgets import column, tooltip
 
 
 def _word(value: object) -> str:
@@ -23,20 +23,27 @@ class OptionsForm(QWidget):
         super().__init__()
         self.fields: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
         self._options: dict[str, Option] = {}
-        self._form = QFormLayout(self)
-        self._form.setContentsMargins(4, 4, 4, 4)
-        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._rows = QWidget()
+        self.setLayout(column(self._rows))
 
     def offer(self, options: Iterable[Option], given: Mapping[str, Any], resolved: Mapping[str, Any]) -> None:
         """`resolved` holds what unstated options come to, where that is not their default."""
-        while self._form.rowCount():
-            self._form.removeRow(0)
+        old, self._rows = self._rows, QWidget()
+        cast(QBoxLayout, self.layout()).addWidget(self._rows)
+        old.hide()
+        old.deleteLater()
+        form = QFormLayout(self._rows)
+        form.setContentsMargins(4, 4, 4, 4)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._options, self.fields = {option.name: option for option in options}, {}
         for name, option in self._options.items():
             self.fields[name] = field = self._field(option, given.get(name), resolved.get(name, option.default))
-            field.setToolTip(tooltip(option.help))
-            self._form.addRow(option.label, field)
-            self._form.labelForField(field).setToolTip(tooltip(option.help))
+            title = QLabel(option.label)
+            for widget in (title, field):
+                widget.setToolTip(tooltip(option.help))
+            field.setAccessibleName(option.label)
+            field.setMinimumWidth(4 * self.fontMetrics().height())
+            form.addRow(title, field)
 
     def _field(self, option: Option, given: Any, usual: Any) -> QCheckBox | QComboBox | QLineEdit:
         if option.kind is bool and option.default is not None:
@@ -47,7 +54,7 @@ class OptionsForm(QWidget):
         if option.kind is bool or option.choices:
             combo = QComboBox()
             combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            combo.setMinimumContentsLength(10)
+            combo.setMinimumContentsLength(6)
             combo.addItem(f"auto ({_word(usual)})", None)
             for choice in option.choices or (True, False):
                 combo.addItem(_word(choice), choice)

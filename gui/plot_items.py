@@ -62,8 +62,12 @@ def item_of(plot: Plot, layer: Layer, limits_drawn: int) -> Any:
         return pg.InfiniteLine(float(y[0]), 0, _pen(layer))
     ground = QApplication.palette().base().color()
     ground.setAlphaF(0.75)
-    side = float(x[0] > plot.x.low + 0.7 * (plot.x.high - plot.x.low))
-    text = {"position": 0.04 + 0.065 * (limits_drawn % 12), "color": shade(layer.colour), "fill": ground}
+    lowest = 0.45 if plot.legend == "upper right" else 0.05  # an error profile's points lie along the bottom
+    # A LOD's label goes to its left where there is room, since the LLOQ's line follows on the right.
+    side = float(
+        x[0] > plot.x.low + (0.25 if layer.text.startswith(("LOD", "LOB")) else 0.62) * (plot.x.high - plot.x.low)
+    )
+    text = {"position": lowest + 0.07 * (limits_drawn % 12), "color": shade(layer.colour), "fill": ground}
     text["anchors"] = [(side, 0.5)] * 2
     return pg.InfiniteLine(
         float(x[0]), 90, _pen(layer), label=layer.text.replace("{", "{{").replace("}", "}}"), labelOpts=text

@@ -1,6 +1,7 @@
 """Show a plot: hovering names a point, clicking reports it, and the menu copies or saves the picture."""
 
 import html
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -38,9 +39,15 @@ class PlotView(pg.PlotWidget):
         self.plotItem.hideButtons()
         self.plotItem.layout.setContentsMargins(2, 8, 8, 2)
         self._box.disableAutoRange()
-        self._box.sigResized.connect(self._place_legend)
-        for side in ("left", "bottom"):
-            self.plotItem.getAxis(side).enableAutoSIPrefix(False)
+        self._box.sigResized.connect(self._fit_to_size)
+        small = self.font()
+        small.setPointSizeF(0.9 * small.pointSizeF())
+        self._legend.setFont(small)
+        for axis in map(self.plotItem.getAxis, ("left", "bottom")):
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(tickFont=small, tickTextOffset=3, maxTickLevel=1, tickLength=-4)
+            axis.label.setFont(small)
+        self.plotItem.getAxis("bottom").setHeight(2.3 * self.fontMetrics().height())
         self.scene().sigMouseClicked.connect(self._click)
         self.draw(self.shown)
 
@@ -69,12 +76,17 @@ class PlotView(pg.PlotWidget):
         if plot.legend == "outside" and self._legend.parentLayoutItem() is None:
             self.plotItem.layout.addItem(self._legend, 1, 3, 3, 1)
         elif plot.legend != "outside":
-            self.plotItem.layout.removeItem(self._legend)
+            if self._legend.parentLayoutItem() is not None:
+                self.plotItem.layout.removeItem(self._legend)
             self._legend.setParentItem(self._box)
-            self._place_legend()
+        self._fit_to_size()
         self.viewport().update()
 
-    def _place_legend(self) -> None:
+    def _fit_to_size(self) -> None:
+        if names := self.shown.x.categories:
+            widest = max(map(self.fontMetrics().horizontalAdvance, names)) + 3
+            step = math.ceil(len(names) * widest / max(self._box.width(), 1))
+            self.plotItem.getAxis("bottom").setTicks([list(enumerate(names))[::step]])
         if (corner := self.shown.legend) != "outside":
             room = self._box.size() - self._legend.size()
             self._legend.setPos(

@@ -105,6 +105,7 @@ class ReplicatesPage(QWidget):
         if same:
             self._model.columns = columns
             self._model.refresh()
+            self.view.widen_numbers()
         else:
             self._model.fill(columns)
         standards = table[(table[replicates.TYPE] == SampleType.STANDARD.title) & (table[replicates.CONCENTRATION] > 0)]

@@ -33,7 +33,7 @@ class SettingsPanel(QWidget):
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setMinimumWidth(25 * self.fontMetrics().horizontalAdvance("M") + 20)
+        scroll.setMinimumWidth(27 * self.fontMetrics().horizontalAdvance("M") + 20)
         self.setLayout(column(scroll, row(None, self.revert, self.apply, margin=4)))
         self.method.currentIndexChanged.connect(self._switch_method)
         for form in (self.own, self.choice, self.points):

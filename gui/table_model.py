@@ -19,6 +19,7 @@ DISPLAY, EDIT, TIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.I
 CHECK, ALIGN, COLOUR = Qt.ItemDataRole.CheckStateRole, Qt.ItemDataRole.TextAlignmentRole, Qt.ItemDataRole.ForegroundRole
 PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _CHECKABLE = PLAIN | Qt.ItemFlag.ItemIsUserCheckable
+_LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 
 
@@ -98,9 +99,16 @@ class TableModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
-        if orientation == Qt.Orientation.Horizontal and section < len(self.columns) and role in (DISPLAY, TIP):
-            return self.columns[section].title if role == DISPLAY else tooltip(self.columns[section].tip)
-        return None
+        if (
+            role not in (DISPLAY, TIP, ALIGN)
+            or orientation != Qt.Orientation.Horizontal
+            or section >= len(self.columns)
+        ):
+            return None
+        column = self.columns[section]
+        if role == ALIGN:
+            return _RIGHT if column.values.dtype.kind in "fi" else _LEFT
+        return column.title if role == DISPLAY else tooltip(column.tip)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _CHECKABLE if index.isValid() and self.columns[index.column()].values.dtype.kind == "b" else PLAIN

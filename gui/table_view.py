@@ -8,8 +8,9 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
 
 from core.output import clipboard_text, csv_writer
+from core.plots.model import number
 from gui.saving import Saver
-from gui.table_model import Column, TableModel
+from gui.table_model import TableModel
 
 _Flag = QItemSelectionModel.SelectionFlag
 _SAMPLED_ROWS = 40
@@ -35,6 +36,7 @@ class TableView(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setStretchLastSection(True)
+        header.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Status") + 16)
         header.setHighlightSections(False)  # it would ask every selected row at each repaint
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(sortable)
@@ -58,15 +60,28 @@ class TableView(QTableView):
             self.chosen.emit()
 
     def fit_columns(self, widest: int = 22) -> None:
-        """Size the columns to their titles and first rows, up to so many letters."""
-        metrics = self.fontMetrics()
+        """Size the columns to their titles and first rows, text up to so many letters."""
+        most = widest * self.fontMetrics().horizontalAdvance("N")
         for position, column in enumerate(self.table.columns[:-1]):
-            self.setColumnWidth(position, self._width(column, widest * metrics.horizontalAdvance("N")) + 12)
+            texts = [*column.title.split("\n"), *(column.text(item) for item in self.table.items[:_SAMPLED_ROWS])]
+            self.setColumnWidth(position, min(self._width(texts), most))
+        self.widen_numbers()
 
-    def _width(self, column: Column, most: int) -> int:
-        texts = ["0.0000"] if column.values.dtype.kind == "f" and not column.style else []
-        texts += [*column.title.split("\n"), *(column.text(item) for item in self.table.items[:_SAMPLED_ROWS])]
-        return min(max(map(self.fontMetrics().horizontalAdvance, texts)), most)
+    def widen_numbers(self) -> None:
+        """A number that is cut off reads as another number."""
+        for position, column in enumerate(self.table.columns):
+            if column.values.dtype.kind == "f" and len(known := column.values[np.isfinite(column.values)]):
+                # One of each order of magnitude, with every digit in use.
+                sizes = (
+                    8.88 * 10 ** np.unique(np.log10(np.abs(known[known != 0])) // 1) * (-1 if known.min() < 0 else 1)
+                )
+                texts = list(
+                    map(column.style.format, (known.min(), known.max())) if column.style else map(number, sizes)
+                )
+                self.setColumnWidth(position, max(self.columnWidth(position), self._width(texts)))
+
+    def _width(self, texts: list[str]) -> int:
+        return max(map(self.fontMetrics().horizontalAdvance, texts), default=0) + 12
 
     def current(self) -> int:
         """The current item, or -1."""

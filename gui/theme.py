@@ -8,13 +8,13 @@ THEMES = ("System", "Light", "Dark")
 _Role = QPalette.ColorRole
 #: Light, then dark.
 _COLOURS = {
-    _Role.Window: ("#F2F3F5", "#2B2D31"),
+    _Role.Window: ("#F2F3F5", "#45484E"),
     _Role.Base: ("#FFFFFF", "#1E1F22"),
     _Role.AlternateBase: ("#F7F8FA", "#25272B"),
-    _Role.Button: ("#F2F3F5", "#3A3D43"),
+    _Role.Button: ("#F2F3F5", "#4C5057"),
     _Role.ToolTipBase: ("#FFFFE8", "#3A3D43"),
     _Role.Highlight: ("#CDE4F5", "#24496B"),
-    _Role.Link: ("#0060A0", "#6CBDF2"),
+    _Role.Link: ("#0060A0", "#8CCDF7"),
     _Role.PlaceholderText: ("#6F7378", "#9A9EA5"),
     **dict.fromkeys(
         (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText, _Role.HighlightedText),
@@ -32,9 +32,12 @@ def apply(name: str) -> None:
     palette = QPalette(QColor(_COLOURS[_Role.Button][dark]), QColor(_COLOURS[_Role.Window][dark]))
     for role, pair in _COLOURS.items():
         palette.setColor(role, QColor(pair[dark]))
+    if hasattr(_Role, "Accent"):
+        palette.setColor(_Role.Accent, QColor("#0072B2"))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#8A8E94"))
-    QApplication.setStyle("Fusion")
+    if QApplication.style().name() != "fusion":
+        QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
 
 

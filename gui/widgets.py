@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 #: A widget, a layout, or None for stretch; a pair adds a stretch factor.
@@ -23,20 +23,24 @@ def label(text: str = "", wrap: bool = False, size: float = 1.0, bold: bool = Fa
     return made
 
 
-def link(clicked: Callable[[], object], tip: str = "") -> QLabel:
-    """Give it text with `set_link`."""
-    made = QLabel()
-    made.setTextFormat(Qt.TextFormat.RichText)
-    made.setTextInteractionFlags(
-        Qt.TextInteractionFlag.LinksAccessibleByMouse | Qt.TextInteractionFlag.LinksAccessibleByKeyboard
-    )
-    made.linkActivated.connect(lambda _: clicked())
-    made.setToolTip(tip)
-    return made
+class Link(QLabel):
+    def __init__(self, clicked: Callable[[], object], tip: str = "") -> None:
+        super().__init__()
+        self.words = ""
+        flags = Qt.TextInteractionFlag
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setTextInteractionFlags(flags.LinksAccessibleByMouse | flags.LinksAccessibleByKeyboard)
+        self.setToolTip(tip)
+        self.linkActivated.connect(lambda _: clicked())
 
+    def say(self, words: str) -> None:
+        self.words, colour = words, self.palette().link().color().name()
+        self.setText(f'<a href="#" style="color:{colour}">{html.escape(words)}</a>' if words else "")
 
-def set_link(target: QLabel, text: str) -> None:
-    target.setText(f'<a href="#">{html.escape(text)}</a>' if text else "")
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            self.say(self.words)
 
 
 def tooltip(text: str) -> str:

@@ -11,7 +11,7 @@ from gui.linearity_tab import LinearityTab
 from gui.overview_tab import OverviewTab
 from gui.saving import Saver
 from gui.session import Session
-from gui.widgets import button, column, label, link, row, set_link, splitter, tooltip
+from gui.widgets import Link, button, column, label, row, splitter, tooltip
 
 
 class Workspace(QWidget):
@@ -20,7 +20,7 @@ class Workspace(QWidget):
     def __init__(self, session: Session, saver: Saver) -> None:
         super().__init__()
         self._session, self.basis = session, label()
-        self.change, self.warnings = link(self.settings_wanted.emit), link(self.warnings_wanted.emit)
+        self.change, self.warnings = Link(self.settings_wanted.emit), Link(self.warnings_wanted.emit)
         self.resume = button("Compute the Rest", session.resume)
         self.analytes, self.tabs = AnalytesPanel(session, saver), QTabWidget()
         self.curve, self.overview = CurveTab(session, saver), OverviewTab(session, saver)
@@ -35,7 +35,7 @@ class Workspace(QWidget):
         heading = row(self.basis, self.change, self.warnings, None, self.resume)
         heading.setSpacing(12)
         self.setLayout(
-            column(heading, (splitter("workspace", True, (self.analytes, 40), (self.tabs, 60)), 1), margin=6)
+            column(heading, (splitter("workspace", True, (self.analytes, 42), (self.tabs, 58)), 1), margin=6)
         )
         self.overview.picked.connect(lambda: self.tabs.setCurrentWidget(self.curve))
         session.state_changed.connect(self._describe)
@@ -44,6 +44,6 @@ class Workspace(QWidget):
         if (optimization := self._session.optimization) is not None:
             self.basis.setText(f"Method: {optimization.settings.method}. {optimization.curves.description}")
             self.basis.setToolTip(tooltip(self.basis.text()))
-            set_link(self.change, "Change")
-            set_link(self.warnings, counted(len(optimization.warnings), "warning") if optimization.warnings else "")
+            self.change.say("Change")
+            self.warnings.say(counted(len(optimization.warnings), "warning") if optimization.warnings else "")
             self.resume.setVisible(not optimization.complete and not self._session.tasks.busy("optimize"))

@@ -161,7 +161,7 @@ def profile_plot(views: Sequence[SetView], title: str = "", same_points: bool = 
         layers.append(level(100 * thresholds[-1], GREY, f"Limit, {thresholds[-1]:.0%}"))
     if not same_points and np.isfinite(y[usable]).any():
         levels = by_level(x[usable], y[usable] / x[usable])
-        for name, values, symbol in (("CV of readings", levels.sd, "o"), ("Bias", levels.mean - 1, "t")):
+        for name, values, symbol in (("CV", levels.sd, "o"), ("Bias", levels.mean - 1, "t")):
             names = [f"{name} at {number(at)}: {value:.0%}" for at, value in zip(levels.x, values, strict=True)]
             layers.append(
                 Layer(
@@ -198,7 +198,7 @@ def share_plot(curve: Curve, chosen: Bools, title: str = "") -> Plot:
     shares = 100 * sums / np.where(sums.sum(0) > 0, sums.sum(0), np.inf)
     layers, base = [], np.zeros(len(levels))
     for t in np.argsort(~chosen, kind="stable").tolist():
-        name = curve.transitions[t] + ("" if chosen[t] else " (dropped)")
+        name = curve.transitions[t] + ("" if chosen[t] else " (out)")
         names = [f"{name}: {share:.0f}% at {number(at)}" for share, at in zip(shares[t], levels, strict=True)]
         layers.append(
             Layer(
@@ -214,4 +214,4 @@ def share_plot(curve: Curve, chosen: Bools, title: str = "") -> Plot:
         )
         base = base + shares[t]
     x_axis = Axis(_X_LABEL, -0.6, len(levels) - 0.4, categories=[number(at) for at in levels])
-    return Plot(title, x_axis, Axis("Share of the signal (%)", 0, 100), layers, legend="outside")
+    return Plot(title, x_axis, Axis("Share (%)", 0, 100), layers, legend="outside")

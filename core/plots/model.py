@@ -1,6 +1,7 @@
 """A plot as data: two axes and some layers. Both renderers draw on linear axes what `Axis.place` gives them."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -38,7 +39,8 @@ def number(value: float) -> str:
     """Three significant digits, written out where that is short; nothing for NaN."""
     if not math.isfinite(value):
         return ""
-    return f"{float(f'{value:.3g}'):,.10g}" if 1e-4 <= abs(value) < 1e7 else f"{value:.3g}"
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.10g}" if 1e-4 <= abs(rounded) < 1e6 else re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.3g}")
 
 
 @dataclass

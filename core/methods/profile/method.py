@@ -82,6 +82,9 @@ class Profile(Method):
         elif math.isnan(figures.lloq):
             shape = "the curve is not straight enough" if found[span.BENDS] else "the scatter is too large"
             figures.status = f"no limit: {shape} to be read within {model.max_cv:.0%} over a range"
+            x, error = table[(table[:, span.ERROR] > 0) & (table[:, span.X] > 0)][:, [span.X, span.ERROR]].T
+            if model.max_cv < (best := (error / x).min(initial=math.inf)) < 1:
+                figures.status += f" (at best {best:.0%})"
             notes += self._stray_standard(members)
         elif found[span.SOLVED] <= figures.lloq == table[int(table[0, span.X] == 0), span.X]:
             figures.status = AT_LOWEST
@@ -132,7 +135,7 @@ class Profile(Method):
             x, error = np.sort(x), error[x.argsort()]
             width = 2 * figures.slope * np.interp(drawing.x, x, error)
             drawing.band = drawing.fit - width, drawing.fit + width
-            drawing.profile, drawing.profile_label = (x[x > 0], error[x > 0] / x[x > 0]), "Error of one injection"
+            drawing.profile, drawing.profile_label = (x[x > 0], error[x > 0] / x[x > 0]), "One injection"
         drawing.noise_floor, drawing.threshold = figures.intercept, self.model.max_cv
         return drawing
 
