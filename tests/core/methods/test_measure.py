@@ -1,0 +1,56 @@
+"""The four methods of the measure package."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import skyline_tool
+from tests.support import one_signal
+
+
+def call_like(call, source):
+    options = {"as_published": True}
+    if call.method in ("blank_sd", "calibration"):
+        options[call.fun.replace("measure", "k")] = call.k
+    if call.method == "calibration":
+        options |= {"fit": call.model, "weighting": call.weights, "through_zero": bool(call.origin)}
+    if call.sn_source == "noise":
+        source, options["noise"] = source.drop(columns="sn"), call.noise
+    source = source if call.rows == "all" else source[source["sample_type"] != "blank"]
+    return skyline_tool.fit(source, method=call.method, **options).figures.iloc[0]
+
+
+@pytest.mark.parametrize("name", ["clean", "traps", "weak"])
+def test_as_published_gives_every_answer_of_the_package(reference, name):
+    source = pd.read_csv(reference / f"measure/input_{name}.csv")
+    calls = pd.read_csv(reference / "measure/limits.csv").query("input == @name")
+    assert len(calls) == 39
+    for call in calls.itertuples():
+        found, limit = call_like(call, source), call.fun[-3:]
+        columns = {limit.upper(): call.value}
+        if call.method == "blank_sd":
+            columns = {f"{limit}_response": call.value, f"{limit}_response_uncertainty": call.uncertainty}
+            columns |= {"blank_mean": call.blank_mean, "blank_sd": call.blank_sd}
+        elif call.method == "calibration" and call.outcome != "error":
+            columns |= {"sigma": call.sigma, "slope": call.slope}
+        assert found[list(columns)].tolist() == pytest.approx(list(columns.values()), rel=1e-9, nan_ok=True), call
+
+
+def test_blank_sd_is_both_a_response_and_a_concentration():
+    source = one_signal([0, 0, 0, 1, 2, 5, 10], [8.0, 10, 12, 20, 30, 60, 110])
+    found = skyline_tool.fit(source, method="blank_sd").figures.iloc[0]
+    assert found[["lod_response", "loq_response", "LOD", "LOQ"]].tolist() == pytest.approx([16, 30, 0.6, 2])
+
+
+def test_precision_ignores_steady_blanks_and_a_lucky_low_level():
+    x = np.repeat([0.0, 1, 2, 4, 8], 3)
+    y = (10 + 100 * x) * (1 + np.repeat([0.01, 0.01, 0.5, 0.05, 0.05], 3) * np.tile([-1, 0, 1], 5))
+    assert skyline_tool.fit(one_signal(x, y), method="precision").figures["LOQ"][0] == 4
+    published = skyline_tool.fit(one_signal(x, y), method="precision", as_published=True).figures.iloc[0]
+    assert (published["LOQ"], published["status"][:8]) == (0, "doubtful")
+
+
+def test_sn_without_a_noise_figure_says_what_it_needs():
+    source = one_signal([1, 2, 4, 8, 16], [10.0, 20, 40, 80, 160])
+    assert "--noise" in skyline_tool.fit(source, method="sn").figures["status"][0]
+    assert skyline_tool.fit(source, method="sn", noise=6).figures[["LOD", "LOQ"]].iloc[0].tolist() == [2, 8]

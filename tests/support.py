@@ -1,0 +1,64 @@
+"""Simulated inputs and comparisons that many tests share."""
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+from core.loading import load
+from core.points import CurveSet, CurveSettings
+from core.simulation.tables import TRIPLICATES, USUAL_MIX, generic_table, simulate, skyline_report
+from optimizer.run import Optimization
+from optimizer.settings import Settings
+
+NOISY = [("noisy interference",)]
+
+
+def table(count=3, seed=0, mix=USUAL_MIX, transitions=5, x=TRIPLICATES):
+    return plain(generic_table(simulate(count, seed, mix, transitions, x)))
+
+
+def report(count=3, seed=0, mix=USUAL_MIX, transitions=5):
+    return plain(skyline_report(simulate(count, seed, mix, transitions)))
+
+
+def plain(frame):
+    """Without categories, so that tests can write any text into it."""
+    return frame.astype(dict.fromkeys(frame.select_dtypes("category"), object))
+
+
+def one_signal(x, y, **more):
+    names = {"analyte": "A", "transition": "t", "replicate": [f"r{i}" for i in range(len(x))]}
+    return pd.DataFrame({**names, "concentration": x, "area": y, **more})
+
+
+def saved(frame, path, **how):
+    frame.to_csv(path, index=False, **how)
+    return path
+
+
+def curves_of(source, concentrations=None, **settings):
+    return CurveSet(load(source, concentrations), CurveSettings(**settings))
+
+
+def optimized(source, **settings):
+    return Optimization(curves_of(source), Settings(**settings)).run()
+
+
+def assert_same_curves(first, second):
+    """The same analytes, concentrations and areas, whatever the transitions and runs are called."""
+    assert first.names == second.names
+    for one, other in zip(first, second, strict=True):
+        np.testing.assert_allclose(other.x, one.x, rtol=1e-12)
+        np.testing.assert_allclose(other.area, one.area, rtol=1e-12)
+        np.testing.assert_allclose(other.signal(other.everything), one.signal(one.everything), rtol=1e-12)
+
+
+@st.composite
+def damaged(draw, data):
+    """`data` with a few stretches overwritten, cut out or repeated, and perhaps cut short."""
+    data = bytearray(data)
+    for _ in range(draw(st.integers(1, 4))):
+        at, size = draw(st.integers(0, len(data))), draw(st.integers(0, 6))
+        odd = st.sampled_from([b'"', b"\n", b",", b"\0", b"\xff\xff\xff\x7f", b"-", b"1e999", b"#N/A"])
+        data[at : at + size] = draw(st.one_of(st.binary(min_size=size, max_size=size), odd, st.just(data[at : at + 40])))
+    return bytes(data[: draw(st.one_of(st.none(), st.none(), st.integers(0, len(data))))])
