@@ -19,7 +19,11 @@ def families():
     for fault in FAULTS:
         if fault != "flat":
             alone = "interference" in fault or fault in ("spikes", "irreproducible response")
-            yield fault if alone else f"interference, {fault}", (fault,) if alone else (INTERFERENCE, fault), TRIPLICATES
+            yield (
+                fault if alone else f"interference, {fault}",
+                (fault,) if alone else (INTERFERENCE, fault),
+                TRIPLICATES,
+            )
     for name, x in DESIGNS.items():
         yield f"interference, {name}", (INTERFERENCE,), x
 

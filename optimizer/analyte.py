@@ -140,7 +140,9 @@ def _optimize(method: Method, choice: Mapping[str, Any], edit: Edit) -> AnalyteR
     if count < goal.least:
         remarks.append(f"only {count} of the {goal.least} transitions asked for")
     result.note = "; ".join(filter(None, [*warnings, optimized.note, *remarks, curve.note]))
-    result.flagged = bool(warnings or optimized.note) or optimized.status.startswith("doubtful")
+    result.flagged = (
+        bool(warnings) or optimized.note not in ("", *method.plain_notes) or optimized.status.startswith("doubtful")
+    )
     return result
 
 

@@ -22,7 +22,7 @@ def shared():
     """Public data and other programs' results, which are not part of the project."""
     folder = ROOT.parent / "shared"
     if not (folder / "data").is_dir():
-        if os.environ.get("LLOQ_REQUIRE_SHARED"):
+        if os.environ.get("LLOQ_REQUIRE_ALL"):
             pytest.fail(f"{folder} is required but absent")
         pytest.skip("the public data and reference results (../shared) are absent")
     return folder

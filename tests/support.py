@@ -60,5 +60,7 @@ def damaged(draw, data):
     for _ in range(draw(st.integers(1, 4))):
         at, size = draw(st.integers(0, len(data))), draw(st.integers(0, 6))
         odd = st.sampled_from([b'"', b"\n", b",", b"\0", b"\xff\xff\xff\x7f", b"-", b"1e999", b"#N/A"])
-        data[at : at + size] = draw(st.one_of(st.binary(min_size=size, max_size=size), odd, st.just(data[at : at + 40])))
+        data[at : at + size] = draw(
+            st.one_of(st.binary(min_size=size, max_size=size), odd, st.just(data[at : at + 40]))
+        )
     return bytes(data[: draw(st.one_of(st.none(), st.none(), st.integers(0, len(data))))])

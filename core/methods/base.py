@@ -80,6 +80,8 @@ class Method:
     zoomed_plot: ClassVar[bool] = False
     #: Whether the fifth step and the validation run unless the user says otherwise.
     thorough: ClassVar[bool] = False
+    #: Notes that only inform. Any other flags the analyte for a check.
+    plain_notes: ClassVar[tuple[str, ...]] = ()
     #: The fifth step tries every set if there are at most this many.
     exhaustive_sets = 64
     #: The factor by which dropping one transition must lower the limit to count as evidence.

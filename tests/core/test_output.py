@@ -72,7 +72,7 @@ def test_an_unwritable_user_folder_falls_back_on_the_temporary_one(old, tmp_path
     assert folders.user_folder("cache") is None
 
 
-@given(st.text("=+-@\t\r\n\",; aµ", min_size=1), st.floats(allow_nan=False))
+@given(st.text('=+-@\t\r\n",; aµ', min_size=1), st.floats(allow_nan=False))
 def test_a_cell_comes_back_whole_and_is_never_a_formula(tmp_path_factory, text, value):
     path = tmp_path_factory.getbasetemp() / "cells.csv"
     csv_writer(pd.DataFrame({"name": [text], "value": [value]}))(path)

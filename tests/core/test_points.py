@@ -29,7 +29,10 @@ def points(*parts, **settings):
 
 
 def test_only_standards_that_are_not_excluded_count_and_the_rest_are_listed():
-    source = rows(Sample_Type=["Standard", "Quality Control", "Standard", "Standard"], Exclude_From_Calibration=[False, False, True, False])
+    source = rows(
+        Sample_Type=["Standard", "Quality Control", "Standard", "Standard"],
+        Exclude_From_Calibration=[False, False, True, False],
+    )
     assert points(source) == ([1, 8], [11, 88])
     warnings = " ".join(curves_of(source).warnings)
     assert "(excluded from calibration): 1 run: c" in warnings
@@ -37,7 +40,11 @@ def test_only_standards_that_are_not_excluded_count_and_the_rest_are_listed():
 
 
 def test_multiplier_and_dilution_apply_except_to_an_explicit_concentration():
-    source = rows(Concentration_Multiplier=10, Sample_Dilution_Factor=[1, 4, 1, 2], Explicit_Analyte_Concentration=[None, None, None, 3])
+    source = rows(
+        Concentration_Multiplier=10,
+        Sample_Dilution_Factor=[1, 4, 1, 2],
+        Explicit_Analyte_Concentration=[None, None, None, 3],
+    )
     assert points(source)[0] == [10, 5, 40, 3]
 
 
@@ -63,7 +70,9 @@ def test_decoys_and_standards_get_a_row_that_says_why_they_are_skipped():
     assert [curve.problem for curve in curves] == ["", "skipped: a decoy", "skipped: an iRT standard"]
 
 
-@pytest.mark.parametrize(("kind", "normalization"), [("Normalization", "global_standards"), ("Surrogate Standard", "surrogate:CK")])
+@pytest.mark.parametrize(
+    ("kind", "normalization"), [("Normalization", "global_standards"), ("Surrogate Standard", "surrogate:CK")]
+)
 def test_normalizing_to_other_peptides(kind, normalization):
     standard = rows("CK", slopes=(1,), Area=[1, 2, 1, 2], Standard_Type=kind)
     assert points(rows(), standard, normalization=normalization)[1] == [11, 11, 44, 44]
@@ -87,11 +96,19 @@ def test_the_label_that_follows_the_concentration_is_the_analyte():
 def test_batches_are_pooled_with_a_warning_or_kept_apart():
     source = rows(Batch_Name=list("xxyy"))
     assert "are pooled" in curves_of(source).warnings[0]
-    assert [(curve.name, curve.x.tolist()) for curve in curves_of(source, separate_batches=True)] == [("AK [x]", [1, 2]), ("AK [y]", [4, 8])]
+    assert [(curve.name, curve.x.tolist()) for curve in curves_of(source, separate_batches=True)] == [
+        ("AK [x]", [1, 2]),
+        ("AK [y]", [4, 8]),
+    ]
 
 
 @pytest.mark.parametrize(
-    "keys", [{"Replicate Name": list("abcd")}, {"File Name": [rf"D:\data\{name}.raw" for name in "abcd"]}, {"filename": list("abcd")}]
+    "keys",
+    [
+        {"Replicate Name": list("abcd")},
+        {"File Name": [rf"D:\data\{name}.raw" for name in "abcd"]},
+        {"filename": list("abcd")},
+    ],
 )
 def test_a_map_is_keyed_by_replicate_or_by_file(keys):
     source = rows().drop(columns=["Sample Type", "Analyte Concentration"])

@@ -43,7 +43,13 @@ def test_pasted_names_find_their_runs_in_any_order():
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("1\n2\n3\n4", "do not fit"), ("1\n2 fmol", "of b must be a number"), ("a\t1\nq\t2", "named q"), ("-1\n2", "0 or more")]
+    ("text", "message"),
+    [
+        ("1\n2\n3\n4", "do not fit"),
+        ("1\n2 fmol", "of b must be a number"),
+        ("a\t1\nq\t2", "named q"),
+        ("-1\n2", "0 or more"),
+    ],
 )
 def test_a_paste_that_is_wrong_anywhere_is_refused_whole(text, message):
     with pytest.raises(InputError, match=message):

@@ -37,7 +37,9 @@ def test_the_four_steps_and_their_trace():
 
 
 def test_the_least_harmful_of_the_rejected_fills_the_minimum():
-    trace = four_steps(Written(CURVE, {"0": 0.1, "1": 2, "2": 3, "3": 4, "01": 0.5, "02": 0.2, "03": 0.3}), Goal(least=2))
+    trace = four_steps(
+        Written(CURVE, {"0": 0.1, "1": 2, "2": 3, "3": 4, "01": 0.5, "02": 0.2, "03": 0.3}), Goal(least=2)
+    )
     assert (trace.chosen, trace.step[2]) == ([0, 2], 4)
 
 
@@ -61,7 +63,14 @@ def test_refining_is_optional_shows_in_the_trace_and_is_offered_to_other_methods
 
 @given(st.integers(0, 999), st.sampled_from(["profile", "skyline"]), st.integers(2, 4))
 def test_pins_and_counts_are_honoured(seed, method, most):
-    result = skyline_tool.optimize(table(2, seed, transitions=6), method=method, min_transitions=2, max_transitions=most, pin_in=["t1"], pin_out=["SIM000000:t0"])
+    result = skyline_tool.optimize(
+        table(2, seed, transitions=6),
+        method=method,
+        min_transitions=2,
+        max_transitions=most,
+        pin_in=["t1"],
+        pin_out=["SIM000000:t0"],
+    )
     marks = result.transitions.set_index(["transition", "analyte"])["quantitative"]
     assert marks["t1"].all()
     assert not marks["t0", "SIM000000"]
@@ -111,9 +120,15 @@ def test_samples_are_read_off_the_optimized_curve():
 
 def test_an_analyte_that_raises_gets_its_error_and_the_rest_finish(monkeypatch):
     figures = Profile.figures
-    monkeypatch.setattr(Profile, "figures", lambda self, members: 1 / 0 if self.curve.name.endswith("1") else figures(self, members))
+    monkeypatch.setattr(
+        Profile, "figures", lambda self, members: 1 / 0 if self.curve.name.endswith("1") else figures(self, members)
+    )
     results = optimized(table(3)).finished
-    assert [result.optimized.status.startswith("error: ZeroDivisionError") for result in results] == [False, True, False]
+    assert [result.optimized.status.startswith("error: ZeroDivisionError") for result in results] == [
+        False,
+        True,
+        False,
+    ]
     assert results[1].chosen.all()
     assert results[2].optimized.lloq > 0
 

@@ -3,7 +3,6 @@ import json
 import zipfile
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -41,14 +40,22 @@ def test_a_version_1_project_opens_whole():
     for name in ("analytes", "transitions", "samples"):
         wanted = json.loads(VERSION_1.with_suffix(".json").read_text())[name]
         found = json.loads(getattr(result, name)[list(wanted)].to_json(double_precision=8))
-        assert {key: list(values.values()) for key, values in found.items()} == {key: pytest.approx(values) for key, values in wanted.items()}
-    assert (result.settings["max_cv"], result.settings["min_transitions"], result.settings["reference_label"]) == (0.25, 2, "heavy")
+        assert {key: list(values.values()) for key, values in found.items()} == {
+            key: pytest.approx(values) for key, values in wanted.items()
+        }
+    assert (result.settings["max_cv"], result.settings["min_transitions"], result.settings["reference_label"]) == (
+        0.25,
+        2,
+        "heavy",
+    )
     edits = open_project(VERSION_1).edits
     assert (len(edits[0].pinned_out), edits[1].toggled_runs, len(edits[2].ticked)) == (1, {5}, 5)
 
 
 def test_a_newer_format_is_refused_with_advice(tmp_path):
-    path = rewritten(tmp_path / "a.lloq", "project.json", lambda text: json.dumps(json.loads(text) | {"format_version": 99}))
+    path = rewritten(
+        tmp_path / "a.lloq", "project.json", lambda text: json.dumps(json.loads(text) | {"format_version": 99})
+    )
     with pytest.raises(InputError, match="saved by a newer"):
         open_project(path)
 

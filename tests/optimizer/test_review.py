@@ -27,7 +27,9 @@ def test_edits_equal_a_fresh_run_and_undo_and_redo_retrace_them(edits):
         with contextlib.suppress(InputError):
             review.apply(getattr(review, name)(0, *arguments))
     end = transitions_table(optimization)
-    pd.testing.assert_frame_equal(end, transitions_table(Optimization(optimization.curves, edits=optimization.edits).run()))
+    pd.testing.assert_frame_equal(
+        end, transitions_table(Optimization(optimization.curves, edits=optimization.edits).run())
+    )
     while review.undo_label:
         review.undo()
     pd.testing.assert_frame_equal(transitions_table(optimization), start)

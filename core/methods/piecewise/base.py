@@ -79,6 +79,8 @@ class Piecewise(Method):
         lod = (shape.floor + std_mult * sd - shape.intercept) / shape.slope
         if noise.sum() < self.parameters["min_noise_points"] or math.isnan(sd):
             return math.nan, "too few points lie on the noise floor"
+        if lod < 1e-6 * x[x > 0].min() and not self.parameters["as_published"]:
+            return math.nan, "the blanks show no noise, so the LOD would be 0"
         if not lod <= x.max() or len(np.unique(x[x > lod])) < self.parameters["min_linear_points"]:
             return math.nan, "too few levels lie above the noise"
         return lod, ""

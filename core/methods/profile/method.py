@@ -18,8 +18,9 @@ from core.methods.shared_options import MAX_CV, SEED
 
 #: The fifth step is exhaustive up to this many sets × runs: 12 transitions in 33 runs, or 8 in 500.
 _CHEAP = 140_000
-#: Resampling few replicates understates their spread; in simulation this many SDs cover about 95%.
+#: Resampling few replicates understates their spread; this many SDs cover about 95% in simulation (docs/figures.md).
 _INTERVAL_SDS = 3.0
+_LOD_UNSEEN = "the LOD is at or below the lowest standard; no blanks with a signal show how far"
 _FEW_LEVELS = "fewer than three levels of standards have a value"
 
 
@@ -38,6 +39,7 @@ class Profile(Method):
     )
     options = (MAX_CV, SEED)
     thorough = True
+    plain_notes = (_LOD_UNSEEN,)
     evidence = 1.01
 
     def __init__(self, curve: Curve, parameters: Mapping[str, Any]) -> None:
@@ -89,7 +91,7 @@ class Profile(Method):
         elif found[span.SOLVED] <= figures.lloq == table[int(table[0, span.X] == 0), span.X]:
             figures.status = AT_LOWEST
         if math.isnan(figures.lob) and figures.lod > 0:
-            notes.append("the LOD is at or below the lowest standard; no blanks with a signal show how far")
+            notes.append(_LOD_UNSEEN)
         if len(model.carried_over):
             notes.append(
                 f"carry-over: blanks above the lowest standard left out ({listing(self.curve.run_names[model.carried_over], 3)})"
@@ -108,7 +110,11 @@ class Profile(Method):
             return math.nan, math.nan
         spread = np.log(np.fmin(self.model.judge(members[None], resampled=True)[0][:, 0, span.SOLVED], top) / solved)
         factor = math.exp(_INTERVAL_SDS * math.sqrt(spread @ spread / len(spread)))
-        return max(solved / factor, lowest), max(solved * factor, lowest) if solved * factor < top else math.nan
+        low, high, x = solved / factor, solved * factor, table[table[:, span.X] > 0, span.X]
+        lost = table[table[:, span.X] > 0, span.LOST][x <= solved]
+        if len(lost) and lost[-1] > 0:  # peaks vanish somewhere between two levels, and no resample can say where
+            low, high = min(low, x[len(lost) - 1]), max(high, x[min(len(lost), len(x) - 1)])
+        return max(low, lowest), max(high, lowest) if high < top else math.nan
 
     def points(self, members: Bools, which: Bools | None = None) -> Points:
         """With non-detections as zeros; by default without the blanks that carry over."""

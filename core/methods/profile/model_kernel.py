@@ -27,6 +27,8 @@ def _free_amounts(area: Floats, level_of: Ints, levels: Floats, work: Floats) ->
     for level in range(count - 1, -1, -1):
         flattens = flattens and level > count // 2 and work[level, 1] < 0.8 * usual
         levels[level, noise.AMOUNT] = levels[level, noise.X]
+        if flattens and usual > 0:  # start on the plateau, or its miss would pass for noise at the low end
+            levels[level, noise.AMOUNT] *= max(work[level, 1] / usual, 0.02)
         if flattens or levels[level, noise.RUNS] > 1:
             levels[level, noise.LEEWAY] = (_LEEWAY * levels[level, noise.X]) ** 2
 
@@ -80,8 +82,16 @@ def carry_over(area: Floats, level_of: Ints, each: Floats) -> Bools:
                 low[level_of[j] - 1, power] += reading[j] ** power
     squares = low[0, 2] - low[0, 1] ** 2 / low[0, 0] + low[1, 2] - low[1, 1] ** 2 / low[1, 0]
     variance = max(squares / max(low[0, 0] + low[1, 0] - 2, 1.0), 1 / information)
+    usual = low[0, 1] / low[0, 0]
     for j in range(runs):
-        found[j] = level_of[j] == 0 and reading[j] - low[0, 1] / low[0, 0] > 3 * np.sqrt(variance)
+        if level_of[j] == 0 and reading[j] - usual > 3 * np.sqrt(variance):
+            # Analyte raises every transition. A rise in few of them is a spike, which must count as noise.
+            agreeing = weight = 0.0
+            for t in range(count):
+                slope = max(each[t, noise.SLOPE], 0.0)
+                vote, expected = slope / np.sqrt(each[t, noise.FLOOR]), slope * (reading[j] + usual) / 2
+                agreeing, weight = agreeing + vote * (area[j, t] - each[t, noise.BACKGROUND] > expected), weight + vote
+            found[j] = agreeing > 0.6 * weight
     return found
 
 

@@ -96,7 +96,7 @@ def start_model(area: Floats, level_of: Ints, levels: Floats, each: Floats, shar
     knee = max(levels[level_of[runs // 3], X], levels[1, X])
     _clear(s)
     for j in range(runs):
-        x = levels[level_of[j], X]
+        x = levels[level_of[j], AMOUNT]
         for t in range(count):
             if not np.isnan(area[j, t]):
                 _add_point(s, t, 1 / (x + knee), x, area[j, t])

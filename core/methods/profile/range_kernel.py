@@ -153,17 +153,18 @@ def find_range(t: Floats, used: int, max_cv: float, floor: float, rise: float, o
     limit, whole, highest = max_cv * max_cv, _line(t, 0, used - 1), t[used - 1, X]
     out[BENDS] = bends = whole[5] > 1 + np.sqrt(2 / (used - 2))
     best, best_first, best_last, widest, lower, upper = whole, 0, used - 1, 0.0, np.nan, np.inf
-    # If one line fits, it is the line. If not, take the window of three or more levels with the widest range.
+    # If one line fits, it is the line. If not, take the window of three or more levels with the widest range,
+    # in which the low end counts double.
     for last in range(used - 1, lowest + 1 if bends else used - 2, -1):
         for first in range(last - 1 if bends else 1):
             toll = (_TOLL if first else 1.0) * (_TOLL if last < used - 1 else 1.0)
-            if t[min(last + 1, used - 1), X] / t[max(first, lowest), X] <= widest * toll:
+            if np.sqrt(t[min(last + 1, used - 1), X]) / t[max(first, lowest), X] <= widest * toll:
                 break
             line = _line(t, first, last) if toll > 1 else whole
             if line[0] > 0 and _relative(t, last, line, True) <= limit:
                 start, bottom = _lower_end(t, first, last, line, limit, floor, rise)
                 end, top = _upper_end(t, used, last, line, limit)
-                width = t[top, X] / max(start, t[lowest, X]) / toll
+                width = np.sqrt(t[top, X]) / max(start, t[lowest, X]) / toll
                 if top - bottom >= (2 if bends else 1) and width > widest:
                     best, best_first, best_last, widest, lower, upper = line, first, last, width, start, end
     slope = best[0]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.arrays import Bools
+from core.arrays import Bools, Floats
 from core.methods.profile import noise_kernel as noise
 from core.methods.profile.model import NoiseModel
 
@@ -22,7 +22,8 @@ def faults(model: NoiseModel, chosen: Bools, lloq: float, unpaired: Bools) -> di
     low = min(max(int(x.searchsorted(at)), 1), len(x) - 2)
     with np.errstate(all="ignore"):
         ratios = sums[low:] / (sums[low:] @ kept)[:, None]
-        drifts = (ratios / ratios[len(ratios) // 2] - 1)[[0, -1]].T.tolist()
+        drifts = (ratios[0] / ratios[len(ratios) // 2] - 1).tolist()
+    bends = _bends(model.area, x.repeat(runs), kept)
     found, size = {}, int(kept.sum())
     for t in (~kept).nonzero()[0].tolist():
         share = slope[t] / total_slope if total_slope > 0 else 0.0
@@ -31,17 +32,29 @@ def faults(model: NoiseModel, chosen: Bools, lloq: float, unpaired: Bools) -> di
             fault = "no signal in any standard"
         elif unpaired[model.order[t]]:
             fault = "no reference partner"
+        elif bends[t] and share >= 0.01:
+            fault = "not linear"
         elif high:
             fault = "high background"
         elif share < 0.01:
             fault = "too weak to help"
-        elif abs(drifts[t][1]) > _DRIFT and response[t] > 0.1**2:
-            fault = "not linear"
         elif spikes[t] > floor[t] or response[t] > 0.2**2 or floor[t] > 4 * total_floor / size:
             fault = "noisy"
-        elif abs(drifts[t][0]) > _DRIFT and share > 0.5 / size:
+        elif abs(drifts[t]) > _DRIFT and share > 0.5 / size:
             fault = "ion ratio drifts at low levels"
         else:
             fault = "too weak to help" if share < 0.75 / size else "noisy"
         found[int(model.order[t])] = fault
     return found
+
+
+def _bends(area: Floats, x: Floats, kept: Bools) -> list[bool]:
+    """Whether each transition's rise, against that of the kept ones, follows a trend over the upper half of the runs."""
+    start, half = area[x == x[0]].mean(0), len(x) // 2
+    rise, position = area[half:] - start, np.log(np.maximum(x[half:], x[x > 0][0]))
+    with np.errstate(all="ignore"):
+        ratios, position = np.log(rise / (rise[:, kept].sum(1))[:, None]), position - position.mean()
+        trend = position @ ratios / (position @ position)
+        explained = trend**2 * position.var() / ratios.var(0)
+    clear = rise[0] > start  # else the rise is lost in the background's own noise
+    return (clear & (explained > 0.8) & (np.abs(trend) * np.ptp(position) > 2 * _DRIFT)).tolist()

@@ -38,7 +38,7 @@ def test_it_serves_as_the_objective_for_the_limits_it_defines(method):
 
 @pytest.mark.parametrize("method", [name for name in REGISTRY if name not in ALWAYS_AS_PUBLISHED])
 def test_by_default_neither_row_order_nor_unit_matters(method):
-    source = table(3, 2, NOISY, 3)
+    source = table(4, 2, [("zeros",)], 3)
     changed = source.sample(frac=1, random_state=1).assign(concentration=source["concentration"] * 1024)
     first, second = (skyline_tool.fit(one, method=method, **FEW).figures[LIMITS] for one in (source, changed))
     assert first.notna().any(axis=None)

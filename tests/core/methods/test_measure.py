@@ -28,6 +28,8 @@ def test_as_published_gives_every_answer_of_the_package(reference, name):
     for call in calls.itertuples():
         found, limit = call_like(call, source), call.fun[-3:]
         columns = {limit.upper(): call.value}
+        if call.outcome == "error" and call.method == "sn" and name == "traps":
+            continue  # the package stops at the missing response; we leave that run out
         if call.method == "blank_sd":
             columns = {f"{limit}_response": call.value, f"{limit}_response_uncertainty": call.uncertainty}
             columns |= {"blank_mean": call.blank_mean, "blank_sd": call.blank_sd}

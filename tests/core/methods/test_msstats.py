@@ -16,14 +16,18 @@ def repaired(path, method):
     return runs.groupby("NAME")[[*LIMITS, "SLOPE", "INTERCEPT"]]
 
 
-@pytest.mark.parametrize(("method", "tolerances"), [("msstats_linear", [0.01, 0.01]), ("msstats_nonlinear", [0.03, 0.08])])
+@pytest.mark.parametrize(
+    ("method", "tolerances"), [("msstats_linear", [0.01, 0.01]), ("msstats_nonlinear", [0.03, 0.08])]
+)
 def test_the_packages_example(data, reference, method, tolerances):
     wanted = repaired(reference / "msstatslobd/spikeindata_limits.csv", method).mean().iloc[0]
     result = skyline_tool.fit(data / "cptac-prm/spikeindata.csv", method=method, as_published=True)
     found = result.figures.iloc[0]
     for limit, tolerance in zip(LIMITS, tolerances, strict=True):
         assert found[limit] == pytest.approx(wanted[limit], rel=tolerance)
-    assert [found["slope"], found["intercept_linear"]] == pytest.approx([wanted["SLOPE"], wanted["INTERCEPT"]], rel=1e-4)
+    assert [found["slope"], found["intercept_linear"]] == pytest.approx(
+        [wanted["SLOPE"], wanted["INTERCEPT"]], rel=1e-4
+    )
     grid = pd.read_csv(reference / "msstatslobd/spikeindata_grid.csv").query("variant == 'repaired'")
     grid = grid[grid["METHOD"] == method.removeprefix("msstats_").upper()]
     bands, high = result.tables["bands"], grid["CONCENTRATION"].to_numpy() > 10

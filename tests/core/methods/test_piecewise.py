@@ -78,12 +78,20 @@ def test_loqculates_command_lines_work_with_only_the_name_changed(lloq, tmp_path
     runs.to_csv(tmp_path / "map.csv", index=False)
     files = tmp_path / "data.txt", tmp_path / "map.csv"
     flags = "--cv_thresh 0.3 --bootreps 20 --std_mult 3 --sliding_window 2 --min_noise_points 2 --n_threads 1".split()
-    assert lloq("fit", *files, "--model", "piecewise_cf", "--output_path", tmp_path / "fit", *flags, "--plot", "y")[0] == 0
+    assert (
+        lloq("fit", *files, "--model", "piecewise_cf", "--output_path", tmp_path / "fit", *flags, "--plot", "y")[0] == 0
+    )
     figures = pd.read_csv(tmp_path / "fit/figuresofmerit.csv")
-    assert list(figures)[:11] == "peptide LOD LOQ slope intercept_linear intercept_noise LOB ULOQ method status note".split()
+    assert (
+        list(figures)[:11]
+        == "peptide LOD LOQ slope intercept_linear intercept_noise LOB ULOQ method status note".split()
+    )
     assert "max_cv=0.3 std_mult=3.0 resamples=20 sliding_window=2" in figures["parameters"][0]
     assert np.isinf(figures["ULOQ"]).all()
     assert (tmp_path / "fit/SIM000000.png").read_bytes().startswith(b"\x89PNG")
-    assert lloq("compare", *files, "--models", "piecewise_cf,cv_empirical", "--output_path", tmp_path, "--plot", "pdf")[0] == 0
+    assert (
+        lloq("compare", *files, "--models", "piecewise_cf,cv_empirical", "--output_path", tmp_path, "--plot", "pdf")[0]
+        == 0
+    )
     assert pd.read_csv(tmp_path / "comparison.csv")["method"].tolist() == ["piecewise_cf", "cv_empirical"] * 2
     assert (tmp_path / "SIM000001_comparison.pdf").read_bytes().startswith(b"%PDF")

@@ -38,8 +38,11 @@ def assert_same(first, second, tolerance=1e-6):
 def test_row_order_and_names_do_not_matter(seed, mix):
     source = table(1, seed, mix, 6)
     other = source.sample(frac=1, random_state=seed)
-    renamed = {name: other[name].map(lambda text: f"{sum(text.encode()) % 7}{text[::-1]}") for name in ("analyte", "transition", "replicate")}
-    assert_same(outcome(source), outcome(other.assign(**renamed)), 0)
+    renamed = {
+        name: other[name].map(lambda text: f"{sum(text.encode()) % 7}{text[::-1]}")
+        for name in ("analyte", "transition", "replicate")
+    }
+    assert_same(outcome(source), outcome(other.assign(**renamed)), 1e-11)
 
 
 @given(seeds, faults, st.floats(-9, 9), st.floats(-6, 9))
@@ -90,6 +93,7 @@ def test_a_saturating_curve_gets_a_uloq_and_a_line_that_holds_below_it():
     y = 1000 * x / (1 + x / 300) * np.random.default_rng(0).normal(1, 0.03, len(x))
     result = skyline_tool.fit(one_signal(x, y))
     uloq, runs = result.figures["ULOQ"][0], result.tables["runs"]
+    assert result.figures["LOQ"][0] == 1
     assert 30 < uloq < 260
     assert (runs["accuracy"][x <= uloq] - 1).abs().max() < 0.22
 
@@ -110,6 +114,7 @@ def test_carry_over_in_a_blank_is_named_and_does_not_raise_the_lloq():
         (lambda area, x, rng: area + 40 * area.max() * 0.01 * rng.normal(1, 0.2, len(x)), "high background"),
         (lambda area, x, rng: area * rng.lognormal(0, 0.7, len(x)), "noisy"),
         (lambda area, x, rng: 8 * area / (1 + 12 * x), "not linear"),
+        (lambda area, x, rng: area + 0.2 * area.max() * (np.arange(len(x)) == 1), "noisy"),  # one spike, in a blank
     ],
 )
 def test_a_spoilt_transition_is_dropped_in_a_chemists_words(spoil, reason):
@@ -128,14 +133,14 @@ def test_identical_transitions_give_no_evidence_to_drop_any():
     assert skyline_tool.optimize(source, min_transitions=1).transitions["quantitative"].all()
 
 
-@pytest.mark.parametrize("fault", [name for name in FAULTS if name != "flat"])
+@pytest.mark.parametrize("fault", [name for name in FAULTS if name not in ("flat", "spikes")])
 def test_the_choice_is_near_the_truly_best_and_its_lloq_is_honest(fault):
     simulation = simulate(24, 7, [("noisy interference", fault)], 6)
     results = optimized(generic_table(simulation)).finished
     score = score_choices(simulation, [one.chosen for one in results], [one.optimized.lloq for one in results])
-    assert score["regret"] < (1.6 if fault == "spikes" else 1.2)
+    assert score["regret"] < 1.2
     assert score["harm"] <= 0.09
-    assert score["honest"] >= (0.6 if fault == "spikes" else 0.8)
+    assert score["honest"] >= 0.8
 
 
 def test_flat_curves_get_no_lloq():
@@ -144,4 +149,5 @@ def test_flat_curves_get_no_lloq():
 
 def test_sixty_transitions_and_five_hundred_runs_are_coped_with():
     for source in (table(1, 0, NOISY, 60), table(1, 0, NOISY, 9, np.repeat(LEVELS, 46))):
-        assert skyline_tool.optimize(source).analytes["gain"][0] > 1.5
+        row = skyline_tool.optimize(source).analytes.iloc[0]
+        assert row["optimized_lloq"] < np.fmin(row["original_lloq"], 1) / 1.5

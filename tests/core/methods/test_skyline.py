@@ -38,7 +38,7 @@ def as_ours(values):
     return values.where(values < 1e300).to_numpy(float)
 
 
-@pytest.mark.parametrize("name", ["synthetic", "cptac", "poster"])
+@pytest.mark.parametrize("name", ["synthetic", "cptac"])
 def test_every_reference_run_gives_skylines_sets_limits_and_trace(reference, name):
     def read(part):
         return pd.read_csv(reference / "skyline" / part, converters={column: _exact for column in [*LIMITS, *TRIALS]})
@@ -62,11 +62,21 @@ def test_every_reference_run_gives_skylines_sets_limits_and_trace(reference, nam
         assert found["status"][found["optimized_lloq"].isna()].str.startswith("no limit").all()
         kept = result.transitions.query("quantitative").groupby("analyte")["transition"].agg(set)
         assert kept[wanted.index].tolist() == [set(text.split(";")) for text in wanted["chosen"]], run.run
-        if name != "poster":
-            trace = read(f"{name}_transitions.csv").query("run == @run.run and analyte in @wanted.index")
-            ours = result.transitions.set_index(["analyte", "transition"]).loc[trace.set_index(["analyte", "transition"]).index]
-            assert ours["rank"].tolist() == trace["rank"].tolist()
-            np.testing.assert_allclose(ours[TRIALS], as_ours(trace[TRIALS]), rtol=1e-9, err_msg=run.run)
+        trace = read(f"{name}_transitions.csv").query("run == @run.run and analyte in @wanted.index")
+        ours = result.transitions.set_index(["analyte", "transition"]).loc[
+            trace.set_index(["analyte", "transition"]).index
+        ]
+        assert ours["rank"].tolist() == trace["rank"].tolist()
+        np.testing.assert_allclose(ours[TRIALS], as_ours(trace[TRIALS]), rtol=1e-9, err_msg=run.run)
+
+
+@pytest.mark.parametrize(
+    ("run", "weighting"), [("min5_loq_wx2", "1/x2"), ("min5_loq_wx", "1/x"), ("min5_loq_w1", "none")]
+)
+def test_the_posters_curve(reference, run, weighting):
+    wanted = pd.read_csv(reference / "skyline/poster_fits.csv").query("run == @run and set == 'original'")
+    found = skyline_tool.fit(reference / "skyline/poster_input.csv", method="skyline", weighting=weighting).figures
+    np.testing.assert_allclose(found[["LOD", "LOQ", "slope"]], as_ours(wanted[["lod", "lloq", "slope"]]), rtol=1e-9)
 
 
 def _exact(text):
@@ -74,7 +84,7 @@ def _exact(text):
 
 
 def test_a_set_that_is_worse_than_the_original_is_flagged():
-    found = skyline_tool.optimize(table(60, transitions=8), method="skyline").analytes
+    found = skyline_tool.optimize(table(60, transitions=8), method="skyline", weighting="none").analytes
     worse = found[found["optimized_lloq"] > found["original_lloq"]]
     assert len(worse)
     assert worse["note"].str.contains("worse than the original").all()

@@ -14,7 +14,11 @@ def varint(number):
 def field(number, value):
     if isinstance(value, bytes):
         return varint(number << 3 | 2) + varint(len(value)) + value
-    return varint(number << 3 | 5) + struct.pack("<f", value) if isinstance(value, float) else varint(number << 3) + varint(value)
+    return (
+        varint(number << 3 | 5) + struct.pack("<f", value)
+        if isinstance(value, float)
+        else varint(number << 3) + varint(value)
+    )
 
 
 def transition_data():
@@ -35,7 +39,9 @@ def document(compact=False, quantification='<quantification weighting="1/x" fit=
     for position, (name, slope) in enumerate({} if compact else SLOPES.items()):
         peaks = "".join(f'<transition_peak replicate="r{level}" area="{slope * level}"/>' for level in LEVELS)
         body += f'<transition fragment_type="y" fragment_ordinal="{name[1]}" product_charge="1" quantitative="{"false" if position else "true"}">'
-        body += f"<product_mz>{400 + position}</product_mz><transition_results>{peaks}</transition_results></transition>"
+        body += (
+            f"<product_mz>{400 + position}</product_mz><transition_results>{peaks}</transition_results></transition>"
+        )
     return (
         f'<?xml version="1.0"?><srm_settings><settings_summary><peptide_settings>{quantification}</peptide_settings>'
         f'<measured_results>{replicates}</measured_results></settings_summary><peptide_list label_name="SIMULATED">'

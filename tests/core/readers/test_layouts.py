@@ -60,17 +60,35 @@ def test_a_windows_code_page_keeps_its_letters(tmp_path):
 @pytest.mark.parametrize(
     ("headers", "types", "encoding"),
     [
-        ("ペプチド修飾シークエンス 同位体標識タイプ 断片イオン 繰り返し測定名 試料タイプ アナライト濃度 面積", "標準 ブランク", "utf-8"),
-        ("ペプチド修飾シークエンス 同位体標識タイプ 断片イオン 繰り返し測定名 試料タイプ アナライト濃度 面積", "標準 ブランク", "cp932"),
+        (
+            "ペプチド修飾シークエンス 同位体標識タイプ 断片イオン 繰り返し測定名 試料タイプ アナライト濃度 面積",
+            "標準 ブランク",
+            "utf-8",
+        ),
+        (
+            "ペプチド修飾シークエンス 同位体標識タイプ 断片イオン 繰り返し測定名 試料タイプ アナライト濃度 面積",
+            "標準 ブランク",
+            "cp932",
+        ),
         ("肽段修饰序列 同位素标记类型 碎片离子 重复测定名称 样品类型 分析物浓度 面积", "标准 空白", "utf-8"),
         ("肽段修饰序列 同位素标记类型 碎片离子 重复测定名称 样品类型 分析物浓度 面积", "标准 空白", "gbk"),
-        ("Peptide.Modified.Sequence Isotope.Label.Type Fragment.Ion Replicate.Name Sample.Type Analyte.Concentration Area", "standard blank", "utf-8"),
-        ("MoleculeName IsotopeLabelType FragmentIon Replicate SampleType AnalyteConcentration Area", "Standard Blank", "utf-8"),
+        (
+            "Peptide.Modified.Sequence Isotope.Label.Type Fragment.Ion Replicate.Name Sample.Type Analyte.Concentration Area",
+            "standard blank",
+            "utf-8",
+        ),
+        (
+            "MoleculeName IsotopeLabelType FragmentIon Replicate SampleType AnalyteConcentration Area",
+            "Standard Blank",
+            "utf-8",
+        ),
     ],
 )
 def test_headers_in_each_language(clean, tmp_path, headers, types, encoding):
     source = REPORT[["PeptideModifiedSequence", "IsotopeLabelType", "FragmentIon", *RUNS, "Area"]]
-    source = source.replace(dict(zip(["Standard", "Blank"], types.split(), strict=True))).set_axis(headers.split(), axis=1)
+    source = source.replace(dict(zip(["Standard", "Blank"], types.split(), strict=True))).set_axis(
+        headers.split(), axis=1
+    )
     assert_same_curves(clean, curves_of(saved(source, tmp_path / "report.csv", encoding=encoding)))
 
 
@@ -81,7 +99,13 @@ def pivoted(index, columns):
 
 
 @pytest.mark.parametrize(
-    "columns", [["ReplicateName"], ["IsotopeLabelType"], ["ReplicateName", "IsotopeLabelType"], ["IsotopeLabelType", "ReplicateName"]]
+    "columns",
+    [
+        ["ReplicateName"],
+        ["IsotopeLabelType"],
+        ["ReplicateName", "IsotopeLabelType"],
+        ["IsotopeLabelType", "ReplicateName"],
+    ],
 )
 def test_pivoted_reports(clean, tmp_path, columns):
     index = [*TARGET, *sorted({"ReplicateName", "IsotopeLabelType"} - set(columns))]
@@ -95,13 +119,23 @@ def test_three_labels_of_any_name():
 
 
 def test_replicate_names_that_look_like_numbers_or_dates_stay_text(tmp_path):
-    (tmp_path / "in.csv").write_text("analyte,transition,replicate,concentration,area\nNA,1,03-1,1,5\nNA,1,140,2,9\nNA,1,007,3,12\n")
+    (tmp_path / "in.csv").write_text(
+        "analyte,transition,replicate,concentration,area\nNA,1,03-1,1,5\nNA,1,140,2,9\nNA,1,007,3,12\n"
+    )
     experiment = load(tmp_path / "in.csv")
     assert (experiment.analytes["name"].tolist(), experiment.runs["name"].tolist()) == (["NA"], ["03-1", "140", "007"])
 
 
 def test_each_analyte_of_a_generic_table_has_its_own_concentrations():
-    source = pd.DataFrame({"analyte": list("AABB"), "transition": "t", "replicate": list("xyxy"), "concentration": [1, 2, 10, 20], "area": [1, None, 3, 4]})
+    source = pd.DataFrame(
+        {
+            "analyte": list("AABB"),
+            "transition": "t",
+            "replicate": list("xyxy"),
+            "concentration": [1, 2, 10, 20],
+            "area": [1, None, 3, 4],
+        }
+    )
     first, second = curves_of(source)
     assert (first.x.tolist(), second.x.tolist()) == ([1, 2], [10, 20])
     assert np.isnan(first.area[0, 1])
@@ -110,8 +144,12 @@ def test_each_analyte_of_a_generic_table_has_its_own_concentrations():
 def test_diann_fragments_from_parquet_with_an_absent_run_as_a_non_detection(tmp_path):
     rows = [("a", "AK2", 10, 1), ("b", "AK2", 20, 2), ("b", "CK2", 7, 3)]
     source = pd.DataFrame(rows, columns=["Run", "Precursor.Id", "Fr.0.Quantity", "Fr.1.Quantity"])
-    source.assign(**{"Precursor.Quantity": 1.0, "Fr.0.Id": "y3^1/300.1", "Fr.1.Id": "y4^1/400.2"}).to_parquet(tmp_path / "report.parquet")
-    curves = curves_of(tmp_path / "report.parquet", pd.DataFrame({"filename": ["a.raw", "b.raw"], "concentration": [1, 2]}))
+    source.assign(**{"Precursor.Quantity": 1.0, "Fr.0.Id": "y3^1/300.1", "Fr.1.Id": "y4^1/400.2"}).to_parquet(
+        tmp_path / "report.parquet"
+    )
+    curves = curves_of(
+        tmp_path / "report.parquet", pd.DataFrame({"filename": ["a.raw", "b.raw"], "concentration": [1, 2]})
+    )
     assert curves[0].area.tolist() == [[10, 20], [1, 2]]
     assert curves[1].area[:, curves[1].x.argsort()].tolist() == [[0, 7], [0, 3]]
 

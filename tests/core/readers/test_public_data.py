@@ -21,7 +21,9 @@ def rises(curve):
 
 def test_asyn_runs_from_the_command_line(data, lloq, tmp_path):
     source = next((data / "asyn-15n-srm").glob("*.tsv"))
-    assert lloq("optimize", source, "--concentrations", source.with_name("concentrations.csv"), "--out", tmp_path)[0] == 0
+    assert (
+        lloq("optimize", source, "--concentrations", source.with_name("concentrations.csv"), "--out", tmp_path)[0] == 0
+    )
     found = pd.read_csv(tmp_path / "analytes.csv")
     assert found["n_transitions"].tolist() == [10, 9, 9]
     assert 1 < found["optimized_lloq"][0] <= found["original_lloq"][0] < 10
@@ -29,7 +31,9 @@ def test_asyn_runs_from_the_command_line(data, lloq, tmp_path):
 
 
 def test_bruderer_has_concentrations_by_protein_and_non_detections(data):
-    curves = curves_of(data / "bruderer-dia-spikeins/spikeins.csv.gz", data / "bruderer-dia-spikeins/concentrations.csv")
+    curves = curves_of(
+        data / "bruderer-dia-spikeins/spikeins.csv.gz", data / "bruderer-dia-spikeins/concentrations.csv"
+    )
     assert len(curves) == 324
     assert {len(curve.x) for curve in curves} == {24}
     assert {round(curve.x.max() / curve.x.min()) for curve in curves} == {13, 200, 16384}
@@ -74,7 +78,10 @@ def test_loqculates_formats_all_hold_the_same_areas(data):
 
 def test_mslinears_long_and_wide_tables_agree(data):
     folder = data / "mslinear-targeted"
-    long, wide = (skyline_tool.linearity(folder / f"feature_{kind}.csv", folder / "samples.csv").curves for kind in ("long", "wide"))
+    long, wide = (
+        skyline_tool.linearity(folder / f"feature_{kind}.csv", folder / "samples.csv").curves
+        for kind in ("long", "wide")
+    )
     assert len(long) == 68
     pd.testing.assert_frame_equal(*(one.sort_values(["compound", "batch"], ignore_index=True) for one in (long, wide)))
 
@@ -121,7 +128,9 @@ def test_each_dialect_keeps_every_area_and_asks_for_concentrations(data, name, a
         curves_of(path)
 
 
-@pytest.mark.parametrize(("plain", "compact"), [("QC_1", "QC_1-compact"), ("DocumentSerializerTest", "DocumentSerializerTest_compact")])
+@pytest.mark.parametrize(
+    ("plain", "compact"), [("QC_1", "QC_1-compact"), ("DocumentSerializerTest", "DocumentSerializerTest_compact")]
+)
 def test_plain_and_compact_documents_give_equal_data(data, plain, compact):
     first, second = (load(data / f"sky-documents/{name}.sky.zip") for name in (plain, compact))
     assert np.nansum(first.area) > 0
@@ -133,7 +142,9 @@ def test_plain_and_compact_documents_give_equal_data(data, plain, compact):
 def test_an_isotopolog_document_has_its_levels_inside_each_run(data):
     curves = curves_of(data / "sky-documents/PRM_7x5mix_A40010_QEHF_examples_v3.sky.zip")
     assert shape(curves.experiment) == (7, 250, 6)
-    assert all(set(curve.x) == {0.125, 0.5, 2, 20, 200} and rises(curve) for curve in curves)
+    for curve in curves:
+        means = pd.Series(curve.signal(curve.everything)).groupby(curve.x).mean()
+        assert (means.index.tolist(), means.is_monotonic_increasing) == ([0.125, 0.5, 2, 20, 200], True)
 
 
 @pytest.mark.parametrize("mode", ["pos", "neg"])

@@ -46,7 +46,7 @@ BAD = {
     "cut gzip": (lambda: gzip.compress(REPORT)[:-200], "cut|truncated"),
     "cut document": (lambda: document()[:-30], "truncated"),
     "cut archive": (lambda: zipped("a.sky", document())[:-30], "truncated"),
-    "binary": (lambda: bytes(range(256)) * 8, "not a text|no column|binary"),
+    "binary": (lambda: bytes(range(256)) * 8, "not a table"),
     "too many columns": (lambda: b"analyte,area" + b",c" * 200_001 + b"\n1\n", "limit"),
     "an endless line": (lambda: b"a" * (9 * 2**20), "limit"),
     "a gzip that expands without end": (lambda: gzip.compress(HEADER + b"A,t,r,1,5\n" * 6_000_000), "expands"),
@@ -70,7 +70,11 @@ def scratch(tmp_path_factory):
 
 
 SAMPLES = {"report": REPORT[:2500], "generic": GENERIC, "wide": WIDE, "plain": document(), "compact": document(True)}
-SAMPLES |= {"gzip": gzip.compress(GENERIC, mtime=0), "workbook": workbook(), "parquet": table(1, transitions=1).to_parquet()}
+SAMPLES |= {
+    "gzip": gzip.compress(GENERIC, mtime=0),
+    "workbook": workbook(),
+    "parquet": table(1, transitions=1).to_parquet(),
+}
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -1,0 +1,126 @@
+"""The zip, built here from a mock interpreter and a mock wheel. test_wine.py builds and runs the real one."""
+
+import importlib.util
+import re
+import sys
+import tomllib
+import zipfile
+from xml.etree import ElementTree
+
+import pytest
+from packaging.requirements import Requirement
+
+import skyline_tool
+from core.readers.headers import Header
+from skyline_tool.link.clients import REPORT
+from skyline_tool.packaging import libraries, python
+from tests.conftest import ROOT
+from tests.skyline_tool.packaging.installer import expand, install
+
+#: Where Skyline's header for a column is not simply the last word of its path.
+CAPTIONS = {
+    "Precursor.Peptide.Protein.Name": "ProteinName", "Precursor.Peptide.ModifiedSequence": "PeptideModifiedSequence",
+    "Precursor.Peptide.Locator": "PeptideLocator", "Precursor.Locator": "PrecursorLocator", "Precursor.Mz": "PrecursorMz",
+    "Precursor.Charge": "PrecursorCharge", "Locator": "TransitionLocator", "IsDecoy": "TransitionIsDecoy",
+    "ResultFile.Replicate.Name": "ReplicateName", "AnalyteConcentration": "ExplicitAnalyteConcentration",
+}  # fmt: skip
+
+
+def write_zip(path, files):
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return path
+
+
+@pytest.fixture
+def parts(tmp_path):
+    interpreter = write_zip(
+        tmp_path / "embed.zip", dict.fromkeys(["python.exe", "pythonw.exe", "python311._pth", "LICENSE.txt"], "mock")
+    )
+    about = "mock-1.0.dist-info"
+    write_zip(tmp_path / "mock-1.0-py3-none-any.whl", {
+        "mock/__init__.py": "", "mock/tests/test_big.py": "", f"{about}/licenses/LICENSE": "Do as you like", f"{about}/RECORD": "",
+        f"{about}/METADATA": "Metadata-Version: 2.1\nName: mock\nVersion: 1.0\nLicense: Mock licence\n",
+        f"{about}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+    })  # fmt: skip
+    (tmp_path / "pins.txt").write_text("mock==1.0\n")
+    return (
+        "--out",
+        tmp_path / "out",
+        "--pins",
+        tmp_path / "pins.txt",
+        "--wheels",
+        tmp_path,
+        "--python-archive",
+        interpreter,
+    )
+
+
+def test_the_zip_follows_the_installers_rules(lloq, parts, tmp_path):
+    assert lloq("build-tool", *parts)[0] == 0
+    with zipfile.ZipFile(tmp_path / "out/LLOQOptimizer.zip") as archive:
+        (info, item), names = install(archive), set(archive.namelist())
+        assert (info["Version"], item["InputReportName"]) == (skyline_tool.__version__, REPORT)
+        # No macro that an unsaved document lacks, and every path in quotes.
+        line = expand(item["Arguments"], ToolDir="C:\\a b", InputReportTempPath="C:\\c d.csv", SkylineConnection="1")
+        assert line == '"C:\\a b\\launch.py" --report "C:\\c d.csv" --connection 1'
+        assert {"launch.py", "lloq.cmd", "lib/gui/window.py", "lib/mock/__init__.py", "licences/LGPL-3.0.txt"} <= names
+        assert "lib/mock/tests/test_big.py" not in names
+        assert b"..\\lib" in archive.read("py/python311._pth")
+        assert b"Do as you like" in archive.read("licences/mock.txt")
+        assert b"mock 1.0: Mock licence" in archive.read("licences/README.txt")
+        assert b"MIT" in archive.read("licences/LLOQ-Optimizer.txt")
+
+
+def test_a_wrong_hash_stops_the_build(lloq, parts, tmp_path, monkeypatch):
+    status, _, error = lloq("build-tool", *parts, "--python-sha256", "0" * 64)
+    assert (status, "has the SHA-256" in error) == (2, True)
+    monkeypatch.setattr(python, "URL", parts[-1].as_uri())
+    status, _, error = lloq("build-tool", *parts[:-2])
+    assert (status, f"not {python.SHA256}" in error, (tmp_path / "out").exists()) == (2, True, False)
+
+
+def test_the_reader_knows_every_column_of_the_report():
+    paths = [
+        column.get("name") for column in ElementTree.parse(next((ROOT / "tool-inf").glob("*.skyr"))).iter("column")
+    ]
+    paths = [path.removeprefix("Results!*.Value.PrecursorResult.PeptideResult.") for path in paths]
+    headers = [CAPTIONS.get(path, path.rpartition(".")[2]) for path in paths]
+    assert headers == list(skyline_tool.demo())
+    known = Header("report", headers).columns.values()
+    assert [name for position, name in enumerate(headers) if position not in known] == ["Background"]
+
+
+def test_the_pins_meet_the_projects_requirements():
+    pins = dict(re.findall(r"(?m)^([\w-]+)==(.+)$", libraries.PINS.read_text()))
+    for needed in map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]):
+        assert pins[needed.name] in needed.specifier
+
+
+@pytest.fixture
+def launch(monkeypatch, tmp_path):
+    spec = importlib.util.spec_from_file_location("launch", ROOT / "skyline_tool/packaging/bundled/launch.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    for name in ("stdout", "stderr", "pycache_prefix", "dont_write_bytecode"):
+        monkeypatch.setattr(sys, name, getattr(sys, name))
+    monkeypatch.setattr(module, "keep_folder_clean", lambda: None)
+    monkeypatch.setenv("LLOQ_HOME", str(tmp_path))
+    return module
+
+
+def test_a_failure_to_start_shows_a_message_that_names_the_log(launch, monkeypatch, tmp_path):
+    monkeypatch.setattr(launch, "show_failure", (shown := []).append)
+    monkeypatch.setitem(sys.modules, "skyline_tool.cli.main", None)
+    assert launch.start_window([]) == 1
+    sys.stdout.close()
+    assert str(tmp_path / "log" / "launch.log") in shown[0]
+    assert "Traceback" in (tmp_path / "log/launch.log").read_text()
+
+
+def test_the_report_is_copied_before_the_next_launch_can_overwrite_it(launch, tmp_path):
+    (report := tmp_path / "report.csv").write_text("first")
+    with launch.own_report(["--report", str(report)]) as arguments:
+        report.write_text("second")
+        assert (copy := type(report)(arguments[1])).read_text() == "first"
+    assert not copy.exists()
