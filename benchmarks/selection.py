@@ -28,7 +28,7 @@ def families():
         yield f"interference, {name}", (INTERFERENCE,), x
 
 
-def run(count=100, seed=11, methods=("profile", "skyline")):
+def run(folder, count=100, seed=11, methods=("profile", "skyline")):
     print(f"{count} analytes of 8 transitions per family. Each method: regret, harm, honest, bias.")
     print(f"{'':42}" + "".join(f"{method:26}" for method in methods) + "interval covers")
     for name, faults, x in families():

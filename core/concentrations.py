@@ -90,7 +90,9 @@ _ANALYTE_COLUMNS = ("name", "modified_sequence", "peptide")
 
 
 def _rows_of_results(experiment: Experiment, rows: Rows, by_run: list[set[int]]) -> Ints:
-    """The map's row for each result, or -1. A row for the analyte beats one for its protein, which beats a plain one."""
+    """The map's row for each result, or -1. A row for the analyte beats one for its protein, which beats a
+    plain one.
+    """
     pairs = pd.DataFrame(
         [(run, row) for run, found in enumerate(by_run) for row in sorted(found)], columns=["run", "row"]
     )

@@ -102,7 +102,7 @@ class Curve:
         usable = np.any(present, axis=0)
         if not self.tolerates_gaps:
             present &= ~self.truncated[members]
-            counted = (present & self.standards).any(1) if self.standards.any() else present.any(1)
+            counted = np.asarray((present & self.standards if self.standards.any() else present).any(1))
             present &= counted[:, None]
             usable = present[counted].all(0) & counted.any()
         with np.errstate(all="ignore"):

@@ -103,7 +103,7 @@ def _standard_areas(experiment: Experiment, normalization: Normalization) -> Flo
         )
     totals = np.zeros(len(experiment.runs))
     runs = experiment.results["run"].to_numpy()
-    for analyte in np.flatnonzero(standards):
+    for analyte in np.flatnonzero(standards).tolist():
         block = experiment.block(experiment.area, analyte)[counted[experiment.transitions_of(analyte)]]
         totals[runs[experiment.results_of(analyte)]] += np.nansum(block, axis=0)
     return totals

@@ -102,7 +102,9 @@ class CurveSet:
 
     @property
     def unmarkable(self) -> Bools:
-        """The transitions that must not follow a partner's mark: those to be left out, and a total that is divided by."""
+        """The transitions that must not follow a partner's mark: those to be left out, and a total that is
+        divided by.
+        """
         totals = np.array([plan.kind == "simple_ratio" for plan in self._plans])[self._owner] & self._reference
         return totals | (~self._marked & self.settings.keep_non_quantitative)
 

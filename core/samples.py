@@ -17,7 +17,7 @@ class SampleType(IntEnum):
     OTHER = 6
 
     @property
-    def title(self) -> str:  # type: ignore[override]
+    def title(self) -> str:
         """Skyline's English label."""
         return "Quality Control" if self is SampleType.QC else self.name.replace("_", " ").title()
 

@@ -33,10 +33,17 @@ class ApplyDialog(QDialog):
         self.go = button("Apply in Skyline" if skyline.connected else "Save for Skyline", self.accept)
         self.go.setDefault(True)
         files = row(label("Save the marks, and a file that restores the old ones, in:"), None)
-        self.setLayout(column(
-            row(self.every, self.some, None), self.summary, self.view, files, row((self.place, 1), button("Browse…", self._browse)),
-            row(None, button("Cancel", self.reject), self.go), margin=10,
-        ))  # fmt: skip
+        self.setLayout(
+            column(
+                row(self.every, self.some, None),
+                self.summary,
+                self.view,
+                files,
+                row((self.place, 1), button("Browse…", self._browse)),
+                row(None, button("Cancel", self.reject), self.go),
+                margin=10,
+            )
+        )
         self.resize(640, 520)
         self.every.toggled.connect(self._preview)
         self.place.textChanged.connect(self._check)
@@ -58,10 +65,13 @@ class ApplyDialog(QDialog):
         self.plan = self._skyline.plan(self._optimization, indices)
         changes = self.plan[self.plan["before"] != self.plan["after"]]
         words = np.array(["non-quantitative", "quantitative"], object)
-        self.view.table.fill([
-            Column("Analyte", changes["analyte"].to_numpy(object)), Column("Transition", changes["transition"].to_numpy(object)),
-            Column("Becomes", words[changes["after"].to_numpy(int)]),
-        ])  # fmt: skip
+        self.view.table.fill(
+            [
+                Column("Analyte", changes["analyte"].to_numpy(object)),
+                Column("Transition", changes["transition"].to_numpy(object)),
+                Column("Becomes", words[changes["after"].to_numpy(int)]),
+            ]
+        )
         self.view.fit_columns(28)
         text = (
             f"{counted(len(changes), 'transition')} of {counted(changes['analyte'].nunique(), 'analyte')} will change: "

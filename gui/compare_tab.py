@@ -61,11 +61,19 @@ class CompareTab(LazyTab):
             item.setToolTip(tooltip(method_class(item.text()).description))
         self.methods.blockSignals(False)
         limits = {"LOB": "lob", "LOD": "lod", "LLOQ": "lloq", "ULOQ": "uloq", "Slope": "slope"}
-        self.view.table.fill([
-            Column("Method", np.array(list(found), object)),
-            *(Column(title, np.array([getattr(one, name) for one in found.values()], float)) for title, name in limits.items()),
-            Column("Status", np.array(["; ".join(filter(None, [one.status, one.note])) for one in found.values()], object)),
-        ])  # fmt: skip
+        self.view.table.fill(
+            [
+                Column("Method", np.array(list(found), object)),
+                *(
+                    Column(title, np.array([getattr(one, name) for one in found.values()], float))
+                    for title, name in limits.items()
+                ),
+                Column(
+                    "Status",
+                    np.array(["; ".join(filter(None, [one.status, one.note])) for one in found.values()], object),
+                ),
+            ]
+        )
         self.view.fit_columns()
         self.calibration.draw(plots[0])
         self.profile.draw(plots[1])

@@ -9,25 +9,45 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 from gui.session import Session
 
 #: Menu, then each action's name, text, keys and what it needs: nothing, 'open' data, or 'complete' results.
-_MENUS = {
+_MENUS: dict[str, list[tuple[str, str, str, str] | None]] = {
     "&File": [
-        ("open", "&Open…", "Ctrl+O", ""), ("recent", "Open &Recent", "", ""), ("demo", "Open the Simulated &Demo", "", ""), None,
-        ("save", "&Save Project", "Ctrl+S", "open"), ("save_as", "Save Project &As…", "Ctrl+Shift+S", "open"), None,
-        ("export", "&Export Results…", "Ctrl+E", "complete"), ("workbook", "Export Excel &Workbook…", "", "complete"),
-        ("report", "Export &PDF Report…", "", "complete"), ("apply", "App&ly Optimization…", "Ctrl+Return", "complete"), None,
+        ("open", "&Open…", "Ctrl+O", ""),
+        ("recent", "Open &Recent", "", ""),
+        ("demo", "Open the Simulated &Demo", "", ""),
+        None,
+        ("save", "&Save Project", "Ctrl+S", "open"),
+        ("save_as", "Save Project &As…", "Ctrl+Shift+S", "open"),
+        None,
+        ("export", "&Export Results…", "Ctrl+E", "complete"),
+        ("workbook", "Export Excel &Workbook…", "", "complete"),
+        ("report", "Export &PDF Report…", "", "complete"),
+        ("apply", "App&ly Optimization…", "Ctrl+Return", "complete"),
+        None,
         ("quit", "E&xit", "Ctrl+Q", ""),
     ],
     "&Edit": [
-        ("undo", "&Undo", "Ctrl+Z", "open"), ("redo", "&Redo", "Ctrl+Y; Ctrl+Shift+Z", "open"), None,
-        ("reset", "Re&set Selected Analytes", "Ctrl+R", "open"), ("reset_all", "Reset &All Analytes", "", "open"), None,
-        ("replicates", "Re&plicates…", "", "open"), ("settings", "Se&ttings", "Ctrl+,", "open"),
+        ("undo", "&Undo", "Ctrl+Z", "open"),
+        ("redo", "&Redo", "Ctrl+Y; Ctrl+Shift+Z", "open"),
+        None,
+        ("reset", "Re&set Selected Analytes", "Ctrl+R", "open"),
+        ("reset_all", "Reset &All Analytes", "", "open"),
+        None,
+        ("replicates", "Re&plicates…", "", "open"),
+        ("settings", "Se&ttings", "Ctrl+,", "open"),
     ],
     "&View": [
-        ("find", "&Find Analyte", "Ctrl+F", "open"), ("next", "&Next Analyte", "F8", "open"),
-        ("previous", "&Previous Analyte", "F7", "open"), None, ("theme", "&Theme", "", ""),
+        ("find", "&Find Analyte", "Ctrl+F", "open"),
+        ("next", "&Next Analyte", "F8", "open"),
+        ("previous", "&Previous Analyte", "F7", "open"),
+        None,
+        ("theme", "&Theme", "", ""),
     ],
-    "&Help": [("help", "&How It Is Computed", "F1", "open"), ("log", "Open the &Log Folder", "", ""), ("about", "&About", "", "")],
-}  # fmt: skip
+    "&Help": [
+        ("help", "&How It Is Computed", "F1", "open"),
+        ("log", "Open the &Log Folder", "", ""),
+        ("about", "&About", "", ""),
+    ],
+}
 _TOOLS = {
     "open": "Open", "save": "Save", "undo": "Undo", "redo": "Redo", "reset": "Reset", "replicates": "Replicates",
     "settings": "Settings", "help": "Help", "export": "Export Results", "apply": "Apply Optimization",

@@ -1,5 +1,6 @@
 """The editable replicate table, for data that lack concentrations or sample types."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -111,10 +112,11 @@ class ReplicatesPage(QWidget):
         standards = table[(table[replicates.TYPE] == SampleType.STANDARD.title) & (table[replicates.CONCENTRATION] > 0)]
         blanks = (table[replicates.TYPE] == SampleType.BLANK.title).sum()
         self.state.setText(
-            f"{len(standards)} standards at {standards[replicates.CONCENTRATION].nunique()} levels, {blanks} blanks. {remark}"
+            f"{len(standards)} standards at {standards[replicates.CONCENTRATION].nunique()} levels, {blanks} "
+            f"blanks. {remark}"
         )
 
-    def _change(self, make: Any, remark: str = "") -> None:
+    def _change(self, make: Callable[[], pd.DataFrame], remark: str = "") -> None:
         try:
             self._show(make(), remark)
             self.edited = True

@@ -44,12 +44,18 @@ class RunsView(TableView):
         curve, titles = view.curve, np.array([kind.title for kind in SampleType], object)
         notes = np.where(np.isnan(signal), "no value: a missing or truncated peak", "").astype(object)
         notes[view.points.runs[~view.used]] = "not in the fit"
-        self.table.fill([
-            Column("Exclude", curve.excluded, "Leave this run out of this analyte's curve."),
-            Column("Replicate", curve.run_names), Column("Sample Type", titles[curve.sample_type]),
-            Column("Concentration", curve.x), Column("Signal", signal, curve.signal_label), Column("Reads", reads, tips["Reads"]),
-            Column("Accuracy", reads / np.where(curve.x > 0, curve.x, np.nan), tips["Accuracy"], "{:.0%}"), Column("Note", notes),
-        ])  # fmt: skip
+        self.table.fill(
+            [
+                Column("Exclude", curve.excluded, "Leave this run out of this analyte's curve."),
+                Column("Replicate", curve.run_names),
+                Column("Sample Type", titles[curve.sample_type]),
+                Column("Concentration", curve.x),
+                Column("Signal", signal, curve.signal_label),
+                Column("Reads", reads, tips["Reads"]),
+                Column("Accuracy", reads / np.where(curve.x > 0, curve.x, np.nan), tips["Accuracy"], "{:.0%}"),
+                Column("Note", notes),
+            ]
+        )
         self.fit_columns(30)
         self.select([current], current)
         self.verticalScrollBar().setValue(scrolled)

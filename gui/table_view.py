@@ -1,6 +1,6 @@
 """The view of a TableModel: selection by item, and copy and save."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
@@ -47,11 +47,11 @@ class TableView(QTableView):
         self.selectionModel().selectionChanged.connect(self._announce)
         self.selectionModel().currentRowChanged.connect(self._announce)
 
-    def add_action(self, text: str, slot: object, keys: QKeySequence.StandardKey | str = "") -> QAction:
+    def add_action(self, text: str, slot: Callable[[], object], keys: QKeySequence.StandardKey | str = "") -> QAction:
         action = QAction(text, self)
         action.setShortcut(QKeySequence(keys))
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(lambda: slot())  # type: ignore[operator]
+        action.triggered.connect(lambda: slot())
         self.addAction(action)
         return action
 

@@ -105,6 +105,7 @@ class Tasks(QObject):
                 due, share = time.monotonic() + _REPORT_SECONDS, done / total if done and total else -1
                 self._post(lambda: self.progressed.emit(stage, share) if task in self._running.values() else None)
 
+        outcome: tuple[Any, Exception | None]
         try:
             outcome = work(progress), None
         except Exception as error:

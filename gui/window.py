@@ -80,18 +80,30 @@ class MainWindow(QMainWindow):
     def _slots(self) -> dict[str, Callable[[], object]]:
         session, outputs = self.session, self.outputs
         return {
-            "open": self._choose_file, "demo": lambda: self.open(Request()), "quit": self.close,
-            "save": outputs.save_project, "save_as": lambda: outputs.save_project(True), "export": outputs.export_results,
-            "workbook": outputs.export_workbook, "report": outputs.export_report, "apply": lambda: outputs.apply(self._selected()),
-            "undo": lambda: session.edit("undo"), "redo": lambda: session.edit("redo"),
-            "reset": lambda: self._reset(self._selected()), "reset_all": lambda: self._reset(None),
-            "replicates": lambda: session.optimization and self._edit_replicates(session.optimization.experiment),
-            "settings": lambda: self._show_dock("Settings"), "help": lambda: self._show_dock("Help"),
+            "open": self._choose_file,
+            "demo": lambda: self.open(Request()),
+            "quit": self.close,
+            "save": outputs.save_project,
+            "save_as": lambda: outputs.save_project(True),
+            "export": outputs.export_results,
+            "workbook": outputs.export_workbook,
+            "report": outputs.export_report,
+            "apply": lambda: outputs.apply(self._selected()),
+            "undo": lambda: session.edit("undo"),
+            "redo": lambda: session.edit("redo"),
+            "reset": lambda: self._reset(self._selected()),
+            "reset_all": lambda: self._reset(None),
+            "replicates": lambda: (
+                self._edit_replicates(session.optimization.experiment) if session.optimization else None
+            ),
+            "settings": lambda: self._show_dock("Settings"),
+            "help": lambda: self._show_dock("Help"),
             "find": lambda: self.workspace.analytes.search.setFocus(),
-            "next": lambda: self.workspace.analytes.step(1), "previous": lambda: self.workspace.analytes.step(-1),
+            "next": lambda: self.workspace.analytes.step(1),
+            "previous": lambda: self.workspace.analytes.step(-1),
             "log": lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(user_folder("log") or ""))),
             "about": lambda: dialogs.tell(self, f"{PRODUCT} {VERSION}\nMIT licence. It uses Qt under the GNU LGPL 3."),
-        }  # fmt: skip
+        }
 
     def _connect(self) -> None:
         session = self.session

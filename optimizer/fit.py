@@ -88,12 +88,25 @@ class Fits:
         for index in sorted(range(len(self.curves)), key=self.curves.names.__getitem__):
             for name, outcome in zip(self.methods, self._outcomes[index], strict=True):
                 found = outcome.figures
-                rows.append({
-                    "peptide": self.curves.names[index], "LOD": found.lod, "LOQ": found.lloq, "slope": found.slope,
-                    "intercept_linear": found.intercept, "intercept_noise": math.nan, "LOB": found.lob, "ULOQ": found.uloq,
-                    "method": name, "status": found.status, "note": found.note, "parameters": texts[name],
-                    "LOQ_low": outcome.interval[0], "LOQ_high": outcome.interval[1], **found.details,
-                })  # fmt: skip
+                rows.append(
+                    {
+                        "peptide": self.curves.names[index],
+                        "LOD": found.lod,
+                        "LOQ": found.lloq,
+                        "slope": found.slope,
+                        "intercept_linear": found.intercept,
+                        "intercept_noise": math.nan,
+                        "LOB": found.lob,
+                        "ULOQ": found.uloq,
+                        "method": name,
+                        "status": found.status,
+                        "note": found.note,
+                        "parameters": texts[name],
+                        "LOQ_low": outcome.interval[0],
+                        "LOQ_high": outcome.interval[1],
+                        **found.details,
+                    }
+                )
         return pd.DataFrame(rows)
 
     def other_tables(self) -> dict[str, pd.DataFrame]:
@@ -122,9 +135,12 @@ class Fits:
         else:
             tables, settings = {"comparison": table}, {"methods": self.parameters}
         record = run_record(
-            "fit" if self.detailed else "compare", self.curves.experiment.source, settings | self.curves.resolved, self.warnings,
+            "fit" if self.detailed else "compare",
+            self.curves.experiment.source,
+            settings | self.curves.resolved,
+            self.warnings,
             citations={name: method.citation for name, method in self._classes.items()},
-        )  # fmt: skip
+        )
         writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables.items()}
         return writers | {folder / "run.json": text_writer(json_text(record))}
 

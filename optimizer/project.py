@@ -79,7 +79,8 @@ def open_project(path: Path) -> Optimization:
             _require(header["format"] == _FORMAT and header["format_version"] >= 1, "format")
             if header["format_version"] > FORMAT_VERSION:
                 raise InputError(
-                    f"{path.name} was saved by a newer {PRODUCT} ({header['program_version']}). Update this one to open it."
+                    f"{path.name} was saved by a newer {PRODUCT} ({header['program_version']}). Update this "
+                    "one to open it."
                 )
             return _restore(archive, header, path.name)
     except LloqError:
@@ -118,10 +119,7 @@ def _restore(archive: zipfile.ZipFile, header: dict[str, Any], name: str) -> Opt
     )  # fmt: skip
     _require(experiment.area_offsets[-1] == len(peaks), "number of areas")
     curves = CurveSet(experiment, CurveSettings(**header["curve_settings"]))
-    edits = {
-        int(index): Edit(**{key: rows if rows is None else frozenset(rows) for key, rows in edit.items()})
-        for index, edit in header["edits"].items()
-    }  # type: ignore[arg-type]
+    edits = {int(index): _edit(saved) for index, saved in header["edits"].items()}
     for index, edit in edits.items():
         _require(index >= 0 and edit.toggled_runs <= set(range(len(curves[index].x))), "edit")
         _require(edit.pinned_in | edit.pinned_out | (edit.ticked or set()) <= set(curves[index].rows.tolist()), "edit")
@@ -143,6 +141,11 @@ def _restore(archive: zipfile.ZipFile, header: dict[str, Any], name: str) -> Opt
     return optimization
 
 
+def _edit(saved: dict[str, Any]) -> Edit:
+    pinned_in, pinned_out, runs = (frozenset(saved[key]) for key in ("pinned_in", "pinned_out", "toggled_runs"))
+    return Edit(pinned_in, pinned_out, runs, None if saved["ticked"] is None else frozenset(saved["ticked"]))
+
+
 def _figures(saved: dict[str, Any]) -> Figures:
     numbers = {
         key: math.nan if value is None else float(value)
@@ -162,12 +165,21 @@ def _result(saved: dict[str, Any], curves: CurveSet, index: int) -> AnalyteResul
         return None if saved[key] is None else np.array(saved[key], kind).reshape(shape)
 
     result = AnalyteResult(
-        curve.name, curve.rows, array("chosen", bool, count).copy(), _figures(saved["original"]), _figures(saved["optimized"]),
-        str(saved["note"]), bool(saved["flagged"]), tuple(array("interval", float, 2).tolist()),
-        float(np.array(saved["validated_gain"], float)), array("ranks", int, count), array("trials", float, count, len(TRIAL_COLUMNS)),
+        curve.name,
+        curve.rows,
+        array("chosen", bool, count).copy(),
+        _figures(saved["original"]),
+        _figures(saved["optimized"]),
+        str(saved["note"]),
+        bool(saved["flagged"]),
+        tuple(array("interval", float, 2).tolist()),
+        float(np.array(saved["validated_gain"], float)),
+        array("ranks", int, count),
+        array("trials", float, count, len(TRIAL_COLUMNS)),
         {int(t): (tuple(first), tuple(second)) for t, (first, second) in saved["trial_sets"].items()},
-        list(map(str, saved["reasons"])), array("keep_frequency", float, count),
-    )  # fmt: skip
+        list(map(str, saved["reasons"])),
+        array("keep_frequency", float, count),
+    )
     if saved["samples"] is not None:
         result.samples = Readings(*array("samples", float, 2, int(sample_runs(curve).sum())))
     if result.trials is not None:

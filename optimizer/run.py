@@ -95,13 +95,14 @@ def pin_edits(curves: CurveSet, pin_in: Iterable[str], pin_out: Iterable[str]) -
             ]
             if not hits.any():
                 raise InputError(
-                    f"The pin '{pin}' names no candidate transition. Write it like {listing(full[curves.candidates][:2])}."
+                    f"The pin '{pin}' names no candidate transition. Write it like "
+                    f"{listing(full[curves.candidates][:2])}."
                 )
             for index, analyte in enumerate(curves.analytes):
                 own = experiment.transitions_of(analyte)
                 if rows := frozenset((np.flatnonzero(hits[own]) + own.start).tolist()):
                     edit = edits.get(index, NO_EDIT)
-                    edits[index] = edit = replace(edit, **{field: getattr(edit, field) | rows})  # type: ignore[arg-type]
+                    edits[index] = edit = replace(edit, **{field: getattr(edit, field) | rows})
                     if both := edit.pinned_in & edit.pinned_out:
                         raise InputError(f"{full[min(both)]} is pinned both in and out. Remove one of the pins.")
     return edits

@@ -43,7 +43,8 @@ class Settings:
             raise InputError(f"{self.method} defines no {str(self.objective).upper()}. Use --objective {limits[0]}.")
         if self.max_transitions is not None and self.max_transitions < self.min_transitions:
             raise InputError(
-                f"--max-transitions ({self.max_transitions}) is below --min-transitions ({self.min_transitions}). Change one."
+                f"--max-transitions ({self.max_transitions}) is below --min-transitions "
+                f"({self.min_transitions}). Change one."
             )
 
     @property

@@ -82,14 +82,21 @@ def transitions_table(optimization: Optimization) -> pd.DataFrame:
         if result.keep_frequency is not None:
             kept[at] = result.keep_frequency
     reason[marks.disputed[rows]] += "; the batches disagree, so it stays quantitative"
-    table = pd.DataFrame({
-        "analyte": np.array(curves.names, object)[curve], "transition": transitions["name"].to_numpy(object)[rows],
-        "quantitative": marks.after[rows], "rank": pd.array(rank, "Int64"), **dict(zip(TRIAL_COLUMNS[:6], trials.T, strict=False)),
-        "reason": reason, **dict(zip(TRIAL_COLUMNS[6:], trials.T[6:], strict=True)), "keep_frequency": kept,
-        "was_quantitative": marks.before[rows],
-        **_identity(experiment.analytes, _ANALYTE_IDENTITY, curves.analytes[curve]),
-        **_identity(transitions, _TRANSITION_IDENTITY, rows),
-    })  # fmt: skip
+    table = pd.DataFrame(
+        {
+            "analyte": np.array(curves.names, object)[curve],
+            "transition": transitions["name"].to_numpy(object)[rows],
+            "quantitative": marks.after[rows],
+            "rank": pd.array(rank, "Int64"),
+            **dict(zip(TRIAL_COLUMNS[:6], trials.T, strict=False)),
+            "reason": reason,
+            **dict(zip(TRIAL_COLUMNS[6:], trials.T[6:], strict=True)),
+            "keep_frequency": kept,
+            "was_quantitative": marks.before[rows],
+            **_identity(experiment.analytes, _ANALYTE_IDENTITY, curves.analytes[curve]),
+            **_identity(transitions, _TRANSITION_IDENTITY, rows),
+        }
+    )
     if REFERENCE_LABEL in experiment.labels:  # a generic table's reference_area is a column, not a transition
         table = table[table["label"] != REFERENCE_LABEL].drop(columns="label").reset_index(drop=True)
     return table
@@ -115,7 +122,8 @@ def summary(optimization: Optimization) -> str:
     )
     gains = np.array([(result.gain(objective), result.validated_gain) for result in results]).T
     lines = [
-        f"{optimization.experiment.source.name}: {counted(len(results), 'analyte')}, method {optimization.settings.method}.",
+        f"{optimization.experiment.source.name}: {counted(len(results), 'analyte')}, method "
+        f"{optimization.settings.method}.",
         optimization.curves.description,
         f"With an {name}: {np.isfinite(before).sum():,} before, {np.isfinite(after).sum():,} after. "
         f"Improved: {sum(result.improved(objective) for result in results):,}. "
@@ -129,7 +137,8 @@ def summary(optimization: Optimization) -> str:
         lines.append(f"Median gain in {name}: {np.nanmedian(gains[0]):.2f}-fold{validated}.")
     counted_rows = (optimization.experiment.transitions["label"] != REFERENCE_LABEL).to_numpy()
     lines.append(
-        f"Non-quantitative: {(~marks.after & counted_rows).sum():,} of {counted(int(counted_rows.sum()), 'transition')}."
+        f"Non-quantitative: {(~marks.after & counted_rows).sum():,} of "
+        f"{counted(int(counted_rows.sum()), 'transition')}."
     )
     if failed := sum(result.optimized.status.startswith("error") for result in results):
         lines.append(f"{counted(failed, 'analyte')} failed with an error; see their status.")

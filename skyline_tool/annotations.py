@@ -33,10 +33,15 @@ def annotations_text(table: pd.DataFrame, column: str) -> str:
 def located(optimization: Optimization, marks: Marks) -> pd.DataFrame:
     """The names, locator, old mark and new mark of each transition that we have a say in."""
     transitions = optimization.experiment.transitions
-    table = pd.DataFrame({
-        "analyte": optimization.experiment.analytes["name"].to_numpy(object)[transitions["analyte"]],
-        "transition": transitions["name"], "locator": transitions["locator"], "before": marks.before, "after": marks.after,
-    })  # fmt: skip
+    table = pd.DataFrame(
+        {
+            "analyte": optimization.experiment.analytes["name"].to_numpy(object)[transitions["analyte"]],
+            "transition": transitions["name"],
+            "locator": transitions["locator"],
+            "before": marks.before,
+            "after": marks.after,
+        }
+    )
     return table[marks.decided & (table["locator"] != "")].reset_index(drop=True)
 
 

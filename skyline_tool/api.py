@@ -9,7 +9,7 @@ reference_label, ms_level, separate_batches, keep_non_quantitative) and the meth
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -26,7 +26,7 @@ from optimizer.fit import Fits
 from optimizer.run import Optimization, pin_edits
 from skyline_tool.results import FitResult, LinearityResult, OptimizeResult
 
-Data = TableSource | Experiment
+Data: TypeAlias = TableSource | Experiment
 
 
 def read(

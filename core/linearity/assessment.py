@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,13 +42,13 @@ def _steps(parameters: Mapping[str, Any]) -> dict[str, Step]:
         (
             "first_outliers",
             "the first outlier pass",
-            lambda *given: cleaning.remove_outliers(*given, "first", FIRST_OUTLIER),
+            partial(cleaning.remove_outliers, which="first", fate=FIRST_OUTLIER),
         ),
         ("trim", "trimming the ends", cleaning.trim_ends),
         (
             "second_outliers",
             "the second outlier pass",
-            lambda *given: cleaning.remove_outliers(*given, "second", SECOND_OUTLIER),
+            partial(cleaning.remove_outliers, which="second", fate=SECOND_OUTLIER),
         ),
     ]
     if parameters["as_published"]:
@@ -179,7 +180,10 @@ class Assessment:
             rows.append(
                 (not one.failure, *ends[:2], *fit[:3], status, count, len(one.x), *ends[2:], *fit[3:5], one.blank)
             )
-        columns = "linear range_start range_end slope intercept r2 status n_in_range n_levels start_area end_area residual_sd max_deviation median_blank"
+        columns = (
+            "linear range_start range_end slope intercept r2 status n_in_range n_levels start_area end_area "
+            "residual_sd max_deviation median_blank"
+        )
         self.curves = self.curves.join(pd.DataFrame(rows, columns=columns.split()))
 
     def _compare_batches(self) -> None:

@@ -45,12 +45,11 @@ def remove_outliers(series: Series, parameters: Mapping[str, Any], which: str, f
         return
     # The BIC, without the terms that all models share.
     coefficient, residual, leverage, size = min(
-        fits, key=lambda fit: round(count * math.log(max(fit[1] @ fit[1], 1e-300)) + fit[3] * math.log(count), 2)
+        fits, key=lambda fit: round(count * math.log(max(float(fit[1] @ fit[1]), 1e-300)) + fit[3] * math.log(count), 2)
     )
     freedom, squares, limit = count - size, residual @ residual, parameters[f"{which}_z"] ** 2
-    if (
-        not published
-    ):  # the bound on z that equals this one on the externally studentized residual, which few points can reach
+    if not published:
+        # The bound on z that equals this one on the externally studentized residual, which few points can reach.
         limit = limit * freedom / (freedom - 1 + limit)
     candidates = np.flatnonzero(residual**2 * freedom > limit * squares * (1 - leverage) * (1 + 1e-12)).tolist()
     if residual.var() * count <= bound:
@@ -81,7 +80,7 @@ def trim_ends(series: Series, parameters: Mapping[str, Any]) -> None:
         if not left or y[left[-1]] == max(y[i] for i in left):
             break
         working = left
-    left, bottom = working, set()
+    left, bottom = working, set[int]()
     while left and y[left[0]] > min(y[i] for i in left):
         dip = left.index(min(left, key=y.__getitem__))
         level = max(y[i] for i in left[: dip + 1])

@@ -47,7 +47,8 @@ def _check_runs_listed(experiment: Experiment) -> None:
     if not listed.all() and kinds - {None, SampleType.STANDARD} and not experiment.source.format.startswith("Skyline"):
         table = next((PurePath(path).name for path in experiment.source.companions), "the sample table")
         raise InputError(
-            f"{experiment.source.name} has {counted(int((~listed).sum()), 'sample')} missing from {table}, or with no type "
+            f"{experiment.source.name} has {counted(int((~listed).sum()), 'sample')} missing from {table}, or "
+            "with no type "
             f"there: {listing(experiment.runs['name'][~listed])}. Add each to it, with its sample type and batch."
         )
 
@@ -60,7 +61,8 @@ def signals(curves: CurveSet, chosen: Chosen, progress: Progress) -> tuple[pd.Da
         area = curve.area[members]
         if (area < 0).any():
             raise InputError(
-                f"{curves.experiment.source.name}: {curve.name} has a negative area in {curve.run_names[(area < 0).any(0).argmax()]}. "
+                f"{curves.experiment.source.name}: {curve.name} has a negative area in "
+                f"{curve.run_names[(area < 0).any(0).argmax()]}. "
                 "Areas must be 0 or more: correct it, or leave the cell empty."
             )
         y = np.where((area == area).any(0), curve.signal(members, missing_as_zero=True), np.nan)

@@ -1,13 +1,15 @@
 """One compound's standards in one batch, as the steps see them: a value per level, and what became of each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from core.arrays import Floats
 
-TRANSFORMS = {"log": np.log, "log10": np.log10, "log2": np.log2, "none": np.positive}
-INVERSES = {"log": np.exp, "log10": lambda y: 10.0**y, "log2": np.exp2, "none": np.positive}
+_ByName = dict[str, Callable[[Floats], Floats]]
+TRANSFORMS: _ByName = {"log": np.log, "log10": np.log10, "log2": np.log2, "none": np.positive}
+INVERSES: _ByName = {"log": np.exp, "log10": lambda y: 10.0**y, "log2": np.exp2, "none": np.positive}
 #: What can become of a standard, in the order of the steps.
 IN_RANGE, NO_SIGNAL, NEAR_BLANK, FIRST_OUTLIER, TRIMMED, SECOND_OUTLIER, NOT_RISING, NOT_LINEAR, NO_RANGE, EXCLUDED = (
     range(10)

@@ -53,11 +53,16 @@ def samples_table(assessment: Assessment, curve: int | None = None) -> pd.DataFr
     """Of one curve, or of all."""
     points, runs = assessment.points, assessment.experiment.runs
     points = points[(points["place"] >= 0) & (curve is None or points["curve"] == curve)]
-    return pd.DataFrame({
-        **_identity(assessment, points), "sample_type": _texts([kind.title for kind in SampleType], points["sample_type"]),
-        "group": _texts(runs["group"], points["run"]), "area": points["area"].to_numpy(),
-        "status": _texts(PLACES, points["place"]), "mslinear_status": _texts(_CODES, points["place"]),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            **_identity(assessment, points),
+            "sample_type": _texts([kind.title for kind in SampleType], points["sample_type"]),
+            "group": _texts(runs["group"], points["run"]),
+            "area": points["area"].to_numpy(),
+            "status": _texts(PLACES, points["place"]),
+            "mslinear_status": _texts(_CODES, points["place"]),
+        }
+    )
 
 
 def filtered_table(assessment: Assessment) -> pd.DataFrame:

@@ -12,7 +12,7 @@ class Levels(NamedTuple):
     """Ascending concentrations with the count, mean and SD (NaN for one value) of their signals."""
 
     x: Floats
-    count: Ints
+    n: Ints
     mean: Floats
     sd: Floats
 

@@ -40,22 +40,46 @@ class Regression(Method):
     citation = "Skyline: MacLean et al., Bioinformatics 2010, 26, 966; Pino et al., Mass Spectrom. Rev. 2020, 39, 229"
     options = (
         Option(
-            "fit", "Fit", str, "linear", "The calibration curve's form.", (*_POWERS, "log_log", "bilinear"),
+            "fit",
+            "Fit",
+            str,
+            "linear",
+            "The calibration curve's form.",
+            (*_POWERS, "log_log", "bilinear"),
             from_document=lambda document: _DOCUMENT_FITS.get(document.get("fit", "none"), document.get("fit")),
         ),
         WEIGHTING,
         Option(
-            "lod_rule", "LOD from", str, "blank_3sd", "The blanks' mean plus 2 or 3 SDs, or the turning point.",
-            tuple(_DOCUMENT_LODS.values()), from_document=lambda document: _DOCUMENT_LODS.get(document.get("lod_calculation", "")),
+            "lod_rule",
+            "LOD from",
+            str,
+            "blank_3sd",
+            "The blanks' mean plus 2 or 3 SDs, or the turning point.",
+            tuple(_DOCUMENT_LODS.values()),
+            from_document=lambda document: _DOCUMENT_LODS.get(document.get("lod_calculation", "")),
         ),
-        Option("loq_rule", "LOQ by", str, "both", "What a level must pass.", ("both", "cv", "bias"), from_document=_document_rule),
+        Option(
+            "loq_rule",
+            "LOQ by",
+            str,
+            "both",
+            "What a level must pass.",
+            ("both", "cv", "bias"),
+            from_document=_document_rule,
+        ),
         replace(MAX_CV, high=math.inf, from_document=lambda document: _percent(document, "max_loq_cv")),
         Option(
-            "max_bias", "Bias limit", float, 0.2, "The largest bias at the LOQ, as a fraction.", low=0, exclusive=True,
+            "max_bias",
+            "Bias limit",
+            float,
+            0.2,
+            "The largest bias at the LOQ, as a fraction.",
+            low=0,
+            exclusive=True,
             from_document=lambda document: _percent(document, "max_loq_bias"),
         ),
         replace(AS_PUBLISHED, help="Report an LOD of 0 or less, as Skyline does."),
-    )  # fmt: skip
+    )
 
     def _standards(self, members: Bools) -> tuple[Floats, Floats, int]:
         """The points that this fit can use, and how many it cannot."""
@@ -97,7 +121,7 @@ class Regression(Method):
     def _errors(self, figures: Figures, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """Each level above 0, and the larger of its CV and bias, each as a share of its limit; inf if not finite."""
         levels, rule = by_level(x[x > 0], y[x > 0]), self.parameters["loq_rule"]
-        cv = np.where(levels.count > 1, np.abs(levels.cv), 0) / self.parameters["max_cv"]
+        cv = np.where(levels.n > 1, np.abs(levels.cv), 0) / self.parameters["max_cv"]
         bias = np.abs(1 - self.concentration(figures, levels.mean) / levels.x) / self.parameters["max_bias"]
         return levels.x, np.nan_to_num(
             {"cv": cv, "bias": bias, "both": np.maximum(cv, bias)}[rule], nan=np.inf, posinf=np.inf
@@ -161,6 +185,10 @@ class Regression(Method):
         limit = self.parameters["max_bias" if self.parameters["loq_rule"] == "bias" else "max_cv"]
         levels, errors = self._errors(figures, *self._standards(members)[:2])
         return Drawing(
-            grid, self._predict(figures, grid), noise_floor=figures.details.get("intercept_noise", math.nan), threshold=limit,
-            profile=(levels, errors * limit), profile_label={"both": "CV or bias", "cv": "CV", "bias": "Bias"}[self.parameters["loq_rule"]],
-        )  # fmt: skip
+            grid,
+            self._predict(figures, grid),
+            noise_floor=figures.details.get("intercept_noise", math.nan),
+            threshold=limit,
+            profile=(levels, errors * limit),
+            profile_label={"both": "CV or bias", "cv": "CV", "bias": "Bias"}[self.parameters["loq_rule"]],
+        )

@@ -23,14 +23,14 @@ class ReplicateCv(Method):
     def figures(self, members: Bools) -> Figures:
         x, y = self.rows(members)
         levels = by_level(x, y)
-        if levels.count.max(initial=0) < 2:
+        if levels.n.max(initial=0) < 2:
             return no_limit("no level has replicates")
         figures = self.rule(levels)
         if math.isnan(figures.lloq):
             figures.status = "no limit: the CV of the replicates is above the limit"
         elif figures.lloq == 0 or figures.lod == 0:
             figures.status = "doubtful: a limit of 0 means only that the blanks are steady"
-        if levels.count[levels.x > 0].min(initial=3) < 3:
+        if levels.n[levels.x > 0].min(initial=3) < 3:
             figures.note = "some levels have under three replicates, so their CV is unreliable"
         return doubted(figures, x, y)
 
@@ -44,7 +44,7 @@ class ReplicateCv(Method):
         return {
             "levels": {
                 "concentration": levels.x,
-                "n": levels.count,
+                "n": levels.n,
                 "mean": levels.mean,
                 "sd": levels.sd,
                 "cv": levels.cv,
@@ -110,7 +110,7 @@ class Precision(ReplicateCv):
         return self.points(members)[:2]
 
     def rule(self, levels: Levels) -> Figures:
-        limits, replicated = (self.parameters["lod_cv"], self.parameters["max_cv"]), (levels.x > 0) & (levels.count > 1)
+        limits, replicated = (self.parameters["lod_cv"], self.parameters["max_cv"]), (levels.x > 0) & (levels.n > 1)
         if self.parameters["as_published"]:
             lod, lloq = (first_window(levels.x, levels.cv <= limit) for limit in limits)
         else:

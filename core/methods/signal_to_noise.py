@@ -14,7 +14,8 @@ from core.options import Option
 class SignalToNoise(Method):
     title = "Signal to noise (measure)"
     description = (
-        "The LOD is the lowest level from which every level's mean S/N is at least 3; the LOQ likewise for 10. S/N comes "
+        "The LOD is the lowest level from which every level's mean S/N is at least 3; the LOQ likewise for "
+        "10. S/N comes "
         "from the input's own column, or is the response divided by a noise figure that you give."
     )
     citation = MEASURE

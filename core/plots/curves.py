@@ -51,11 +51,16 @@ class SetView:
 
 def _point_layers(view: SetView, label: str, shade: str, symbol: str, faint: bool) -> list[Layer]:
     x, y, runs = view.points
-    names = np.array([
-        f"{name}\n{f'Concentration {number(at)}' if at else 'Blank'}, signal {number(signal)}"
-        + (f"\nReads {number(read)} ({read / at:.0%})" if at and np.isfinite(read) else "") + ("" if used else "\nNot in the fit")
-        for name, at, signal, read, used in zip(view.curve.run_names[runs], x, y, view.readings, view.used, strict=True)
-    ])  # fmt: skip
+    names = np.array(
+        [
+            f"{name}\n{f'Concentration {number(at)}' if at else 'Blank'}, signal {number(signal)}"
+            + (f"\nReads {number(read)} ({read / at:.0%})" if at and np.isfinite(read) else "")
+            + ("" if used else "\nNot in the fit")
+            for name, at, signal, read, used in zip(
+                view.curve.run_names[runs], x, y, view.readings, view.used, strict=True
+            )
+        ]
+    )
     used, out = view.used, ~view.used
     layers = [
         Layer(
@@ -124,7 +129,7 @@ def calibration_plot(
         layers += _point_layers(max(views, key=lambda view: len(view.points.x)), "", GREY, "o", False)
     x, y = (np.concatenate([view.points[part] for view in views]) for part in (0, 1))
     limits = [layer.x[0] for layer in layers if layer.kind == "limit" and layer.x[0] > x[x > 0].min(initial=0.0) / 100]
-    x_axis = Axis.around(_X_LABEL, np.append(x[x <= up_to], limits), log)
+    x_axis = Axis.around(_X_LABEL, np.array([*x[x <= up_to], *limits], float), log)
     return Plot(title, x_axis, Axis.around(front.curve.signal_label, y[x <= up_to], log), layers)
 
 
@@ -136,7 +141,9 @@ def low_end(view: SetView) -> float:
 
 
 def profile_plot(views: Sequence[SetView], title: str = "", same_points: bool = False) -> Plot:
-    """Each view's error profile in percent; for the last, also each level's own CV and bias. Larger ones sit at the top."""
+    """Each view's error profile in percent; for the last, also each level's own CV and bias. Larger ones sit at
+    the top.
+    """
     x, y = views[-1].points.x, views[-1].readings
     usable = views[-1].used & (x > 0)
     thresholds = [view.drawing.threshold for view in views if view.drawing.threshold > 0]

@@ -65,10 +65,17 @@ def _draw_layer(axes: Any, plot: Plot, layer: Layer, limits_drawn: int) -> Any:
         return axes.axhline(y[0], color=shade, linestyle=":", linewidth=1.1)
     right = x[0] > plot.x.low + 0.75 * (plot.x.high - plot.x.low)
     axes.annotate(
-        layer.text, (x[0], 0.02 + 0.055 * (limits_drawn % 12)), xycoords=axes.get_xaxis_transform(), xytext=(-3 if right else 3, 0),
-        textcoords="offset points", color=shade, ha="right" if right else "left", fontsize=8, zorder=4,
+        layer.text,
+        (x[0], 0.02 + 0.055 * (limits_drawn % 12)),
+        xycoords=axes.get_xaxis_transform(),
+        xytext=(-3 if right else 3, 0),
+        textcoords="offset points",
+        color=shade,
+        ha="right" if right else "left",
+        fontsize=8,
+        zorder=4,
         bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6},
-    )  # fmt: skip
+    )
     return axes.axvline(x[0], color=shade, linestyle=dashes, linewidth=0.9)
 
 

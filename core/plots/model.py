@@ -77,7 +77,7 @@ class Axis:
         """Labelled and minor ticks; None where the renderer's own will do."""
         if self.categories:
             step = -(-len(self.categories) // 12)
-            return list(enumerate(self.categories))[::step], []
+            return [(float(at), name) for at, name in enumerate(self.categories)][::step], []
         if not self.log:
             return None
         span, start = self.high - self.low, self.zero + 0.06 * (self.high - self.low)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -28,7 +29,7 @@ FORMATS: dict[str, ModuleType] = {
 }
 _LOQCULATE_NAMES = {"diann_report": "diann", "diann_matrix": "diann"}
 
-TableSource = str | os.PathLike[str] | pd.DataFrame
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def open_source(source: TableSource, encoding: str | None = None, progress: Progress = no_progress) -> Table:

@@ -82,7 +82,7 @@ def _repeats(transition: Ints, run: Ints) -> bool:
         return len(group(transition, run)[1]) < len(run)
     seen = np.zeros((transition.max() + 1, run.max() + 1), np.bool_)
     seen[transition, run] = True
-    return np.count_nonzero(seen) < len(run)
+    return int(np.count_nonzero(seen)) < len(run)
 
 
 def _find_runs(rows: Rows, transition: Ints) -> tuple[Ints, Ints]:

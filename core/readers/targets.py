@@ -64,7 +64,8 @@ def describe_transitions(rows: Rows, first: Ints, analyte: Ints) -> pd.DataFrame
     """The table of the transitions whose first rows are `first`."""
     texts = ("label", "fragment_ion", "precursor_charge", "product_charge", "losses", "locator")
     numbers = ("precursor_mz", "product_mz", "precursor_concentration")
-    table = {name: rows.texts(name, first) for name in texts} | {name: rows.numbers(name, first) for name in numbers}
+    table: dict[str, np.ndarray] = {name: rows.texts(name, first) for name in texts}
+    table |= {name: rows.numbers(name, first) for name in numbers}
     check_range(rows, first, table["precursor_concentration"], "the precursor concentration", zero_allowed=True)
     subset = rows.take(first)
     base = subset.combine(["transition", "fragment_ion", "product_charge"], _transition_name)

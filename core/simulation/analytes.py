@@ -96,6 +96,12 @@ def _interference(rng: np.random.Generator, analyte: Analyte, low_cv: float, hig
     analyte.background_cv[hit] = rng.uniform(low_cv, high_cv, count)[hit]
 
 
+def _noisy_reference(rng: np.random.Generator, analyte: Analyte) -> None:
+    hit = _some(rng, analyte, 0.2)
+    analyte.reference = (0.3 * analyte.slope + 500) * (1 + 2 * hit)
+    analyte.reference_cv = np.where(hit, rng.uniform(0.2, 0.5), 0.05)
+
+
 def _set(**values: Callable[[np.random.Generator, Analyte], object]) -> Callable[[np.random.Generator, Analyte], None]:
     def change(rng: np.random.Generator, analyte: Analyte) -> None:
         for name, value in values.items():
@@ -123,10 +129,7 @@ FAULTS: dict[str, Callable[[np.random.Generator, Analyte], None]] = {
     "reference": _set(
         reference=lambda rng, a: 0.3 * a.slope + 500, reference_cv=lambda rng, a: np.full(len(a.slope), 0.03)
     ),
-    "noisy reference": _set(
-        reference=lambda rng, a: (0.3 * a.slope + 500) * (1 + 2 * _some(rng, a, 0.2)),
-        reference_cv=lambda rng, a: np.where(a.reference > 0.3 * a.slope + 501, rng.uniform(0.2, 0.5), 0.05),
-    ),
+    "noisy reference": _noisy_reference,
     "flat": _set(slope=lambda rng, a: np.zeros(len(a.slope))),
 }
 

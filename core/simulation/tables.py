@@ -89,11 +89,32 @@ def _targets(simulation: Simulation) -> pd.DataFrame:
         for label, shift in (("light", 0.0), ("heavy", _HEAVY_LYSINE))[: 1 if reference is None else 2]:
             path = f"/{protein}/{peptide}"
             for length in range(len(area) + 2, 2, -1):
-                rows.append((
-                    protein, peptide, peptide, peptide, f"Molecule:{path}", "", "", "", "", "", f"Precursor:{path}/{label}++",
-                    round((masses[-1] + shift) / 2 + _PROTON, 6), 2, label, "", f"Transition:{path}/{label}++/y{length}+",
-                    f"y{length}", round(masses[length - 1] + shift + _PROTON, 6), 1, "", "True", "False",
-                ))  # fmt: skip
+                rows.append(
+                    (
+                        protein,
+                        peptide,
+                        peptide,
+                        peptide,
+                        f"Molecule:{path}",
+                        "",
+                        "",
+                        "",
+                        "",
+                        "",
+                        f"Precursor:{path}/{label}++",
+                        round((masses[-1] + shift) / 2 + _PROTON, 6),
+                        2,
+                        label,
+                        "",
+                        f"Transition:{path}/{label}++/y{length}+",
+                        f"y{length}",
+                        round(masses[length - 1] + shift + _PROTON, 6),
+                        1,
+                        "",
+                        "True",
+                        "False",
+                    )
+                )
     columns = (
         "ProteinName Peptide PeptideModifiedSequence MoleculeName PeptideLocator StandardType NormalizationMethod "
         "ConcentrationMultiplier InternalStandardConcentration SurrogateExternalStandard PrecursorLocator PrecursorMz "

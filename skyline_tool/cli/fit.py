@@ -20,17 +20,27 @@ _shared: Any = flags(
     click.argument("source", metavar="INPUT", type=PATH),
     click.argument("map_file", metavar="[MAP]", type=PATH, required=False),
     click.option("--out", type=PATH, metavar="DIR", help="The folder for the result files."),
-    click.option("--output_path", type=PATH, metavar="DIR", help="loqculate's --out. Without --out, its default method and plots apply."),
     click.option(
-        "--plot", type=click.Choice(["y", "n", "png", "pdf"], case_sensitive=False), is_flag=False, flag_value="y",
+        "--output_path",
+        type=PATH,
+        metavar="DIR",
+        help="loqculate's --out. Without --out, its default method and plots apply.",
+    ),
+    click.option(
+        "--plot",
+        type=click.Choice(["y", "n", "png", "pdf"], case_sensitive=False),
+        is_flag=False,
+        flag_value="y",
         help="A plot file per analyte; y is png. [default: n for fit with --out, else y]",
     ),
     click.option("--plot-format", type=click.Choice(["png", "pdf"]), hidden=True),
-    click.option("--chunk_size", type=int, hidden=True, expose_value=False),  # loqculate's; it has no bearing on results
+    click.option(
+        "--chunk_size", type=int, hidden=True, expose_value=False
+    ),  # loqculate's; it has no bearing on results
     batch_flag,
     reading_flags,
     method_flags(),
-)  # fmt: skip
+)
 
 
 def _run(analyse: Callable[..., FitResult], plot_by_default: bool, given: dict[str, Any]) -> None:

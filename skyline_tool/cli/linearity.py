@@ -13,6 +13,12 @@ from skyline_tool.cli.flags import PATH, flag_of, flags, reading_flags
 
 #: Past this many curves the PDF takes many minutes, so it is written only when asked for.
 _MOST_CURVES_DRAWN = 400
+_TYPES = {"standard": "standards", "blank": "blanks", "qc": "QCs", "sample": "study samples"}
+
+
+def _type_flag(kind: str) -> Any:
+    text = f"Your name for the sample type of {_TYPES[kind]}."
+    return click.option(f"--{kind}-type", f"{kind}_types", multiple=True, metavar="NAME", help=text)
 
 
 @click.command()
@@ -27,10 +33,7 @@ _MOST_CURVES_DRAWN = 400
 )
 @click.option("--plot", type=click.Choice(["y", "n"]), hidden=True)  # as in fit and compare
 @flags(*map(flag_of, OPTIONS))
-@flags(*(
-    click.option(f"--{kind}-type", f"{kind}_types", multiple=True, metavar="NAME", help=f"Your name for the sample type of {what}.")
-    for kind, what in (("standard", "standards"), ("blank", "blanks"), ("qc", "QCs"), ("sample", "study samples"))
-))  # fmt: skip
+@flags(*map(_type_flag, _TYPES))
 @reading_flags
 def linearity(
     source: Path, samples: Path | None, out: Path, pdf: bool | None, plot: str | None, jobs: int | None, **given: Any

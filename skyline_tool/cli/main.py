@@ -26,8 +26,9 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        module = importlib.import_module(f"skyline_tool.cli.{COMMANDS[cmd_name][0]}") if cmd_name in COMMANDS else None
-        return module and getattr(module, cmd_name.replace("-", "_"))
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(importlib.import_module(f"skyline_tool.cli.{COMMANDS[cmd_name][0]}"), cmd_name.replace("-", "_"))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

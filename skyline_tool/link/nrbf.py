@@ -56,15 +56,24 @@ def _record(kind: int, *numbers: int) -> bytes:
 def encode_call(method: str, arguments: Sequence[str]) -> bytes:
     """A RemoteInvoke. The ids are BinaryFormatter's: call 1, library 2, method name 3, arguments 4 and up."""
     members = _text("<MethodName>k__BackingField") + _text("<Arguments>k__BackingField")
-    return b"".join([
-        _record(_HEADER, 1, -1, 1, 0),
-        _record(_LIBRARY_NAME, 2), _text(_LIBRARY),
-        _record(_CLASS, 1), _text(_CALL), struct.pack("<i", 2), members, struct.pack("<BBi", _IS_STRING, _IS_OBJECT_ARRAY, 2),
-        _record(_STRING, 3), _text(method), _record(_REFERENCE, 4),
-        _record(_OBJECT_ARRAY, 4, len(arguments)),
-        *(_record(_STRING, number) + _text(argument) for number, argument in enumerate(arguments, 5)),
-        _record(_END),
-    ])  # fmt: skip
+    return b"".join(
+        [
+            _record(_HEADER, 1, -1, 1, 0),
+            _record(_LIBRARY_NAME, 2),
+            _text(_LIBRARY),
+            _record(_CLASS, 1),
+            _text(_CALL),
+            struct.pack("<i", 2),
+            members,
+            struct.pack("<BBi", _IS_STRING, _IS_OBJECT_ARRAY, 2),
+            _record(_STRING, 3),
+            _text(method),
+            _record(_REFERENCE, 4),
+            _record(_OBJECT_ARRAY, 4, len(arguments)),
+            *(_record(_STRING, number) + _text(argument) for number, argument in enumerate(arguments, 5)),
+            _record(_END),
+        ]
+    )
 
 
 def decode(data: bytes) -> Any:

@@ -43,7 +43,7 @@ class Skyline:
 
     def with_settings(self, experiment: Experiment, progress: Progress = no_progress) -> Experiment:
         """The report from the Tools menu, with the document's name and quantification settings if they can be had."""
-        settings, warning = {}, ""  # type: ignore[var-annotated]
+        settings, warning = dict[str, object](), ""
         try:
             if self._connection:
                 self._client, self.document = connect(self._connection, progress)
@@ -103,7 +103,10 @@ class Skyline:
             return Applied(False, headline, f"{reason}\n\n{by_hand}", files)
         changed = int((plan["before"] != plan["after"]).sum())
         stale = "" if same_areas else "Peak areas have changed in Skyline: start the tool again for current limits.\n\n"
-        detail = f"{stale}Save the document in Skyline to keep the marks. Edit > Undo there takes them back, as does importing {files[1]}"
+        detail = (
+            f"{stale}Save the document in Skyline to keep the marks. Edit > Undo there takes them back, as does "
+            f"importing {files[1]}"
+        )
         return Applied(True, f"Skyline confirmed the marks: {counted(changed, 'transition')} changed.", detail, files)
 
     @staticmethod

@@ -71,7 +71,8 @@ def gather_licences(folder: Path, target: Path) -> None:
             path.unlink()
     lines += [
         "",
-        "Qt, PySide6 and shiboken6 are used unchanged under the GNU LGPL 3 (LGPL-3.0.txt, GPL-3.0.txt). Their source is at",
+        "Qt, PySide6 and shiboken6 are used unchanged under the GNU LGPL 3 (LGPL-3.0.txt, GPL-3.0.txt). "
+        "Their source is at",
         "https://download.qt.io/official_releases/ and you may replace them in ../lib with versions of your own.",
     ]
     (target / "README.txt").write_text("\n".join(lines) + "\n", "utf-8")

@@ -12,14 +12,26 @@ X = np.array([1.0, 2, 4, 8])
 
 
 def rows(peptide="AK", label="light", slopes=(10, 1), constant=False, **more):
-    return pd.concat([
-        pd.DataFrame({
-            "Protein": "P", "Peptide": peptide, "Precursor Charge": 2, "Isotope Label Type": label, "Fragment Ion": f"y{t}",
-            "Replicate": list("abcd"), "File Name": [f"{name}.raw" for name in "abcd"], "Sample Type": "Standard",
-            "Analyte Concentration": X, "Area": slope * (np.ones(4) if constant else X),
-        }).assign(**{name.replace("_", " "): value for name, value in more.items()})
-        for t, slope in enumerate(slopes)
-    ], ignore_index=True)  # fmt: skip
+    return pd.concat(
+        [
+            pd.DataFrame(
+                {
+                    "Protein": "P",
+                    "Peptide": peptide,
+                    "Precursor Charge": 2,
+                    "Isotope Label Type": label,
+                    "Fragment Ion": f"y{t}",
+                    "Replicate": list("abcd"),
+                    "File Name": [f"{name}.raw" for name in "abcd"],
+                    "Sample Type": "Standard",
+                    "Analyte Concentration": X,
+                    "Area": slope * (np.ones(4) if constant else X),
+                }
+            ).assign(**{name.replace("_", " "): value for name, value in more.items()})
+            for t, slope in enumerate(slopes)
+        ],
+        ignore_index=True,
+    )
 
 
 def points(*parts, **settings):

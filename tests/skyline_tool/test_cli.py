@@ -13,8 +13,14 @@ import skyline_tool
 from tests.skyline_tool.link.stand_in import Document
 from tests.support import report, saved, table
 
-ANALYTES = "analyte n_transitions n_chosen original_lod original_lloq optimized_lod optimized_lloq optimized_uloq optimized_slope optimized_intercept status note"
-TRANSITIONS = "analyte transition quantitative rank single_lod single_lloq accepted_lod accepted_lloq rejected_lod rejected_lloq reason"
+ANALYTES = (
+    "analyte n_transitions n_chosen original_lod original_lloq optimized_lod optimized_lloq optimized_uloq "
+    "optimized_slope optimized_intercept status note"
+)
+TRANSITIONS = (
+    "analyte transition quantitative rank single_lod single_lloq accepted_lod accepted_lloq rejected_lod "
+    "rejected_lloq reason"
+)
 
 
 @pytest.fixture
@@ -59,7 +65,10 @@ def test_without_locators_it_writes_a_transition_list_and_says_how_to_get_them(l
     kept = pd.read_csv(tmp_path / "out/skyline_transition_list.csv")
     assert (
         list(kept)
-        == "ProteinName PeptideModifiedSequence PrecursorMz ProductMz PrecursorCharge ProductCharge FragmentName LabelType".split()
+        == (
+            "ProteinName PeptideModifiedSequence PrecursorMz ProductMz PrecursorCharge ProductCharge "
+            "FragmentName LabelType"
+        ).split()
     )
     assert len(kept) == pd.read_csv(tmp_path / "out/analytes.csv")["n_chosen"].sum()
     assert not (tmp_path / "out/skyline_annotations.csv").exists()
@@ -128,7 +137,10 @@ def test_with_no_display_the_demo_prints_its_summary(lloq, monkeypatch):
 
 
 def test_it_runs_with_no_folder_for_its_cache(tmp_path, source):
-    script = "import sys, tempfile; tempfile.tempdir = sys.argv[1]; import skyline_tool; print(skyline_tool.fit(sys.argv[1], method='piecewise_cf').summary())"
+    script = (
+        "import sys, tempfile; tempfile.tempdir = sys.argv[1]; import skyline_tool; "
+        "print(skyline_tool.fit(sys.argv[1], method='piecewise_cf').summary())"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script, source],
         env=os.environ | {"LLOQ_HOME": str(source)},

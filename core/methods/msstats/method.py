@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -40,7 +40,13 @@ class MsstatsLinear(Method):
     citation = "Galitzine et al., Mol. Cell. Proteomics 2018, 17, 913 (doi:10.1074/mcp.RA117.000322)"
     limits = ("lod",)
     zoomed_plot = True
-    options: tuple[Option, ...] = (ALPHA, replace(RESAMPLES, default=500, low=1), GRID_POINTS, SEED, AS_PUBLISHED)  # type: ignore[misc]
+    options: ClassVar[tuple[Option, ...]] = (
+        ALPHA,
+        replace(RESAMPLES, default=500, low=1),
+        GRID_POINTS,
+        SEED,
+        AS_PUBLISHED,
+    )
 
     def curves(self, x: Floats, y: Floats, w: Floats, counts: Floats, grid: Floats) -> Floats:
         """Each resample's fit on the grid; NaN where it has none."""
@@ -78,10 +84,10 @@ class MsstatsLinear(Method):
         bound = blanks.mean() + stdtrit(count - 1, 1 - parameters["alpha"]) * blanks.std(ddof=1) * math.sqrt(
             1 + 1 / count
         )
-        known, variance = levels.x[levels.count > 1], levels.sd[levels.count > 1] ** 2
+        known, variance = levels.x[levels.n > 1], levels.sd[levels.n > 1] ** 2
         if len(known) < 2:
             return "no level of standards has replicates to give its variance"
-        steady = variance <= (1e-12 * np.abs(levels.mean[levels.count > 1])) ** 2
+        steady = variance <= (1e-12 * np.abs(levels.mean[levels.n > 1])) ** 2
         variance[steady] = variance[~steady].min(initial=blanks.var(ddof=1))
         grid, w = self._grid(levels.x), 1 / np.interp(x, known, variance)
         curves = self.curves(x, y, w, drawn_counts(parameters["seed"], parameters["resamples"], len(x)), grid)
@@ -130,11 +136,32 @@ class MsstatsNonlinear(MsstatsLinear):
         "point on, where further resampling shows that change point to lie inside the range; else by a line."
     )
     options = (
-        ALPHA, replace(RESAMPLES, default=2000, low=1), GRID_POINTS,
-        Option("change_point_resamples", "Change point resamples", int, 30, "Inner resamples that test each change point.", low=1, high=10_000, aliases=("num_changepoint_samples",)),
-        Option("fit_tries", "Tries per fit", int, 30, "Random starts before a fit is given up.", low=1, high=1000, aliases=("max_iter",)),
-        SEED, AS_PUBLISHED,
-    )  # fmt: skip
+        ALPHA,
+        replace(RESAMPLES, default=2000, low=1),
+        GRID_POINTS,
+        Option(
+            "change_point_resamples",
+            "Change point resamples",
+            int,
+            30,
+            "Inner resamples that test each change point.",
+            low=1,
+            high=10_000,
+            aliases=("num_changepoint_samples",),
+        ),
+        Option(
+            "fit_tries",
+            "Tries per fit",
+            int,
+            30,
+            "Random starts before a fit is given up.",
+            low=1,
+            high=1000,
+            aliases=("max_iter",),
+        ),
+        SEED,
+        AS_PUBLISHED,
+    )
 
     def curves(self, x: Floats, y: Floats, w: Floats, counts: Floats, grid: Floats) -> Floats:
         orders = np.array([np.unique(x).searchsorted(x), np.arange(len(x)), y.argsort(kind="stable")], np.int64)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from core.methods.levels import first_window
 from core.methods.piecewise import rows
 from core.methods.resampling import curve_cv
 from core.methods.shared_options import AS_PUBLISHED, MAX_CV, RESAMPLES
+from core.options import Option
 
 
 class Shape(NamedTuple):
@@ -54,7 +55,7 @@ class Piecewise(Method):
 
     citation = rows.LOQCULATE
     missing_as_zero = True
-    options = (
+    options: ClassVar[tuple[Option, ...]] = (
         MAX_CV, rows.STD_MULT, RESAMPLES, rows.SLIDING_WINDOW, rows.GRID_POINTS, rows.MIN_NOISE_POINTS,
         rows.MIN_LINEAR_POINTS, rows.SEED_42, AS_PUBLISHED,
     )  # fmt: skip

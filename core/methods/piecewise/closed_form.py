@@ -17,7 +17,8 @@ class PiecewiseClosedForm(Piecewise):
     title = "Piecewise, closed form (loqculate)"
     description = (
         "A flat noise floor and a line, weighted by 1/x, are fitted by trying each level as the join. The LOD is where "
-        "the line reaches the floor plus two SDs of the noise. The LOQ is the first of 100 evenly spaced concentrations "
+        "the line reaches the floor plus two SDs of the noise. The LOQ is the first of 100 evenly spaced "
+        "concentrations "
         "that starts three in a row at which the bootstrap CV of the fitted curve is within the limit."
     )
 

@@ -45,7 +45,7 @@ class Profile(Method):
     def __init__(self, curve: Curve, parameters: Mapping[str, Any]) -> None:
         super().__init__(curve, parameters)
         self.model = NoiseModel(curve, parameters["max_cv"], parameters["seed"])
-        self._unpaired = ~curve.everything if curve.reference is None else ~(curve.reference > 0).any(1)
+        self._unpaired = ~np.asarray(curve.everything if curve.reference is None else (curve.reference > 0).any(1))
         self.exhaustive_sets = _CHEAP // max(len(self.model.runs), 33)
 
     def scores(self, sets: Bools) -> Floats:
@@ -94,7 +94,8 @@ class Profile(Method):
             notes.append(_LOD_UNSEEN)
         if len(model.carried_over):
             notes.append(
-                f"carry-over: blanks above the lowest standard left out ({listing(self.curve.run_names[model.carried_over], 3)})"
+                "carry-over: blanks above the lowest standard left out "
+                f"({listing(self.curve.run_names[model.carried_over], 3)})"
             )
         if model.gaps:
             notes.append(f"{counted(model.gaps, 'missing peak')} too large to be non-detections left out")

@@ -12,7 +12,7 @@ from core.methods.profile.model_kernel import carry_over, fit_model, resample_mo
 from core.methods.profile.set_kernel import judge_sets
 
 RESAMPLES = 30
-_NO_PARTNERS = np.empty((0, 0))
+_NO_PARTNERS: Floats = np.empty((0, 0))
 
 
 @lru_cache(maxsize=64)
@@ -79,6 +79,6 @@ class NoiseModel:
 
     def judge(self, sets: Bools, resampled: bool = False) -> tuple[Floats, Floats]:
         """Results of `range_kernel`, versions × sets, and the last set's table of levels."""
-        versions = self._resamples if resampled else self._fitted
+        each, shared, weights = self._resamples if resampled else self._fitted
         data = self._peaks, self._partners, self._level_of, self.levels
-        return judge_sets(sets.take(self.order, 1), *data, *versions, self.max_cv)
+        return judge_sets(sets.take(self.order, 1), *data, each, shared, weights, self.max_cv)

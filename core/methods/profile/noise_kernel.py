@@ -118,7 +118,9 @@ def start_model(area: Floats, level_of: Ints, levels: Floats, each: Floats, shar
 def improve_model(
     area: Floats, weight: Floats, level_of: Ints, levels: Floats, each: Floats, shared: Floats, s: Floats, refit: int
 ) -> None:
-    """One step for every variance, with each run counted `weight` times; with `refit`, for the lines and amounts too."""
+    """One step for every variance, with each run counted `weight` times; with `refit`, for the lines and
+    amounts too.
+    """
     runs, count = area.shape
     counting, injection, recovery, matrix = shared[COUNTING], shared[INJECTION], shared[RECOVERY], shared[MATRIX]
     recovery_seen = recovery_df = counting_seen = counting_df = injection_seen = injection_df = matrix_seen = (

@@ -49,7 +49,9 @@ def faults(model: NoiseModel, chosen: Bools, lloq: float, unpaired: Bools) -> di
 
 
 def _bends(area: Floats, x: Floats, kept: Bools) -> list[bool]:
-    """Whether each transition's rise, against that of the kept ones, follows a trend over the upper half of the runs."""
+    """Whether each transition's rise, against that of the kept ones, follows a trend over the upper half of the
+    runs.
+    """
     start, half = area[x == x[0]].mean(0), len(x) // 2
     rise, position = area[half:] - start, np.log(np.maximum(x[half:], x[x > 0][0]))
     with np.errstate(all="ignore"):

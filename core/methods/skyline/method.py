@@ -23,7 +23,10 @@ class SkylineBootstrap(Method):
         "100 evenly spaced concentrations from which the fitted curves agree within the CV limit. That is the CV of "
         "the fitted mean signal, not of one injection, and bias is not tested."
     )
-    citation = "Skyline's transition optimizer (ProteoWizard/pwiz, commit 49d6364c), after Pino et al., J. Proteome Res. 2020, 19, 1147"
+    citation = (
+        "Skyline's transition optimizer (ProteoWizard/pwiz, commit 49d6364c), after Pino et al., J. Proteome "
+        "Res. 2020, 19, 1147"
+    )
     options = (MAX_CV, WEIGHTING, SEED)
 
     def __init__(self, curve: Curve, parameters: Mapping[str, Any]) -> None:

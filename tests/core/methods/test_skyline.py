@@ -41,7 +41,7 @@ def as_ours(values):
 @pytest.mark.parametrize("name", ["synthetic", "cptac"])
 def test_every_reference_run_gives_skylines_sets_limits_and_trace(reference, name):
     def read(part):
-        return pd.read_csv(reference / "skyline" / part, converters={column: _exact for column in [*LIMITS, *TRIALS]})
+        return pd.read_csv(reference / "skyline" / part, converters=dict.fromkeys([*LIMITS, *TRIALS], _exact))
 
     runs = read("runs.csv").query("dataset == @name and reference_candidates == 0 and combine == 0")
     source = pd.read_csv(reference / "skyline" / f"{name}_input.csv", dtype=str)

@@ -32,18 +32,23 @@ def transition_data():
 
 def document(compact=False, quantification='<quantification weighting="1/x" fit="linear" normalization="none" />'):
     replicates = "".join(
-        f'<replicate name="r{level}" sample_type="standard" analyte_concentration="{level}"><sample_file id="f{level}" file_path="r{level}.raw"/></replicate>'
+        f'<replicate name="r{level}" sample_type="standard" analyte_concentration="{level}"><sample_file '
+        f'id="f{level}" file_path="r{level}.raw"/></replicate>'
         for level in LEVELS
     )
     body = f"<transition_data>{base64.b64encode(transition_data()).decode()}</transition_data>" * compact
     for position, (name, slope) in enumerate({} if compact else SLOPES.items()):
         peaks = "".join(f'<transition_peak replicate="r{level}" area="{slope * level}"/>' for level in LEVELS)
-        body += f'<transition fragment_type="y" fragment_ordinal="{name[1]}" product_charge="1" quantitative="{"false" if position else "true"}">'
+        body += (
+            f'<transition fragment_type="y" fragment_ordinal="{name[1]}" product_charge="1" '
+            f'quantitative="{"false" if position else "true"}">'
+        )
         body += (
             f"<product_mz>{400 + position}</product_mz><transition_results>{peaks}</transition_results></transition>"
         )
     return (
         f'<?xml version="1.0"?><srm_settings><settings_summary><peptide_settings>{quantification}</peptide_settings>'
         f'<measured_results>{replicates}</measured_results></settings_summary><peptide_list label_name="SIMULATED">'
-        f'<peptide sequence="ELVISK"><precursor charge="2" precursor_mz="344.7">{body}</precursor></peptide></peptide_list></srm_settings>'
+        '<peptide sequence="ELVISK"><precursor charge="2" '
+        f'precursor_mz="344.7">{body}</precursor></peptide></peptide_list></srm_settings>'
     ).encode()

@@ -73,7 +73,8 @@ def test_a_windows_code_page_keeps_its_letters(tmp_path):
         ("肽段修饰序列 同位素标记类型 碎片离子 重复测定名称 样品类型 分析物浓度 面积", "标准 空白", "utf-8"),
         ("肽段修饰序列 同位素标记类型 碎片离子 重复测定名称 样品类型 分析物浓度 面积", "标准 空白", "gbk"),
         (
-            "Peptide.Modified.Sequence Isotope.Label.Type Fragment.Ion Replicate.Name Sample.Type Analyte.Concentration Area",
+            "Peptide.Modified.Sequence Isotope.Label.Type Fragment.Ion Replicate.Name Sample.Type "
+            "Analyte.Concentration Area",
             "standard blank",
             "utf-8",
         ),

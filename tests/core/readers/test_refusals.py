@@ -19,7 +19,10 @@ from tests.support import damaged, report, table
 HEADER = b"analyte,transition,replicate,concentration,area\n"
 REPORT = report(1, transitions=2).to_csv(index=False, lineterminator="\n").encode()
 GENERIC = table(1, transitions=2).to_csv(index=False, lineterminator="\n").encode()
-WIDE = b"Peptide;Fragment Ion;a Area;b Area;a Analyte Concentration;b Analyte Concentration\nAK;y1;1,5;3;1;2\nAK;y2;#N/A;4;1;2\n"
+WIDE = (
+    b"Peptide;Fragment Ion;a Area;b Area;a Analyte Concentration;b Analyte "
+    b"Concentration\nAK;y1;1,5;3;1;2\nAK;y2;#N/A;4;1;2\n"
+)
 
 
 def zipped(name, content):

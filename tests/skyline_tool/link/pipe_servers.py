@@ -11,7 +11,9 @@ from skyline_tool.link import pipes
 
 @dataclass
 class Server:
-    """`fault` is 'silent' or 'cut', and strikes the requests that hold `at`. While `busy` is above 0, so is the pipe."""
+    """`fault` is 'silent' or 'cut', and strikes the requests that hold `at`. While `busy` is above 0, so is the
+    pipe.
+    """
 
     answer: object
     fault: str = ""

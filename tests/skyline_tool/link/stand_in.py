@@ -10,7 +10,10 @@ from skyline_tool.link import nrbf
 
 GUID = "0f8fad5b-d9cb-469f-a165-70867728950e"
 PIPES = {"json": "SkylineMcpJson-0f8fad5bd9cb469fa16570867728950e", "legacy": GUID}
-SETTINGS = '<settings_summary><peptide_settings><quantification weighting="1/x" normalization="none"/></peptide_settings></settings_summary>'
+SETTINGS = (
+    '<settings_summary><peptide_settings><quantification weighting="1/x" '
+    'normalization="none"/></peptide_settings></settings_summary>'
+)
 
 
 class Document:

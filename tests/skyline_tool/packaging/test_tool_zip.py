@@ -19,11 +19,17 @@ from tests.skyline_tool.packaging.installer import expand, install
 
 #: Where Skyline's header for a column is not simply the last word of its path.
 CAPTIONS = {
-    "Precursor.Peptide.Protein.Name": "ProteinName", "Precursor.Peptide.ModifiedSequence": "PeptideModifiedSequence",
-    "Precursor.Peptide.Locator": "PeptideLocator", "Precursor.Locator": "PrecursorLocator", "Precursor.Mz": "PrecursorMz",
-    "Precursor.Charge": "PrecursorCharge", "Locator": "TransitionLocator", "IsDecoy": "TransitionIsDecoy",
-    "ResultFile.Replicate.Name": "ReplicateName", "AnalyteConcentration": "ExplicitAnalyteConcentration",
-}  # fmt: skip
+    "Precursor.Peptide.Protein.Name": "ProteinName",
+    "Precursor.Peptide.ModifiedSequence": "PeptideModifiedSequence",
+    "Precursor.Peptide.Locator": "PeptideLocator",
+    "Precursor.Locator": "PrecursorLocator",
+    "Precursor.Mz": "PrecursorMz",
+    "Precursor.Charge": "PrecursorCharge",
+    "Locator": "TransitionLocator",
+    "IsDecoy": "TransitionIsDecoy",
+    "ResultFile.Replicate.Name": "ReplicateName",
+    "AnalyteConcentration": "ExplicitAnalyteConcentration",
+}
 
 
 def write_zip(path, files):
@@ -39,11 +45,17 @@ def parts(tmp_path):
         tmp_path / "embed.zip", dict.fromkeys(["python.exe", "pythonw.exe", "python311._pth", "LICENSE.txt"], "mock")
     )
     about = "mock-1.0.dist-info"
-    write_zip(tmp_path / "mock-1.0-py3-none-any.whl", {
-        "mock/__init__.py": "", "mock/tests/test_big.py": "", f"{about}/licenses/LICENSE": "Do as you like", f"{about}/RECORD": "",
-        f"{about}/METADATA": "Metadata-Version: 2.1\nName: mock\nVersion: 1.0\nLicense: Mock licence\n",
-        f"{about}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
-    })  # fmt: skip
+    write_zip(
+        tmp_path / "mock-1.0-py3-none-any.whl",
+        {
+            "mock/__init__.py": "",
+            "mock/tests/test_big.py": "",
+            f"{about}/licenses/LICENSE": "Do as you like",
+            f"{about}/RECORD": "",
+            f"{about}/METADATA": "Metadata-Version: 2.1\nName: mock\nVersion: 1.0\nLicense: Mock licence\n",
+            f"{about}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+        },
+    )
     (tmp_path / "pins.txt").write_text("mock==1.0\n")
     return (
         "--out",

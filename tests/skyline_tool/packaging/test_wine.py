@@ -90,9 +90,10 @@ def wine(work):
             screen.terminate()
 
 
-def wait_for(condition, what, seconds=240):
+def wait_for(process, condition, what, seconds=150):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
+        assert process.poll() is None or condition(), process.stdout.read().decode(errors="replace")
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.3)
     return found
@@ -130,24 +131,20 @@ def test_launched_as_skyline_would_it_opens_the_report_and_applies(tool, wine, w
         item["Arguments"], ToolDir=windows_path(folder), InputReportTempPath=exported, SkylineConnection=GUID
     )
     job = {"report": exported, "route": route, "command": f'"{windows_path(folder)}\\{item["Command"]}" {arguments}'}
-    (work / "job.json").write_text(json.dumps(job))
+    (work / "job.json").write_text(json.dumps(job | {"log": windows_path(log)}))
     main = "Skyline document - LLOQ Optimizer"
-    with log.open("w") as output:
-        skyline = subprocess.Popen(
-            under_wine(tool, windows_path(work / "job.json")),
-            env=wine,
-            stdin=subprocess.PIPE,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-        wait_for(lambda: window("^Apply Optimization") or press(main, "ctrl+Return"), "the preview")
-        press("^Apply Optimization", "Return")
-        wait_for(lambda: state().get("confirmed"), "the marks")
-        wait_for(lambda: window("^LLOQ Optimizer$"), "the confirmation")
-        if picture := os.environ.get("LLOQ_SCREENSHOT"):
-            subprocess.run(["import", "-window", "root", picture], env=wine, check=True)
-        press("^LLOQ Optimizer$", "Return")
-        wait_for(lambda: skyline.poll() is not None or press(main, "ctrl+q"), "the window to close", 30)
+    log.touch()
+    # Python under Wine cannot start with files for its standard streams.
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    skyline = subprocess.Popen(under_wine(tool, windows_path(work / "job.json")), env=wine, **streams)
+    wait_for(skyline, lambda: window("^Apply Optimization") or press(main, "ctrl+Return"), "the preview")
+    press("^Apply Optimization", "Return")
+    wait_for(skyline, lambda: state().get("confirmed"), "the marks")
+    wait_for(skyline, lambda: window("^LLOQ Optimizer$"), "the confirmation")
+    if picture := os.environ.get("LLOQ_SCREENSHOT"):
+        subprocess.run(["import", "-window", "root", picture], env=wine, check=True)
+    press("^LLOQ Optimizer$", "Return")
+    wait_for(skyline, lambda: skyline.poll() is not None or press(main, "ctrl+q"), "the window to close", 30)
     assert skyline.returncode == 0
     # The JSON pipe gives the stand-in's settings, which say not to normalize.
     expected = optimized(source if route == "legacy" else source[source["IsotopeLabelType"] == "light"])

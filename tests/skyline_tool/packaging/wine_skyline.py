@@ -27,6 +27,7 @@ with serving({PIPES[job["route"]]: server}), subprocess.Popen(job["command"]) as
     while tool.poll() is None:
         state = {"requests": len(server.requests), "marks": document.marks(), "selected": document.selected}
         confirmed = document.imports and b"Report" in server.requests[-1]
-        print(json.dumps(state | {"confirmed": bool(confirmed)}), flush=True)
+        with open(job["log"], "a") as log:
+            print(json.dumps(state | {"confirmed": bool(confirmed)}), file=log)
         time.sleep(0.5)
 sys.exit(tool.returncode)
