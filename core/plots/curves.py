@@ -127,9 +127,9 @@ def calibration_plot(
             layers += _point_layers(view, view.label, view.colour, "s" if behind else "o", behind)
     if same_points:
         layers += _point_layers(max(views, key=lambda view: len(view.points.x)), "", GREY, "o", False)
-    x, y = (np.concatenate([view.points[part] for view in views]) for part in (0, 1))
+    x, y = np.hstack([(view.points.x, view.points.y) for view in views])
     limits = [layer.x[0] for layer in layers if layer.kind == "limit" and layer.x[0] > x[x > 0].min(initial=0.0) / 100]
-    x_axis = Axis.around(_X_LABEL, np.array([*x[x <= up_to], *limits], float), log)
+    x_axis = Axis.around(_X_LABEL, np.append(x[x <= up_to], limits).astype(float), log)
     return Plot(title, x_axis, Axis.around(front.curve.signal_label, y[x <= up_to], log), layers)
 
 

@@ -18,7 +18,7 @@ REPORT["TransitionLocator"] = REPORT["TransitionLocator"].str.replace("SIMULATED
 
 @pytest.fixture(scope="module")
 def optimization():
-    return optimized(REPORT)
+    return optimized(REPORT, method="regression")
 
 
 @pytest.fixture(autouse=True)

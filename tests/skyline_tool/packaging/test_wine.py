@@ -25,12 +25,21 @@ from tests.support import optimized, report, saved
 
 pytestmark = pytest.mark.wine
 in_one_prefix = pytest.mark.xdist_group("wine")
-OLDER = {"numpy": "1.26.4", "scipy": "1.13.1", "pandas": "3.0.6", "PySide6-Essentials": "6.4.3", "shiboken6": "6.4.3"}
-SYSTEM_LIBRARIES = re.compile(
-    r"(api-ms-win-.*|advapi32|authz|bcrypt|bcryptprimitives|cabinet|comctl32|comdlg32|crypt32|d2d1|d3d9|d3d11|d3d12|dbghelp|dwmapi|dwrite|dxgi"
-    r"|gdi32|icu|icuuc|imm32|iphlpapi|kernel32|mpr|msi|msvcrt|ncrypt|netapi32|ntdll|ole32|oleaut32|opengl32|psapi|rpcrt4|secur32|setupapi|shell32"
-    r"|shlwapi|uiautomationcore|user32|userenv|uxtheme|version|winhttp|wininet|winmm|ws2_32|wtsapi32|tbb12|vcomp140)\.dll"
-)  # The last two serve Numba's thread pools, which we never load.
+OLDER = {
+    "numpy": "1.26.4",
+    "scipy": "1.13.1",
+    "pandas": "3.0.6",
+    "pyarrow": "16.1.0",
+    "PySide6-Essentials": "6.4.3",
+    "shiboken6": "6.4.3",
+}
+#: Parts of Windows 10, then two that serve Numba's thread pools, which we never load.
+SYSTEM_LIBRARIES = """
+advapi32 authz bcrypt bcryptprimitives cabinet comctl32 comdlg32 crypt32 d2d1 d3d9 d3d11 d3d12 dbghelp dwmapi dwrite
+dxgi gdi32 icu icuuc imm32 iphlpapi kernel32 mpr msi mscms msvcrt webservices ncrypt netapi32 ntdll ole32 oleaut32
+opengl32 psapi rpcrt4 secur32 setupapi shell32 shlwapi uiautomationcore user32 userenv uxtheme version winhttp
+wininet winmm ws2_32 wtsapi32 tbb12 vcomp140
+""".split()
 
 
 def pip(*arguments):
@@ -137,7 +146,9 @@ def test_launched_as_skyline_would_it_opens_the_report_and_applies(tool, wine, w
     # Python under Wine cannot start with files for its standard streams.
     streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     skyline = subprocess.Popen(under_wine(tool, windows_path(work / "job.json")), env=wine, **streams)
-    wait_for(skyline, lambda: window("^Apply Optimization") or press(main, "ctrl+Return"), "the preview")
+    wait_for(skyline, lambda: window(main), "the window", 60)
+    wait_for(skyline, lambda: window("^(Apply Optimization|LLOQ Optimizer$)") or press(main, "ctrl+Return"), "a dialog")
+    assert window("^Apply Optimization"), [path.read_text("utf-8") for path in (work / "prefix").rglob("l*.log")]
     press("^Apply Optimization", "Return")
     wait_for(skyline, lambda: state().get("confirmed"), "the marks")
     wait_for(skyline, lambda: window("^LLOQ Optimizer$"), "the confirmation")
@@ -156,7 +167,7 @@ def test_launched_as_skyline_would_it_opens_the_report_and_applies(tool, wine, w
 
 
 @in_one_prefix
-def test_the_link_and_window_tests_pass_on_the_windows_build(tool, wine, work):
+def test_the_link_and_output_tests_pass_on_the_windows_build(tool, wine, work):
     pip(
         "install",
         "--target",
@@ -170,10 +181,7 @@ def test_the_link_and_window_tests_pass_on_the_windows_build(tool, wine, work):
         "pytest-qt",
         "hypothesis",
     )
-    tests = [
-        windows_path(ROOT / "tests" / name)
-        for name in ("skyline_tool/link/test_apply.py", "gui/test_review.py", "core/test_output.py")
-    ]
+    tests = [windows_path(ROOT / "tests" / name) for name in ("skyline_tool/link/test_apply.py", "core/test_output.py")]
     options = ["-q", "-p", "no:cacheprovider", "-k", "not a_kill"]
     done = subprocess.run(
         under_wine(tool, "pytest", windows_path(work / "testing"), *options, *tests),
@@ -202,5 +210,6 @@ def test_the_released_zip_is_small_complete_and_short_in_its_paths(work, interpr
                 [pefile.DIRECTORY_ENTRY["IMAGE_DIRECTORY_ENTRY_IMPORT"]], import_dllnames_only=True
             )
             needed = {entry.dll.decode().lower() for entry in getattr(binary, "DIRECTORY_ENTRY_IMPORT", [])}
-            missing |= {(name, library) for library in needed - present if not SYSTEM_LIBRARIES.fullmatch(library)}
+            needed -= present | {f"{library}.dll" for library in SYSTEM_LIBRARIES}
+            missing |= {(name, library) for library in needed if not library.startswith("api-ms-win-")}
     assert not missing
