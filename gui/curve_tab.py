@@ -20,7 +20,7 @@ from optimizer.views import AnalytePlots, analyte_plots
 def _remarks(result: AnalyteResult) -> str:
     low, high = result.interval
     interval = (
-        f"95% interval of the LLOQ: {number(low)} to {number(high) or 'above the top standard'}" if low > 0 else ""
+        f"95% interval of the LLOQ: {number(low)} to {number(high) or 'above the top standard'}" if 0 < low != high else ""
     )
     status = result.optimized.status
     text = "; ".join(filter(None, [status if status != "ok" else "", result.note, interval]))

@@ -90,7 +90,7 @@ def wine(work):
             "LC_ALL": "C.UTF-8",
         }
         names |= {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml=;winedbg.exe=d"}
-        environment = {name: value for name, value in os.environ.items() if name in ("PATH", "HOME")} | names
+        environment = {"PATH": os.environ["PATH"], "HOME": str(work)} | names
         try:
             subprocess.run(["wine", "winecfg", "-v", "win10"], env=environment, check=True, timeout=200)
             yield environment
@@ -163,7 +163,7 @@ def test_launched_as_skyline_would_it_opens_the_report_and_applies(tool, wine, w
     assert marks == [mark for result in expected.finished for mark in result.chosen.tolist()]
     assert (state()["selected"] or "").startswith("Molecule:/") == (route == "json")
     assert set(folder.rglob("*")) == before
-    assert list((work / "prefix").rglob("skyline_annotations_restore.csv"))
+    assert list(work.rglob("skyline_annotations_restore.csv"))
 
 
 @in_one_prefix
