@@ -12,6 +12,7 @@ import pyarrow.csv
 from benchmarks.timing import LLOQ, process, show, timed
 from core.loading import load
 from core.methods.skyline import kernel
+from core.output import json_text
 from core.points import CurveSet
 from core.simulation.analytes import LEVELS
 from core.simulation.tables import generic_table, simulate, skyline_report
@@ -68,18 +69,19 @@ def kernel_seconds(optimization):
     return spent[0]
 
 
-def computing(count=2000):
+def computing(count=10_000):
     curves = CurveSet(load(generic_table(simulate(count, transitions=9))))
     for method, budget in (("skyline", ""), ("profile", "target 5 ms")):
         results = {}
 
         def compute(jobs, method=method, results=results):
-            results[jobs] = [repr(one.optimized) for one in Optimization(curves, Settings(method)).run(jobs).finished]
+            results[jobs] = Optimization(curves, Settings(method)).run(jobs).finished
 
-        one, two = (timed(partial(compute, jobs)) for jobs in (1, 2))
+        one, two = (timed(partial(compute, jobs), 2) for jobs in (1, 2))
+        same = json_text(results[1], None) == json_text(results[2], None)
         show(f"{method}: per analyte on one thread, all included", f"{1e3 * one / count:.2f} ms", budget)
-        show("  two threads against one", f"{one / two:.2f}×", f"target 1.8×; identical: {results[1] == results[2]}")
-    seconds = min(kernel_seconds(Optimization(curves, Settings("skyline"))) for _ in range(3))
+        show("  two jobs against one", f"{one / two:.2f}×", f"target 1.8×; identical: {same}")
+    seconds = min(kernel_seconds(Optimization(curves, Settings("skyline"))) for _ in range(2))
     show("skyline: its kernel alone, per analyte", f"{1e3 * seconds / count:.2f} ms", "target 0.6 ms")
     for title, shape in {
         "60 transitions": {"transitions": 60},
@@ -97,7 +99,7 @@ def run(folder, larger=True):
     computing()
     simulation = simulate(10_000, transitions=9)
     targets = {"skyline": "; target 10×, 1.2 GB", "profile": "; target 30×, 1.2 GB"}
-    base = whole_process("10,000 analytes", write(generic_table(simulation), folder / "generic.csv"), targets, 3)
+    base = whole_process("10,000 analytes", write(generic_table(simulation), folder / "generic.csv"), targets, 2)
     whole_process(
         "10,000 in the 37-column report",
         write(skyline_report(simulation), folder / "report.csv"),

@@ -39,4 +39,4 @@ def timed(work, repeat=3, clock=time.perf_counter):
 
 
 def show(what, figure, against=""):
-    print(f"{what:52}{figure:26}{against}", flush=True)
+    print(f"{what:58}{figure:26}{against}", flush=True)

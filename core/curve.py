@@ -1,6 +1,7 @@
 """One analyte's calibration data, ready for a method: areas, concentrations and the run divisors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +95,10 @@ class Curve:
         area = self.area[members]
         if missing_as_zero:
             area = np.nan_to_num(area)
+        if self.reference is None and self.divisor is None and len(area):  # the usual case, quickly
+            total = area.sum(0)
+            if np.isfinite(total.sum()) and not np.count_nonzero(self.truncated):
+                return total
         present = ~np.isnan(area)
         divisor = 1.0 if self.divisor is None else self.divisor
         if self.reference is not None:
@@ -116,9 +121,19 @@ class Curve:
         return Points(self.x[runs], y[runs], runs)
 
     def with_excluded(self, excluded: Bools) -> "Curve":
-        return replace(self, excluded=excluded)
+        return self.but(excluded=excluded)
+
+    def but(self, **changes: object) -> "Curve":
+        """A copy with these changes; several times quicker than `dataclasses.replace`."""
+        other = Curve(*_FIELDS(self))
+        for name, value in changes.items():
+            setattr(other, name, value)
+        return other
 
     def in_runs(self, runs: Ints) -> "Curve":
         """The same curve with only these runs."""
         parts = {name: getattr(self, name) for name in (*_PER_RUN, *_PER_PEAK)}
-        return replace(self, **{name: part[..., runs] for name, part in parts.items() if part is not None})
+        return self.but(**{name: part[..., runs] for name, part in parts.items() if part is not None})
+
+
+_FIELDS = attrgetter(*(field.name for field in fields(Curve)))

@@ -19,9 +19,8 @@ from optimizer.views import AnalytePlots, analyte_plots
 
 def _remarks(result: AnalyteResult) -> str:
     low, high = result.interval
-    interval = (
-        f"95% interval of the LLOQ: {number(low)} to {number(high) or 'above the top standard'}" if 0 < low != high else ""
-    )
+    ends = f"{number(low)} to {number(high) or 'above the top standard'}"
+    interval = f"95% interval of the LLOQ: {ends}" if 0 < low != high else ""
     status = result.optimized.status
     text = "; ".join(filter(None, [status if status != "ok" else "", result.note, interval]))
     return ("Check: " if result.flagged else "") + text[:1].upper() + text[1:]

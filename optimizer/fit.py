@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,27 @@ class _Outcome:
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
+def _fit(kind: type[Method], parameters: Mapping[str, Any], detailed: bool, curve: Curve, members: Bools) -> _Outcome:
+    if status := refusal(curve) or ("" if members.any() else "no limit: every transition is non-quantitative"):
+        return _Outcome(Figures(status=status))
+    try:
+        method = kind(curve, parameters)
+        outcome = _Outcome(method.figures(members), method.interval(members))
+        if detailed:
+            outcome.readings = read_runs(method, members, outcome.figures, np.ones(len(curve.x), np.bool_))
+            outcome.tables = method.tables(members)
+    except Exception as error:
+        return _Outcome(Figures(status=failure(curve, error)))
+    outcome.figures.note = "; ".join(filter(None, [outcome.figures.note, curve.note]))
+    return outcome
+
+
+def _fit_each(
+    methods: list[tuple[type[Method], Mapping[str, Any]]], detailed: bool, curve: Curve, members: Bools
+) -> list[_Outcome]:
+    return [_fit(kind, parameters, detailed, curve, members) for kind, parameters in methods]
+
+
 class Fits:
     """With `detailed`, each run is also read off the curve, and the method's own tables are kept."""
 
@@ -46,30 +68,17 @@ class Fits:
         self._outcomes: list[list[_Outcome]] = []
 
     def run(self, jobs: int | None = None, progress: Progress = no_progress) -> "Fits":
-        def task(index: int) -> list[_Outcome]:
-            curve = self.curves[index]
-            return [self._fit(curve, name) for name in self.methods]
-
-        self._outcomes = list(spread(task, len(self.curves), "Fitting", jobs, progress))
+        work = partial(
+            _fit_each, [(self._classes[name], self.parameters[name]) for name in self.methods], self.detailed
+        )
+        self._outcomes = list(spread(work, self._arguments, len(self.curves), "Fitting", jobs, progress))
         return self
+
+    def _arguments(self, index: int) -> tuple[Curve, Bools]:
+        return (curve := self.curves[index]), self.members(curve)
 
     def members(self, curve: Curve) -> Bools:
         return self._marked[curve.rows]
-
-    def _fit(self, curve: Curve, name: str) -> _Outcome:
-        members = self.members(curve)
-        if status := refusal(curve) or ("" if members.any() else "no limit: every transition is non-quantitative"):
-            return _Outcome(Figures(status=status))
-        try:
-            method = self._classes[name](curve, self.parameters[name])
-            outcome = _Outcome(method.figures(members), method.interval(members))
-            if self.detailed:
-                outcome.readings = read_runs(method, members, outcome.figures, np.ones(len(curve.x), np.bool_))
-                outcome.tables = method.tables(members)
-        except Exception as error:
-            return _Outcome(Figures(status=failure(curve, error)))
-        outcome.figures.note = "; ".join(filter(None, [outcome.figures.note, curve.note]))
-        return outcome
 
     def bound(self, index: int) -> Iterator[tuple[str, Method]]:
         """Each method that could work on this curve, bound to it again for drawing."""

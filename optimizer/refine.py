@@ -65,6 +65,8 @@ def every_set(method: Method, goal: Goal) -> Bools | None:
     ):
         return None
     subsets = _subsets(len(free), least, most)
+    if len(free) == count:
+        return subsets.take(np.argsort(free), 1)
     sets = np.ones((len(subsets), count), np.bool_)
     sets[:, free], sets[:, list(goal.pinned_out)] = subsets, False
     return sets
@@ -79,15 +81,14 @@ def _neighbours(method: Method, goal: Goal, members: Bools, swaps: bool) -> Bool
     return sets[allowed(goal, sets)]
 
 
-def search(method: Method, goal: Goal, start: Bools | None, look: bool = True) -> Search:
-    """Try the original set and `start`, and with `look` all others, or those on the way down from the better.
+def search(method: Method, goal: Goal, start: Bools | None, others: Bools | None, look: bool = True) -> Search:
+    """Try the original set and `start`, and `others`; without these, and with `look`, walk down from the better.
 
     No set whose limit is worse than that of the original, where the original is allowed, has a finite cost.
     """
     original = np.ones((1, len(method.curve.transitions)), np.bool_)
     original[0, list(goal.pinned_out)] = False
     original = original[: int(original.sum() <= _bounds(goal, original.shape[1])[1])]
-    others = every_set(method, goal) if look else None
     first = [] if start is None else [start[None]]
     # With evidence asked for, a tie goes to the original; otherwise the fifth step must improve on the fourth.
     parts = [original, *first] if method.thorough else [*first, original]
@@ -116,7 +117,7 @@ def search(method: Method, goal: Goal, start: Bools | None, look: bool = True) -
 def refine(method: Method, goal: Goal, trace: Trace, look: bool = True) -> Search:
     """Replace the trace's set by the best one found, and record the change as step 5."""
     start = as_members(len(trace.order), trace.chosen)
-    found = search(method, goal, start, look)
+    found = search(method, goal, start, every_set(method, goal) if look else None, look)
     best = found.sets[found.best]
     if changed := [t for t in trace.order if best[t] != start[t]]:
         trace.chosen = [t for t in trace.chosen if best[t]] + [t for t in changed if best[t]]

@@ -67,13 +67,19 @@ class Optimization:
 
     def compute(self, index: int, edit: Edit | None = None) -> AnalyteResult:
         """The result with this edit, or with the current one. Nothing is stored, so any thread may ask."""
+        return optimize_curve(*self._arguments(index, edit))
+
+    def _arguments(self, index: int, edit: Edit | None = None) -> tuple[Any, ...]:
         edit = edit or self.edits.get(index, NO_EDIT)
-        return optimize_curve(self.curves[index], self.method_class, self.parameters, self.choice, edit)
+        return self.curves[index], self.method_class, self.parameters, self.choice, edit
 
     def stream(self, jobs: int | None = None, progress: Progress = no_progress) -> Iterator[tuple[int, AnalyteResult]]:
         """The missing results, in order, as they are computed. The caller stores them."""
         missing = [index for index, result in enumerate(self.results) if result is None]
-        return spread(lambda at: (missing[at], self.compute(missing[at])), len(missing), "Optimizing", jobs, progress)
+        results = spread(
+            optimize_curve, lambda at: self._arguments(missing[at]), len(missing), "Optimizing", jobs, progress
+        )
+        return zip(missing, results, strict=True)
 
     def run(self, jobs: int | None = None, progress: Progress = no_progress) -> "Optimization":
         for index, result in self.stream(jobs, progress):

@@ -1,7 +1,6 @@
 """How far a choice can be trusted: its gain on injections that it never saw, and its stability under resampling."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -34,12 +33,12 @@ def replicate_series(curve: Curve) -> Ints | None:
 
 
 def _choose(method: Method, goal: Goal, refined: bool) -> Bools:
-    start = None
-    if not refined or not method.thorough or every_set(method, goal) is None:
+    start, others = None, every_set(method, goal) if refined else None
+    if others is None or not method.thorough:
         start = as_members(len(method.curve.transitions), four_steps(method, goal).chosen)
         if not (refined or method.thorough):
             return start
-    found = search(method, goal, start, refined)
+    found = search(method, goal, start, None if others is None else method.shortlist(others), refined)
     return found.sets[found.best]
 
 
@@ -51,17 +50,17 @@ def validated_gain(method: Method, goal: Goal, refined: bool) -> float:
     curve = method.curve
     if (series := replicate_series(curve)) is None:
         return math.nan
-    readings = np.full((2, len(curve.x)), np.nan)
+    readings, original = np.full((2, len(curve.x)), np.nan), method.points(curve.everything)
     for left_out in range(_FOLDS):
         unseen = series == left_out
         rest = type(method)(curve.with_excluded(curve.excluded | unseen), method.parameters)
         for row, members in enumerate((curve.everything, _choose(rest, goal, refined))):
-            _, y, runs = method.points(members)
+            _, y, runs = method.points(members) if row else original
             readings[row, runs[unseen[runs]]] = rest.concentration(rest.figures(members), y[unseen[runs]])
     limits = []
     for row in readings:
-        read = replace(
-            curve, transitions=curve.transitions[:1], area=row[None], truncated=np.zeros((1, len(row)), np.bool_),
+        read = curve.but(
+            transitions=curve.transitions[:1], area=row[None], truncated=np.zeros((1, len(row)), np.bool_),
             excluded=np.isnan(row), reference=None, divisor=None, internal_standard_concentration=1.0,
         )  # fmt: skip
         limits.append(type(method)(read, method.parameters).scores(read.everything[None])[0, goal.column - 2])

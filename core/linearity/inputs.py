@@ -69,7 +69,7 @@ def signals(curves: CurveSet, chosen: Chosen, progress: Progress) -> tuple[pd.Da
         problem = curve.problem or ("" if members.any() else "no limit: every transition is non-quantitative")
         return (curve.runs, curve.x, curve.sample_type, curve.excluded, y), problem
 
-    parts, problems = zip(*spread(collect, len(curves), "Summing", 1, progress), strict=True)
+    parts, problems = zip(*spread(collect, lambda index: (index,), len(curves), "Summing", 1, progress), strict=True)
     columns = dict(
         zip(("run", "x", "sample_type", "excluded", "area"), map(np.concatenate, zip(*parts, strict=True)), strict=True)
     )

@@ -108,6 +108,10 @@ class Method:
         limits = np.array([(found.lod, found.lloq) for found in map(self.figures, sets)]).reshape(-1, 2)
         return np.hstack([limits, np.where(limits > 0, limits, np.inf)])
 
+    def shortlist(self, sets: Bools) -> Bools:
+        """The promising ones among many sets, if the method can tell cheaply. Validation then tries only these."""
+        return sets
+
     def tie_order(self) -> list[int]:
         """The transitions in the order that decides between equal limits."""
         return list(range(len(self.curve.transitions)))

@@ -14,6 +14,10 @@ def data_order(curve: Curve, runs: Ints) -> tuple[Ints, Ints]:
     values = np.where(values == values, values, -np.inf)
     if not values.size:
         return np.arange(len(values)), runs
-    transitions = np.lexsort(np.sort(values.reshape(len(values), -1, len(runs))).reshape(len(values), -1).T)[::-1]
+    largest = values[:, -len(runs) :].max(1).tolist()
+    if len(set(largest)) == len(largest):
+        transitions = np.argsort(largest)[::-1]
+    else:
+        transitions = np.lexsort(np.sort(values.reshape(len(values), -1, len(runs))).reshape(len(values), -1).T)[::-1]
     keys = [*values[transitions[::-1]].reshape(-1, len(runs)), curve.x[runs]]
     return transitions, runs[np.lexsort(keys if curve.divisor is None else [curve.divisor[runs], *keys])]

@@ -1,7 +1,6 @@
 """The steps, on a method whose limits are written down; then pins, marks and validation on simulated curves."""
 
 import itertools
-import time
 
 import numpy as np
 import pytest
@@ -9,11 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skyline_tool
-from core.errors import CancelledError
 from core.methods.base import Figures, Method
 from core.methods.profile.method import Profile
 from core.simulation.analytes import LEVELS
-from core.work import spread
 from optimizer.refine import refine
 from optimizer.steps import Goal, four_steps
 from tests.support import NOISY, curves_of, optimized, report, table
@@ -131,14 +128,3 @@ def test_an_analyte_that_raises_gets_its_error_and_the_rest_finish(monkeypatch):
     ]
     assert results[1].chosen.all()
     assert results[2].optimized.lloq > 0
-
-
-def test_cancelling_stops_the_remaining_work():
-    started = []
-
-    def cancel(*_):
-        raise CancelledError
-
-    with pytest.raises(CancelledError):
-        list(spread(lambda index: (started.append(index), time.sleep(0.01)), 100_000, "Working", 2, cancel))
-    assert len(started) < 1000

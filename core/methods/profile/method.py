@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from core.methods.shared_options import MAX_CV, SEED
 _CHEAP = 140_000
 #: Resampling few replicates understates their spread; this many SDs cover about 95% in simulation (docs/figures.md).
 _INTERVAL_SDS = 3.0
+_SHORTLIST = 48
 _LOD_UNSEEN = "the LOD is at or below the lowest standard; no blanks with a signal show how far"
 _FEW_LEVELS = "fewer than three levels of standards have a value"
 
@@ -55,6 +56,11 @@ class Profile(Method):
 
     def resampled(self, sets: Bools) -> Floats | None:
         return self.model.judge(sets, resampled=True)[0][:, :, :4] if self.model.usable else None
+
+    def shortlist(self, sets: Bools) -> Bools:
+        if len(sets) <= _SHORTLIST or not self.model.usable or self.curve.reference is not None:
+            return sets
+        return sets[np.sort(self.model.rough_limits(sets).argsort(kind="stable")[:_SHORTLIST])]
 
     def tie_order(self) -> list[int]:
         return self.model.order.tolist()
@@ -119,15 +125,18 @@ class Profile(Method):
 
     def points(self, members: Bools, which: Bools | None = None) -> Points:
         """With non-detections as zeros; by default without the blanks that carry over."""
-        model, curve = self.model, self.curve
-        area = curve.area.copy()
-        area[model.order, model.runs[:, None]] = model.filled
         if which is None:
-            which = curve.calibrators
-            which[model.carried_over] = False
-        # A transition that no standard shows must not void the samples either.
-        area[self.silent()] = np.nan_to_num(area[self.silent()])
-        return replace(curve, area=area).points(members, which)
+            which = self.curve.calibrators
+            which[self.model.carried_over] = False
+        return self._as_read.points(members, which)
+
+    @cached_property
+    def _as_read(self) -> Curve:
+        area = self.curve.area.copy()
+        area[self.model.order, self.model.runs[:, None]] = self.model.filled
+        if silent := self.silent():  # a transition that no standard shows must not void the samples either
+            area[silent] = np.nan_to_num(area[silent])
+        return self.curve.but(area=area)
 
     def drawing(self, members: Bools) -> Drawing:
         drawing, figures = super().drawing(members), self.figures(members)

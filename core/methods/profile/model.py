@@ -7,11 +7,12 @@ import numpy as np
 from core.arrays import Bools, Floats
 from core.curve import Curve
 from core.methods.ordering import data_order
+from core.methods.profile import noise_kernel as noise
 from core.methods.profile.areas_kernel import divide_by_reference, fill_non_detections
 from core.methods.profile.model_kernel import carry_over, fit_model, resample_model
 from core.methods.profile.set_kernel import judge_sets
 
-RESAMPLES = 30
+RESAMPLES = 20
 _NO_PARTNERS: Floats = np.empty((0, 0))
 
 
@@ -82,3 +83,16 @@ class NoiseModel:
         each, shared, weights = self._resamples if resampled else self._fitted
         data = self._peaks, self._partners, self._level_of, self.levels
         return judge_sets(sets.take(self.order, 1), *data, each, shared, weights, self.max_cv)
+
+    def rough_limits(self, sets: Bools) -> Floats:
+        """Each set's LLOQ by the model's variances alone, without looking at its summed areas; inf if it has none."""
+        slope, background, floor, response, spikes = self.each.T
+        shared, slope = self._shared, np.maximum(slope, 0)
+        parts = np.array([slope, np.maximum(background, 0), floor + spikes, response * slope**2])
+        slope, background, floor, response = parts @ sets.take(self.order, 1).T
+        injection = shared[noise.INJECTION]
+        floor += (shared[noise.MATRIX] + injection) * background**2
+        rise = slope * (shared[noise.COUNTING] + shared[noise.RECOVERY] * slope + 2 * injection * background)
+        room = np.maximum((self.max_cv**2 - injection) * slope**2 - response, 0)
+        with np.errstate(all="ignore"):
+            return (rise + np.sqrt(rise**2 + 4 * room * floor)) / (2 * room)
