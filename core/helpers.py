@@ -9,6 +9,7 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -30,18 +31,21 @@ class Helper:
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._send(sys.path)
-
-    def _send(self, message: object) -> None:
-        assert self._process.stdin is not None
-        self._process.stdin.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
-        self._process.stdin.flush()
+        self._turn, self._first = threading.Lock(), pickle.dumps(sys.path)
 
     def map(self, work: Callable[..., Any], items: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """`work(*item)` for each item. It raises if the helper is gone, or `work` raised there."""
-        assert self._process.stdout is not None
-        self._send((work, items))
-        return pickle.load(self._process.stdout)
+        """`work(*item)` for each item. It raises if the helper is gone, or `work` raised there.
+
+        Two threads may share a helper: one packs and unpacks while the other has its turn.
+        """
+        request, requests, answers = pickle.dumps((work, items), -1), self._process.stdin, self._process.stdout
+        assert requests is not None
+        assert answers is not None
+        with self._turn:
+            requests.write(self._first + request)
+            requests.flush()
+            self._first, answer = b"", answers.read(int.from_bytes(answers.read(8)))
+        return pickle.loads(answer)
 
     def stop(self) -> None:
         self._process.kill()
@@ -55,5 +59,6 @@ def serve() -> None:
     with contextlib.suppress(EOFError):
         while True:
             work, items = pickle.load(sys.stdin.buffer)
-            answers.write(pickle.dumps([work(*item) for item in items], pickle.HIGHEST_PROTOCOL))
+            answer = pickle.dumps([work(*item) for item in items], -1)
+            answers.write(len(answer).to_bytes(8) + answer)
             answers.flush()

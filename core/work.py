@@ -7,6 +7,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import pairwise, starmap
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from core.helpers import Helper
@@ -18,7 +20,7 @@ T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 
 _POLL_SECONDS = 0.1
-_LARGEST_CHUNK = 32
+_LARGEST_CHUNK = 64
 _PATIENCE_SECONDS = 1.5
 #: Helpers take a second or two to start, and 0.2 GB each; they are for work with more than this left.
 HELP_SECONDS = 4.0
@@ -37,36 +39,45 @@ def thread_count(jobs: int | None) -> int:
 
 
 class _Crew:
-    """Computes chunks on whichever thread asks: in an idle helper process if there is one, else in that thread."""
+    """Computes chunks, each in one of `jobs` seats: in this process (None) or in a helper."""
 
-    def __init__(self, work: Callable[..., Any], arguments: Callable[[int], tuple[Any, ...]]) -> None:
+    def __init__(self, work: Callable[..., Any], arguments: Callable[[int], tuple[Any, ...]], jobs: int) -> None:
         self._work, self._arguments = work, arguments
-        self._stopped, self._hired, self._idle = threading.Event(), list[Helper](), deque[Helper]()
+        self._stopped, self._hired, self._seats = threading.Event(), list[Helper](), SimpleQueue[Helper | None]()
+        for _ in range(jobs):
+            self._seats.put(None)
 
     def hire(self) -> None:
-        """Start a helper, and let it load its libraries and kernels on a trial before it is relied on."""
+        """Give a seat to a helper, which first loads its libraries and kernels on a trial."""
+        while (seat := self._seats.get()) is not None:  # other helpers keep their seats
+            self._seats.put(seat)
+            time.sleep(0.001)
         with contextlib.suppress(OSError):
             self._hired.append(helper := Helper())
             if self._stopped.is_set():
                 helper.stop()
-            self._ask(helper, [self._arguments(0)])
+            if self._ask(helper, [self._arguments(0)]) is not None:
+                self._seats.put(seat := helper)  # twice, so that its next chunk is always waiting
+        self._seats.put(seat)
 
     def _ask(self, helper: Helper, items: list[tuple[Any, ...]]) -> list[Any] | None:
         try:
-            results = helper.map(self._work, items)
+            return helper.map(self._work, items)
         except Exception:  # whatever happened there, the work can still be done here
             if not self._stopped.is_set():
                 log.warning("A helper process failed", exc_info=True)
             return None
-        self._idle.append(helper)
-        return results
 
     def compute(self, indices: range) -> list[Any]:
-        items = [self._arguments(index) for index in indices]
-        with contextlib.suppress(IndexError):
-            if (results := self._ask(self._idle.popleft(), items)) is not None:
+        seat = self._seats.get()
+        try:
+            items = [self._arguments(index) for index in indices if not self._stopped.is_set()]
+            if seat is not None and (results := self._ask(seat, items)) is not None:
                 return results
-        return [self._work(*item) for item in items if not self._stopped.is_set()]
+            seat = None
+            return [self._work(*item) for item in items if not self._stopped.is_set()]
+        finally:
+            self._seats.put(seat)
 
     def stop(self) -> None:
         self._stopped.set()
@@ -88,16 +99,17 @@ def spread(
     must be picklable. The calling thread only waits, in short turns, so Ctrl-C and a cancelling `progress` act at
     once, even while a kernel compiles.
     """
-    threads, crew = thread_count(jobs), _Crew(work, arguments)
+    crew = _Crew(work, arguments, threads := thread_count(jobs))
     size = max(1, min(_LARGEST_CHUNK, count // (16 * threads)))
-    starts = iter(range(0, count, size))
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="lloq")
+    # The first chunk is one item, so that a long wait for it means compiling.
+    chunks = starmap(range, pairwise([0, *range(1, count, size), count]))
+    pool = ThreadPoolExecutor(2 * threads - 1, thread_name_prefix="lloq")
     pending: deque[Future[list[T]]] = deque()
     done, began, warm, wanted = 0, time.monotonic(), 0.0, min(threads - 1, _MOST_HELPERS)
     try:
         while done < count:
-            while len(pending) < 4 * threads and (start := next(starts, None)) is not None:
-                pending.append(pool.submit(crew.compute, range(start, min(start + size, count))))
+            while len(pending) < 4 * threads and (chunk := next(chunks, None)):
+                pending.append(pool.submit(crew.compute, chunk))
             if wait([pending[0]], _POLL_SECONDS).done:
                 results = pending.popleft().result()
                 done, warm = done + len(results), warm or time.monotonic()

@@ -1,5 +1,6 @@
 """The entry point: find the command, run it, and turn whatever goes wrong into a message and an exit status."""
 
+import gc
 import importlib
 import os
 import sys
@@ -72,6 +73,7 @@ def prepare() -> None:
     """Set up a process that is ours alone."""
     # Analytes are spread over our own threads; a pool in the algebra library would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # results pile up and hold no cycles, so frequent sweeps find nothing
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that lacks a letter of a name must not stop the run
             stream.reconfigure(errors="replace")
