@@ -70,7 +70,7 @@ class AnalytesModel(TableModel):
             marks = result.improved(objective), not numbers[1] > 0, edited, result.flagged
             for name, mark in zip(FILTERS[1:], marks, strict=True):
                 self.kinds[name][index] = mark
-        self.refresh()
+        self.refresh(indices)
 
     def colour(self, item: int, column: int) -> Any:
         return theme.shade(VERMILION) if column == _STATUS and self.kinds["Flagged"][item] else None

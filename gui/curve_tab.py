@@ -67,6 +67,7 @@ class CurveTab(QWidget):
         self.setLayout(
             column(heading, self.remarks, (splitter("curve", False, (plots, 58), (self.tables, 42)), 1), margin=6)
         )
+        self.remarks.setMinimumHeight(2 * self.fontMetrics().lineSpacing())  # or the plots would jump with each note
         self.log.setChecked(True)
         self.log.toggled.connect(self._plot)
         self.calibration.point_action = self._exclusion

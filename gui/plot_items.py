@@ -1,19 +1,23 @@
-"""pyqtgraph items for the layers of a plot, and its legend."""
+"""The two items on a pyqtgraph plot: its layers, and its legend."""
 
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QFontMetricsF, QPainter, QPen, QPolygonF
-from PySide6.QtWidgets import QApplication, QGraphicsPolygonItem, QGraphicsWidget
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPen, QPixmap
+from PySide6.QtWidgets import QApplication, QGraphicsWidget
 
 import pyqtgraph as pg  # isort: skip  (after PySide6, so that it picks that binding)
 
-from core.plots.model import Layer, Plot
+from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol  # isort: skip
+
+from core.arrays import Floats
+from core.plots.model import Layer, empty_plot
 from gui.theme import shade
 
 _SYMBOLS = {"t": "t1"}
 _LEGEND_LETTERS = 26
+_STAMP = 12
 
 
 def _pen(layer: Layer) -> QPen:
@@ -28,50 +32,93 @@ def _brush(layer: Layer) -> QBrush:
     return QBrush(shade(layer.colour, 0.15 if layer.kind == "band" else 0.35 if layer.faint else 1.0))
 
 
-def item_of(plot: Plot, layer: Layer, limits_drawn: int) -> Any:
-    x, y = plot.x.place(layer.x), plot.y.place(layer.y)
-    top = y if layer.top is None else plot.y.place(layer.top)
-    if layer.kind == "points":
-        size, symbol = 8 if len(x) < 400 else 5, _SYMBOLS.get(layer.symbol, layer.symbol)
-        item = pg.ScatterPlotItem(
-            x, y, size=size, symbol=symbol, pen=pg.mkPen(shade(layer.colour)), brush=_brush(layer)
-        )
-        item.setZValue(2)
-        return item
-    # Qt takes very long to dash a line that runs far outside the view.
-    reach = 3 * (plot.y.high - plot.y.low)
-    y, top = (np.clip(values, plot.y.low - reach, plot.y.high + reach) for values in (y, top))
-    x = np.maximum(x, plot.x.low - 3 * (plot.x.high - plot.x.low))
-    if layer.kind == "line":
-        return pg.PlotCurveItem(x, y, pen=_pen(layer), connect="finite", antialias=True)
-    if layer.kind == "lines":
-        xs, ys = np.tile(np.append(x, np.nan), len(y)), np.c_[y, np.full(len(y), np.nan)].ravel()
-        return pg.PlotCurveItem(xs, ys, pen=pg.mkPen(shade(layer.colour, 0.15)), connect="finite")
-    if layer.kind == "band":
-        corners = np.c_[np.append(x, x[::-1]), np.append(y, top[::-1])]
-        band = QGraphicsPolygonItem(
-            QPolygonF([QPointF(*corner) for corner in corners[np.isfinite(corners).all(1)].tolist()])
-        )
-        band.setPen(QPen(Qt.PenStyle.NoPen))
-        band.setBrush(_brush(layer))
-        return band
-    if layer.kind == "bars":
-        edge = pg.mkPen(QApplication.palette().base().color())
-        return pg.BarGraphItem(x=x, y0=y, height=top - y, width=0.85, brush=_brush(layer), pen=edge)
-    if layer.kind == "level":
-        return pg.InfiniteLine(float(y[0]), 0, _pen(layer))
-    ground = QApplication.palette().base().color()
-    ground.setAlphaF(0.75)
-    lowest = 0.45 if plot.legend == "upper right" else 0.05  # an error profile's points lie along the bottom
-    # A LOD's label goes to its left where there is room, since the LLOQ's line follows on the right.
-    side = float(
-        x[0] > plot.x.low + (0.25 if layer.text.startswith(("LOD", "LOB")) else 0.62) * (plot.x.high - plot.x.low)
-    )
-    text = {"position": lowest + 0.07 * (limits_drawn % 12), "color": shade(layer.colour), "fill": ground}
-    text["anchors"] = [(side, 0.5)] * 2
-    return pg.InfiniteLine(
-        float(x[0]), 90, _pen(layer), label=layer.text.replace("{", "{{").replace("}", "}}"), labelOpts=text
-    )
+def _draw_symbol(painter: QPainter, layer: Layer, size: int) -> None:
+    """At the painter's origin."""
+    painter.save()
+    drawSymbol(painter, _SYMBOLS.get(layer.symbol, layer.symbol), size, pg.mkPen(shade(layer.colour)), _brush(layer))
+    painter.restore()
+
+
+def _ground(alpha: float) -> QColor:
+    colour = QApplication.palette().base().color()
+    colour.setAlphaF(alpha)
+    return colour
+
+
+class Layers(QGraphicsWidget):
+    """Paints a whole plot over a view box. Building an item for each layer would take longer than an edit may."""
+
+    def __init__(self, box: pg.ViewBox) -> None:
+        super().__init__(box)
+        self._box, self.plot = box, empty_plot("", "")
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        box.sigRangeChanged.connect(lambda *_: self.update())
+        box.sigResized.connect(lambda *_: self.resize(box.size()))
+
+    def _pixels(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Far-off ones are pulled in, since Qt takes very long to dash a line to them."""
+        ((left, right), (low, high)), size = self._box.viewRange(), self.size()
+        across, up = (self.plot.x.place(x) - left) / (right - left), (self.plot.y.place(y) - low) / (high - low)
+        return across.clip(-8, 9) * size.width(), (1 - up.clip(-8, 9)) * size.height()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setClipRect(self.rect())
+        for layer in sorted(self.plot.layers, key=lambda layer: layer.kind == "points"):
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, layer.kind in ("line", "band"))
+            painter.setPen(_pen(layer))
+            self._paint_layer(painter, layer, *self._pixels(layer.x, layer.y))
+        self._label_limits(painter)
+
+    def _paint_layer(self, painter: QPainter, layer: Layer, x: Floats, y: Floats) -> None:
+        top = y if layer.top is None else self._pixels(layer.x, layer.top)[1]
+        if layer.kind == "points":
+            stamp = self._stamp(layer, painter.device().devicePixelRatioF())
+            for corner in np.c_[x, y][np.isfinite(x + y)].tolist():
+                painter.drawPixmap(QPointF(corner[0] - _STAMP / 2, corner[1] - _STAMP / 2), stamp)
+        elif layer.kind in ("line", "lines"):
+            if layer.kind == "lines":
+                painter.setPen(pg.mkPen(shade(layer.colour, 0.15)))
+            for row in np.atleast_2d(y) if len(x) else ():
+                painter.strokePath(pg.arrayToQPath(x, row, "finite"), painter.pen())
+        elif layer.kind == "band":
+            x, y = np.append(x, x[::-1]), np.append(y, top[::-1])
+            painter.fillPath(pg.arrayToQPath(x[np.isfinite(y)], y[np.isfinite(y)]), _brush(layer))
+        elif layer.kind == "bars":
+            half, brush = 0.425 * self.size().width() / np.ptp(self._box.viewRange()[0]), _brush(layer)
+            for middle, base, end in zip(x.tolist(), y.tolist(), top.tolist(), strict=True):
+                painter.fillRect(QRectF(middle - half, end, 2 * half, max(base - end - 0.7, 0)), brush)
+        elif layer.kind == "level":
+            painter.drawLine(QPointF(0, y[0]), QPointF(self.size().width(), y[0]))
+        else:
+            painter.drawLine(QPointF(x[0], 0), QPointF(x[0], self.size().height()))
+
+    @staticmethod
+    def _stamp(layer: Layer, ratio: float) -> QPixmap:
+        stamp = QPixmap(round(_STAMP * ratio), round(_STAMP * ratio))
+        stamp.setDevicePixelRatio(ratio)
+        stamp.fill(Qt.GlobalColor.transparent)
+        painter = QPainter(stamp)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(_STAMP / 2, _STAMP / 2)
+        _draw_symbol(painter, layer, 8 if len(layer.x) < 400 else 5)
+        painter.end()
+        return stamp
+
+    def _label_limits(self, painter: QPainter) -> None:
+        """Each on a row of its own. An error profile's points lie along the bottom, so there they start higher."""
+        metrics, size = QFontMetricsF(self.font()), self.size()
+        base = size.height() * (0.62 if self.plot.legend == "upper right" else 1) - 2
+        painter.setFont(self.font())
+        for row, layer in enumerate(layer for layer in self.plot.layers if layer.kind == "limit"):
+            x, width = self._pixels(layer.x, layer.y)[0][0], metrics.horizontalAdvance(layer.text) + 4
+            # A LOD's label goes to its left where there is room, since the LLOQ's line follows on the right.
+            left = x + width > size.width() or (layer.text.startswith(("LOD", "LOB", "To ")) and x > width)
+            area = QRectF(
+                x - width - 1 if left else x + 2, base - (row % 12 + 1) * metrics.height(), width, metrics.height()
+            )
+            painter.fillRect(area, _ground(0.75))
+            painter.setPen(shade(layer.colour))
+            painter.drawText(area, Qt.AlignmentFlag.AlignCenter.value, layer.text)
 
 
 class Legend(QGraphicsWidget):
@@ -97,9 +144,7 @@ class Legend(QGraphicsWidget):
         self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        ground = QApplication.palette().base().color()
-        ground.setAlphaF(0.7)
-        painter.fillRect(self.rect(), ground)
+        painter.fillRect(self.rect(), _ground(0.7))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         step = min(self._step, max(self.size().height() / max(len(self._entries), 1), 0.7 * self._step))
         font = self.font()
@@ -110,10 +155,7 @@ class Legend(QGraphicsWidget):
             painter.save()
             painter.translate(11, middle)
             if layer.kind == "points":
-                symbol = _SYMBOLS.get(layer.symbol, layer.symbol)
-                pg.graphicsItems.ScatterPlotItem.drawSymbol(
-                    painter, symbol, 8, pg.mkPen(shade(layer.colour)), _brush(layer)
-                )
+                _draw_symbol(painter, layer, 8)
             elif layer.kind == "bars":
                 painter.fillRect(QRectF(-6, -4, 12, 8), _brush(layer))
             else:

@@ -15,7 +15,7 @@ import pyqtgraph as pg  # isort: skip
 
 from core.plots.files import plot_writer
 from core.plots.model import Layer, Plot, empty_plot
-from gui.plot_items import Legend, item_of
+from gui.plot_items import Layers, Legend
 from gui.saving import Saver
 from gui.widgets import tooltip
 
@@ -32,7 +32,7 @@ class PlotView(pg.PlotWidget):
         #: Given a point's id, the text and slot of a further entry for the menu.
         self.point_action: Callable[[int], tuple[str, Callable[[], object]]] | None = None
         self._legend, self._box = Legend(), self.plotItem.vb
-        self._drawn: list[Any] = []
+        self._layers = Layers(self._box)
         self.setAccessibleName(name)
         self.setMinimumSize(160, 110)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -43,34 +43,22 @@ class PlotView(pg.PlotWidget):
         small = self.font()
         small.setPointSizeF(0.9 * small.pointSizeF())
         self._legend.setFont(small)
+        self._layers.setFont(small)
         for axis in map(self.plotItem.getAxis, ("left", "bottom")):
             axis.enableAutoSIPrefix(False)
             axis.setStyle(tickFont=small, tickTextOffset=3, maxTickLevel=1, tickLength=-4)
             axis.label.setFont(small)
         self.plotItem.getAxis("bottom").setHeight(2.3 * self.fontMetrics().height())
         self.scene().sigMouseClicked.connect(self._click)
-        self.draw(self.shown)
+        self._take_colours()
 
     def draw(self, plot: Plot) -> None:
-        self.shown, palette = plot, QApplication.palette()
-        self.setBackground(palette.base().color())
-        for item in self._drawn:
-            self._box.removeItem(item)
-        self._drawn, ink = [], palette.text().color()
-        title = " · ".join(plot.title.splitlines()) if not plot.message else ""
-        self.plotItem.setTitle(html.escape(title) or None, color=ink, size=f"{self.font().pointSizeF()}pt")
-        self.plotItem.titleLabel.setMinimumWidth(1)
-        for side, axis in (("bottom", plot.x), ("left", plot.y)):
-            drawn, ticks = self.plotItem.getAxis(side), axis.ticks()
-            drawn.setVisible(not plot.message)
-            drawn.setPen(palette.placeholderText().color())
-            drawn.setTextPen(ink)
-            drawn.setLabel(html.escape(axis.label), color=ink.name())
-            drawn.setTicks(ticks and [ticks[0], [(at, "") for at in ticks[1]]])
+        frame = plot.title, plot.x, plot.y, bool(plot.message)
+        same_frame = frame == (self.shown.title, self.shown.x, self.shown.y, bool(self.shown.message))
+        self.shown = self._layers.plot = plot
+        if not same_frame:
+            self._draw_frame()
         self.reset_zoom()
-        for position, layer in enumerate(plot.layers):
-            self._drawn.append(item_of(plot, layer, sum(other.kind == "limit" for other in plot.layers[:position])))
-            self._box.addItem(self._drawn[-1], ignoreBounds=True)
         named = [layer for layer in plot.layers if layer.label]
         self._legend.describe(named[::-1] if named and named[0].kind == "bars" else named)
         if plot.legend == "outside" and self._legend.parentLayoutItem() is None:
@@ -81,6 +69,27 @@ class PlotView(pg.PlotWidget):
             self._legend.setParentItem(self._box)
         self._fit_to_size()
         self.viewport().update()
+
+    def _draw_frame(self) -> None:
+        plot, ink = self.shown, QApplication.palette().text().color()
+        title = " · ".join(plot.title.splitlines()) if not plot.message else ""
+        self.plotItem.setTitle(html.escape(title) or None, color=ink, size=f"{self.font().pointSizeF()}pt")
+        self.plotItem.titleLabel.setMinimumWidth(1)
+        for side, axis in (("bottom", plot.x), ("left", plot.y)):
+            drawn, ticks = self.plotItem.getAxis(side), axis.ticks()
+            drawn.setVisible(not plot.message)
+            if drawn.labelText != html.escape(axis.label):
+                drawn.setLabel(html.escape(axis.label))
+            drawn.setTicks(ticks and [ticks[0], [(at, "") for at in ticks[1]]])
+
+    def _take_colours(self) -> None:
+        palette = QApplication.palette()
+        self.setBackground(palette.base().color())
+        for axis in map(self.plotItem.getAxis, ("left", "bottom")):
+            axis.setPen(palette.placeholderText().color())
+            axis.setTextPen(palette.text().color())
+        self._draw_frame()
+        self._fit_to_size()
 
     def _fit_to_size(self) -> None:
         if names := self.shown.x.categories:
@@ -105,8 +114,8 @@ class PlotView(pg.PlotWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and "_drawn" in self.__dict__:
-            self.draw(self.shown)
+        if event.type() == QEvent.Type.PaletteChange and "_layers" in self.__dict__:
+            self._take_colours()
 
     def pixel_of(self, x: float, y: float) -> QPoint:
         """Where a point, in data units, lies in the viewport."""

@@ -64,10 +64,14 @@ class TableModel(QAbstractTableModel):
         self._arrange()
         self.endResetModel()
 
-    def refresh(self) -> None:
-        """Show changed values. Rows stay where they are, so that none jumps away under the cursor."""
-        if len(self.items):
-            self.dataChanged.emit(self.index(0, 0), self.index(len(self.items) - 1, len(self.columns) - 1))
+    def refresh(self, items: Sequence[int] | None = None) -> None:
+        """Show the changed values of these items, or all. Rows stay put, so that none jumps from under the cursor."""
+        rows = np.flatnonzero(np.isin(self.items, self.items if items is None else items)).tolist()
+        if len(rows) == 1:  # Qt repaints the whole table for any range, but one cell for one cell
+            for column in range(len(self.columns)):
+                self.dataChanged.emit(cell := self.index(rows[0], column), cell)
+        elif rows:
+            self.dataChanged.emit(self.index(rows[0], 0), self.index(rows[-1], len(self.columns) - 1))
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.beginResetModel()
