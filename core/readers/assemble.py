@@ -11,7 +11,7 @@ from core.errors import InputError, counted, listing
 from core.experiment import Experiment, Source
 from core.readers.headers import RUN_NAMES
 from core.readers.limits import check_cells
-from core.readers.names import distinct_names, first_filled, shared
+from core.readers.names import distinct_names, first_filled, look_alikes, shared
 from core.readers.rows import Column, Rows
 from core.readers.targets import TRANSITION_KEY, check_range, describe_transitions, find_analytes, tidy_targets
 
@@ -65,7 +65,7 @@ def assemble(reading: Reading, source: Source, ends_mid_line: bool = False) -> E
         truncated[cell] = rows.flags("truncated")
     if reading.omits_non_detections:
         area[np.isnan(area)] = 0.0
-    warnings = tuple(rows.warnings)
+    warnings = (*rows.warnings, *look_alikes(analytes["name"], "analytes"), *look_alikes(runs["name"], "runs"))
     return Experiment(source, analytes, transitions, runs, results, area, truncated, reading.document, warnings)
 
 

@@ -1,5 +1,6 @@
 """Turn the text of cells into numbers and flags, without guessing where a file is ambiguous."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from core.errors import InputError
 MISSING = frozenset({"", "#n/a", "#n/a n/a", "n/a", "na", "<na>", "nan", "null", "filtered", "#nv", "#n/d", "#н/д"})
 _NO_NUMBER = pa.array(sorted(MISSING | {"-", "–", "—", "none", "nd", "n.d.", "n/f", "#div/0!", "#value!"}))
 _COMMON_MISSING = pa.array(["", "#N/A", "NA"])
+_SAMPLE = 300
 _TRUE = frozenset({"true", "t", "1", "1.0", "yes", "y", "wahr", "vrai", "verdadero", "vero"})
 _FALSE = frozenset({"false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso"})
 
@@ -49,6 +51,32 @@ def parse_numbers(columns: Sequence[Cells], delimiter: str) -> list[Floats]:
             values = pc.replace_substring(values, ",", ".")
         numbers.append(_to_floats(values))
     return numbers
+
+
+def check_points(cells: Cells) -> None:
+    """Refuse areas like 480 and 3.050 that are whole but for three digits after a point, as grouped digits are."""
+    if pa.types.is_string(cells.values.type):
+        texts = [text.strip() for text in cells.values[:_SAMPLE].to_pylist() if text]
+        dotted = [text for text in texts if "." in text]
+        grouped = len(dotted) > 2 and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) for text in dotted)
+        if (
+            grouped
+            and (whole := [text for text in texts if text.isdigit() and text != "0"])
+            and max(map(len, whole)) < 4
+        ):
+            raise InputError(
+                f"{cells.place(pc.index(pc.match_substring(cells.values, '.'), True).as_py())}: '{dotted[0]}' "
+                "is ambiguous: "
+                "the point may be a thousands separator. Save the file without thousands separators."
+            )
+
+
+def holds_words(values: pa.Array) -> bool:
+    """Whether a column is text throughout, as a remark beside the areas of a wide table is."""
+    if not pa.types.is_string(values.type):
+        return False
+    texts = _tidied(values[:_SAMPLE]).drop_null().to_pylist()
+    return bool(texts) and not any(re.match(r"[-+.,]?\d|inf", text) for text in texts)
 
 
 def _to_floats(values: pa.Array | pa.ChunkedArray) -> Floats:

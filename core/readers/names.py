@@ -1,11 +1,13 @@
 """Give analytes, transitions and runs short names that tell them apart."""
 
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Floats, Ints, Texts, as_codes, group, occurrence
+from core.errors import listing
 
 
 def distinct_names(names: Texts, details: Sequence[Texts | Floats], scope: Ints | None = None) -> Texts:
@@ -37,3 +39,16 @@ def first_filled(*choices: Texts) -> Texts:
 def shared(names: Texts) -> np.ndarray:
     """Which names occur more than once."""
     return pd.Series(names, dtype=object).duplicated(keep=False).to_numpy()
+
+
+def look_alikes(names: Iterable[str], what: str) -> list[str]:
+    """A warning if names differ only in case or in how a letter is encoded, which is more often a slip than meant."""
+    seen: dict[str, str] = {}
+    pairs = [
+        f"'{other}' and '{name}'"
+        for name in names
+        if (other := seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name
+    ]
+    return (
+        [f"These count as different {what}; if they are one, spell them alike: {listing(pairs, 3)}."] if pairs else []
+    )

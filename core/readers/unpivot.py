@@ -6,13 +6,15 @@ column of areas, whose constants say which run, label or analyte that column sta
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Floats, offsets
-from core.readers.cells import MISSING, Cells, parse_flags, parse_numbers
+from core.errors import listing
+from core.readers.cells import MISSING, Cells, check_points, holds_words, parse_flags, parse_numbers
 from core.readers.headers import ANALYTE_NAMES, AREAS, FLAGS, NUMBERS, RUN_NAMES
 from core.readers.limits import check_cells
 from core.readers.rows import Column, Rows, narrow
@@ -39,6 +41,15 @@ def unpivot(table: Table, blocks: Sequence[Block]) -> Rows:
     if not count:
         raise empty_error(table.name)
     check_cells(table.name, count * len(blocks))
+    if len(blocks) > 2 and 0 < sum(words := [holds_words(stored[0]) for stored in areas]) < len(blocks) / 2:
+        names = listing(table.header.names[column] for column in compress(area_columns, words))
+        table.warnings.append(f"{table.name}: columns of text, not of areas, are ignored: {names}.")
+        kept = [not marked for marked in words]
+        blocks, area_columns, areas = (
+            [*compress(blocks, kept)],
+            [*compress(area_columns, kept)],
+            [*compress(areas, kept)],
+        )
     columns, area = _parse(table, fields, texts, area_columns, areas, count)
 
     filled = ~np.isnan(area).reshape(-1, count).all(0)
@@ -104,6 +115,8 @@ def _parse(
     all_areas = pa.chunked_array(chunks) if chunks else pa.nulls(count, pa.float64())
     cells.append(Cells(all_areas, lambda index: place(area_columns[index // count], index % count)))
     *numbers, area = parse_numbers(cells, table.delimiter)
+    if not np.fmax.reduce(area, initial=0) >= 1000:
+        check_points(cells[-1])
 
     parsed = dict(zip(numeric, numbers, strict=True))
     for column, name in fields.items():

@@ -22,7 +22,16 @@ def has_display() -> bool:
     return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in names)
 
 
-@click.command()
+class _Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """The methods' flags load every method, which would hold the window up, so they come only when used."""
+        own = {name for parameter in self.params for name in (*parameter.opts, *parameter.secondary_opts)}
+        if "--seed" not in own and any(text.startswith("-") and text.partition("=")[0] not in own for text in args):
+            method_flags()(self)
+        return super().parse_args(ctx, args)
+
+
+@click.command(cls=_Command)
 @click.argument("source", metavar="[INPUT]", type=PATH, required=False)
 @click.option("--demo", is_flag=True, help="Open a simulated example. With no display, print its summary.")
 @click.option("--report", type=PATH, metavar="FILE", help="The temporary report that Skyline's Tools menu sends.")
@@ -33,7 +42,6 @@ def has_display() -> bool:
 @keep_flag
 @batch_flag
 @reading_flags
-@method_flags()
 def gui(source: Path | None, demo: bool, report: Path | None, connection: str | None, fresh: bool, **given: Any) -> int:
     """Open the window, on INPUT if it is given: a report, a Skyline document or a saved project."""
     if demo + (source is not None) + (report is not None) > 1:
@@ -41,7 +49,8 @@ def gui(source: Path | None, demo: bool, report: Path | None, connection: str | 
     if not has_display():
         return _without_window(demo, given)
     skyline, jobs, reading = Skyline(connection), given.pop("jobs"), reading_request(None, given)
-    settings_of(given)  # a bad flag fails here, not in a dialog
+    if any(given.values()):
+        settings_of(given)  # a bad flag fails here, not in a dialog
     try:
         from gui.app import run_window
         from gui.opening import Request

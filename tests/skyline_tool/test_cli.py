@@ -132,8 +132,8 @@ def test_an_unexpected_error_exits_with_1_and_names_the_log(lloq, source, tmp_pa
 
 def test_with_no_display_the_demo_prints_its_summary(lloq, monkeypatch):
     monkeypatch.setattr("skyline_tool.cli.window.has_display", lambda: False)
-    status, summary, _ = lloq("--demo")
-    assert (status, summary.startswith("Simulated demo: 60 analytes")) == (0, True)
+    status, summary, _ = lloq("--demo", "--method", "skyline", "--weighting=1/x")
+    assert (status, summary.startswith("Simulated demo: 60 analytes, method skyline")) == (0, True)
 
 
 def test_it_runs_with_no_folder_for_its_cache(tmp_path, source):

@@ -158,3 +158,14 @@ def test_diann_fragments_from_parquet_with_an_absent_run_as_a_non_detection(tmp_
 def test_no_header_is_a_synonym_of_two_fields():
     names = [name for headers in SYNONYMS.values() for name in set(map(plain, headers.split("|")))]
     assert len(names) == len(set(names))
+
+
+def test_a_column_of_remarks_in_a_wide_table_is_ignored_with_a_warning(tmp_path):
+    (tmp_path / "in.txt").write_text("Peptide,Protein,numFragments,a.mzML,b.mzML,Remarks\nAK,P,3,10,20,checked\n")
+    experiment = load(tmp_path / "in.txt")
+    assert (experiment.area.tolist(), "Remarks" in experiment.warnings[0]) == ([10, 20], True)
+
+
+def test_names_that_differ_only_in_case_are_pointed_out():
+    source = pd.DataFrame({"analyte": ["AK", "ak"], "transition": "t", "replicate": "r", "area": 1.0})
+    assert "'AK' and 'ak'" in load(source).warnings[0]

@@ -43,6 +43,10 @@ BAD = {
     "text for a number": (lambda: HEADER + b"A,t,r1,1,5\nA,t,r2,2,five\n", "line 3.*'five'"),
     "negative concentration": (lambda: HEADER + b"A,t,r1,1,5\nA,t,r2,-2,7\n", "line 3"),
     "two areas for one peak": (lambda: HEADER + b"A,t,r1,1,5\nA,t,r2,2,7\nA,t,r1,1,6\n", "line [24]"),
+    "points that may group digits": (
+        lambda: HEADER + b"A,t,a,1,480\nA,t,b,2,3.050\nA,t,c,3,5.300\nA,t,d,4,10.100\n",
+        "line 3.*ambiguous",
+    ),
     "no standards": (lambda: HEADER + b"A,t,r1,,5\nA,t,r2,,7\n", "no standards.*r1, r2"),
     "one level": (lambda: HEADER + b"A,t,r1,1,5\nA,t,r2,1,7\n", "one concentration only"),
     "cut inside a row": (lambda: REPORT[:-60], "cut|truncated"),
