@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME ...] prints each figure beside its baseline or target. Linux and macOS only."""
+"""python -m benchmarks [NAME ...] prints each figure beside its baseline or target. It needs Linux."""
 
 import importlib
 import os

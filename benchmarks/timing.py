@@ -1,30 +1,42 @@
 """Timers, and the line that each figure is printed as."""
 
+import contextlib
+import re
 import subprocess
 import sys
+import threading
 import time
+from pathlib import Path
 
 LLOQ = [sys.executable, "-m", "skyline_tool"]
-# A child's peak memory starts from its parent's, so a small process stands between.
-_WATCHER = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
+
+
+def _note_peaks(pid, peaks):
+    """The high-water mark of a process and of its helpers, in kB by process id."""
+    with contextlib.suppress(OSError, TypeError):  # it may have just ended
+        peaks[pid] = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            for child in children.read_text().split():
+                _note_peaks(int(child), peaks)
 
 
 def process(*command, repeat=1, **how):
-    """Seconds and peak gigabytes of a whole process: the quickest of `repeat`."""
+    """Seconds and peak gigabytes of a whole process with its helpers: the quickest of `repeat`."""
     runs = []
     for _ in range(repeat):
-        done = subprocess.run(
-            [sys.executable, "-c", _WATCHER, *map(str, command)], capture_output=True, text=True, **how
-        )
-        if done.returncode:
-            sys.exit(done.stderr)
-        seconds, peak = map(float, done.stdout.split())
-        runs.append((seconds, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)))
+        start, peaks, ended = time.perf_counter(), {}, threading.Event()
+        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, **how)
+
+        def watch(pid=child.pid, peaks=peaks, ended=ended):
+            while not ended.wait(0.1):
+                _note_peaks(pid, peaks)
+
+        threading.Thread(target=watch).start()
+        errors = child.communicate()[1]
+        ended.set()
+        runs.append((time.perf_counter() - start, sum(peaks.values()) * 1024 / 1e9))
+        if child.returncode:
+            sys.exit(errors.decode())
     return min(runs)
 
 

@@ -11,10 +11,11 @@ from core.arrays import Bools, Floats, Ints, as_codes, group
 from core.curve import Curve
 from core.errors import InputError, counted, listing
 from core.experiment import Experiment
+from core.isotopologs import across_labels
 from core.labels import LabelChoice, choose_labels, find_label
 from core.normalization import Normalization, parse_normalization, run_divisors, standards_of
 from core.replicates import check_standards, ignored_runs
-from core.samples import SampleType, plain
+from core.samples import plain
 
 _NONE = Normalization("none")
 _STANDARD_TYPES = {"irt": "an iRT standard", "qc": "a QC standard", "surrogatestandard": "a surrogate standard"}
@@ -60,7 +61,6 @@ class CurveSet:
         self._choose_candidates()
         self._find_problems()
 
-        self._pair = transitions["pair"].to_numpy()
         self._transition_names = transitions["name"].to_numpy(object)
         self._run, self._run_names = results["run"].to_numpy(), runs["name"].to_numpy(object)
         self._per_result = {name: results[name].to_numpy() for name in ("excluded", "reported", "signal_to_noise")}
@@ -127,7 +127,7 @@ class CurveSet:
         if plan is not _NONE:
             self._normalize(curve, plan, area, own)
         if self._isotopologs[analyte] and len(rows):
-            curve = self._across_labels(curve, area, truncated, own)
+            curve = across_labels(curve, experiment)
         if self.settings.separate_batches:
             curve = curve.in_runs(np.flatnonzero(self._batch[curve.runs] == curve.batch))
         return curve
@@ -144,26 +144,6 @@ class CurveSet:
             curve.divisor = np.where(total > 0, total, np.nan)
         elif plan in self._divisors:
             curve.divisor = self._divisors[plan][curve.runs]
-
-    def _across_labels(self, curve: Curve, area: Floats, truncated: np.ndarray, own: slice) -> Curve:
-        """An isotopolog curve: every label of a run is a point, at that precursor's concentration."""
-        amounts, pair = self._amount[own], self._pair[own]
-        labels = self.experiment.transitions["label"].to_numpy(object)[own]
-        levels = list(dict.fromkeys(labels[~np.isnan(amounts)]))
-        count = len(curve.runs)
-        wide = curve.in_runs(np.tile(np.arange(count), len(levels)))
-        wide.area[:], wide.truncated[:], wide.tolerates_gaps = np.nan, False, True
-        for position, label in enumerate(levels):
-            part = slice(position * count, (position + 1) * count)
-            measured = np.flatnonzero((labels == label) & ~np.isnan(amounts))
-            _, target, source = np.intersect1d(self._pair[curve.rows], pair[measured], return_indices=True)
-            wide.area[target, part], wide.truncated[target, part] = area[measured[source]], truncated[measured[source]]
-            wide.x[part] = amounts[measured[0]] / curve.dilution
-            wide.run_names[part] = curve.run_names + f" ({label})"
-        empty = np.isin(wide.sample_type, [SampleType.BLANK, SampleType.SOLVENT, SampleType.DOUBLE_BLANK])
-        wide.x[empty] = 0.0
-        wide.sample_type[~empty] = SampleType.STANDARD
-        return wide
 
     def _per_analyte(self, marked: np.ndarray) -> Ints:
         """How many of each analyte's transitions are marked."""

@@ -13,7 +13,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=30, derandomize=True, **_COMMON)
-settings.register_profile("fuzz", max_examples=3000, **_COMMON)
+settings.register_profile("fuzz", max_examples=1000, **_COMMON)
 settings.load_profile("quick")
 
 

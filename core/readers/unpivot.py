@@ -42,8 +42,8 @@ def unpivot(table: Table, blocks: Sequence[Block]) -> Rows:
         raise empty_error(table.name)
     check_cells(table.name, count * len(blocks))
     if len(blocks) > 2 and 0 < sum(words := [holds_words(stored[0]) for stored in areas]) < len(blocks) / 2:
-        names = listing(table.header.names[column] for column in compress(area_columns, words))
-        table.warnings.append(f"{table.name}: columns of text, not of areas, are ignored: {names}.")
+        titles = listing(table.header.names[column] for column in compress(area_columns, words))
+        table.warnings.append(f"{table.name}: columns of text, not of areas, are ignored: {titles}.")
         kept = [not marked for marked in words]
         blocks, area_columns, areas = (
             [*compress(blocks, kept)],

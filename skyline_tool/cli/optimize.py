@@ -10,7 +10,7 @@ from core.methods import DEFAULT, REGISTRY
 from optimizer.project import SUFFIX, is_project
 from optimizer.settings import CHOICE_OPTIONS
 from skyline_tool import api
-from skyline_tool.annotations import LOCATOR_HINT
+from skyline_tool.annotations import ANNOTATIONS, LOCATOR_HINT
 from skyline_tool.cli.console import offering_template, read_input, report, working
 from skyline_tool.cli.flags import PATH, batch_flag, flag_of, flags, keep_flag, method_flags, reading_flags
 
@@ -62,7 +62,7 @@ def optimize(
                     experiment, progress=progress, **{name: value for name, value in given.items() if value is not None}
                 )
         progress("Writing", 0, 0)
-        result.write(out)
+        written = result.write(out)
         if project:
             result.save(out / f"project{SUFFIX}")
         if workbook:
@@ -70,6 +70,5 @@ def optimize(
         if pdf:
             result.write_report(out / "report.pdf", progress=progress)
     report(result, out)
-    experiment = result._optimization.experiment
-    if experiment.source.format.startswith("Skyline") and not experiment.has_locators:
+    if not any(path.name == ANNOTATIONS for path in written):
         click.echo(LOCATOR_HINT)
