@@ -157,8 +157,13 @@ class ReplicatesPage(QWidget):
             current = replicates.with_replicate_table(self._experiment, self._table)
             self._session.tasks.start("map", lambda _: apply_map(current, path), mapped, "Reading the map")
 
+    def may_discard(self) -> bool:
+        return not self.edited or bool(
+            dialogs.ask(self, "Your changes to the replicate table are not applied.", "Discard")
+        )
+
     def _leave(self) -> None:
-        if not self.edited or dialogs.ask(self, "Your changes to the replicate table are not applied.", "Discard"):
+        if self.may_discard():
             self.edited = False
             self.left.emit()
 

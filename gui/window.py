@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QPlainTextEdit, QSplitter, QStackedWidget, QTextBrowser, QWidget
 
@@ -57,10 +57,7 @@ class MainWindow(QMainWindow):
         self._connect()
         self._offer_themes()
         self._list_recent()
-        self.resize(
-            self.screen().availableSize().boundedTo(self.size().scaled(1500, 900, Qt.AspectRatioMode.IgnoreAspectRatio))
-            * 0.98
-        )
+        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.98)
         self.restoreGeometry(preferences.layout("window"))
         self._update()
 
@@ -183,9 +180,7 @@ class MainWindow(QMainWindow):
             self._list_recent()
 
     def _may_discard(self, after_saving: Callable[[], object]) -> bool:
-        if self.replicates.edited and not dialogs.ask(
-            self, "Your changes to the replicate table are not applied.", "Discard"
-        ):
+        if not self.replicates.may_discard():
             return False
         answer = (
             dialogs.ask(self, "Your edits are not saved in a project.", "Save…", "Discard")

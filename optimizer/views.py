@@ -13,6 +13,7 @@ from core.plots.model import BLUE, GREEN, ORANGE, Plot, colour, empty_plot
 from core.plots.overview import count_plot, gain_plot
 from core.work import Progress, no_progress
 from optimizer.analyte import AnalyteResult, failure, refusal
+from optimizer.readings import read_runs
 from optimizer.run import Optimization
 
 
@@ -52,11 +53,10 @@ def analyte_plots(
     if not members.any():
         return AnalytePlots.nothing("Select transitions to plot")
     method = optimization.method(index)
-    views, signal = set_views(method, members, result.chosen), np.full(len(method.curve.x), np.nan)
-    points = method.points(members, np.ones(len(signal), np.bool_))
-    signal[points.runs] = points.y
+    views = set_views(method, members, result.chosen)
+    readings = read_runs(method, members, views[-1].figures, np.ones(len(method.curve.x), np.bool_))
     plots = calibration_plot(views, log), profile_plot(views), share_plot(method.curve, result.chosen)
-    return AnalytePlots(*plots, views[-1], signal, method.concentration(views[-1].figures, signal))
+    return AnalytePlots(*plots, views[-1], *(readings or ()))
 
 
 def limits(optimization: Optimization) -> tuple[Floats, Floats]:

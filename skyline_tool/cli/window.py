@@ -71,7 +71,7 @@ def _without_window(demo: bool, given: dict[str, Any]) -> int:
     click.echo("There is no display, so the demo runs without its window.", err=True)
     with working(None) as progress:
         experiment = read_input(demo_experiment(), None, given, progress)
-        result = api.optimize(experiment, progress=progress, **{k: v for k, v in given.items() if v is not None})
+        result = api.optimize(experiment, progress=progress, **given)
     show_warnings(result.warnings)
     click.echo(result.summary())
     return 0
