@@ -124,6 +124,11 @@ INPUTS = [
         Input("SkyMat_3isotopes_test_pos.csv", analytes=3),
     ),
     *in_folder(
+        "swath-gold-standard",
+        Input("human.csv.gz", "concentrations_human.csv", 345),
+        Input("water.csv.gz", "concentrations_water.csv", 345),
+    ),
+    *in_folder(
         "targetlynx-oxylipins",
         Input("generic.csv", analytes=112),
         Input("targetlynx.xlsx", analytes=155),
