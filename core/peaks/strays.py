@@ -6,7 +6,7 @@ import pandas as pd
 from core.data.chromatogram import PeakTimes
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
-from core.peaks.alignment import run_shifts
+from core.peaks.alignment import median_shifts, run_shifts
 from core.peaks.precursors import Precursors, find_precursors
 from core.runtime.arrays import Bools
 
@@ -93,21 +93,32 @@ def _add_usual(peaks: pd.DataFrame) -> None:
     peaks["usual"] = _of_high(peaks, peaks["time"])
     peaks["usual_width"] = _of_high(peaks, peaks["end"] - peaks["start"])
     peaks["width"] = peaks["usual_width"].fillna(_LEAST_WIDTH + _WIDTH_SHARE * peaks["usual"])
-    peaks["strength"] = peaks["area"] / _of_high(peaks, peaks["area"])
+    # An interference in one trace raises the sum, and noise in most of them raises the median.
+    by_sum, by_median = (peaks[name] / _of_high(peaks, peaks[name]) for name in ("area", "median_share"))
+    peaks["strength"] = np.fmin(by_sum, by_median)
 
 
 def _add_expected(peaks: pd.DataFrame) -> None:
     """Where each peak belongs by the high standards, and the `tolerance` of that."""
-    for _ in range(2):  # the first usual times still hold the shifts of the runs that they come from
-        shift = run_shifts(peaks)
+    # The first usual times still hold the shifts of the runs that they come from, which differ between analytes.
+    for find_shifts in (median_shifts, median_shifts, run_shifts, run_shifts):
+        shift = find_shifts(peaks)
         peaks["usual"] = _of_high(peaks, peaks["time"] - shift.fillna(0.0))
     peaks["aligned"] = shift.notna()
     peaks["expected"] = peaks["usual"] + shift.fillna(0.0)
-    sd = _of_high(peaks, (peaks["time"] - peaks["expected"]).abs()) / _MEDIAN_DEVIATION
+    # A run that cannot be aligned may be shifted as far as the others are.
+    sd = _scatter(peaks, peaks["expected"]).where(peaks["aligned"], _scatter(peaks, peaks["usual"]))
     tolerance = np.maximum(_least_tolerance(peaks), _SDS * sd)
     # A shift is never quite even along the gradient, and a strong peak is seldom the wrong one.
     is_strong = peaks["strength"] > STRONG
     peaks["tolerance"] = tolerance + shift.abs().clip(upper=peaks["width"]).where(is_strong, 0.0).fillna(0.0)
+
+
+def _scatter(peaks: pd.DataFrame, centre: pd.Series) -> pd.Series:
+    """The SD of each precursor's times. All runs tell it if they agree better, as when high standards are wrong."""
+    miss = (peaks["time"] - centre).abs()
+    in_all_runs = miss.groupby(peaks["precursor"]).transform("median")
+    return np.minimum(_of_high(peaks, miss), in_all_runs) / _MEDIAN_DEVIATION
 
 
 def _least_tolerance(peaks: pd.DataFrame) -> pd.Series:
@@ -123,9 +134,14 @@ def _is_far(peaks: pd.DataFrame) -> pd.Series:
 
 
 def _shifted_with_others(peaks: pd.DataFrame) -> pd.Series:
-    """Where runs cannot be aligned, strong peaks that several of them have at one time show a shift of those runs."""
-    strong = peaks.loc[(peaks["strength"] > STRONG) & ~peaks["aligned"], ["precursor", "time", "width"]]
-    ordered = strong.dropna().sort_values(["precursor", "time"])
+    """Where runs cannot be aligned, strong peaks that several of them have at one time show a shift of those runs.
+
+    A strong peak at its usual time shows that its run is not one of them.
+    """
+    is_strong = (peaks["strength"] > STRONG) & peaks["time"].notna()
+    is_on_time = (is_strong & ~_is_far(peaks)).groupby(peaks["run"]).transform("any")
+    strong = peaks.loc[is_strong & ~peaks["aligned"] & ~is_on_time, ["precursor", "time", "width"]]
+    ordered = strong.sort_values(["precursor", "time"])
     is_apart = ~(ordered.groupby("precursor")["time"].diff() < ordered["width"])
     together = ordered.groupby(is_apart.cumsum())["time"].transform("size")
     return (together >= _LEAST_SHIFTED).reindex(peaks.index, fill_value=False)
