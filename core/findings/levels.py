@@ -20,8 +20,10 @@ _STANDARD_ERRORS = 3.5
 _USUAL_SCATTER = 0.07
 #: A dilution step is wrong by at least this much, and the levels on each side agree within this share of it.
 _WRONG_STEP, _SIDES_AGREE = np.log(1.35), 0.25
-#: A level that falls back to the background between two clear ones counts as this far off.
-_EMPTY = np.log(0.02)
+#: A level at the background counts as this share of the usual response, and one under the second is called empty.
+_EMPTY, _NEXT_TO_NOTHING = 0.02, 0.05
+#: A response this far below the usual one shows that the curve is sinking into its noise floor.
+_FADED = np.log(2)
 
 
 def _beyond_both(response: Floats, below: Floats, above: Floats) -> Floats:
@@ -29,21 +31,52 @@ def _beyond_both(response: Floats, below: Floats, above: Floats) -> Floats:
     return response - np.clip(response, np.minimum(below, above), np.maximum(below, above))
 
 
-def _with_empty_levels(levels: pd.DataFrame) -> pd.DataFrame:
-    """An empty level has no response to compare, so it gets a very low one."""
-    by_curve = levels.groupby("curve")["response"]
-    below, above = by_curve.ffill(), by_curve.bfill()
-    clear_signal_below = levels["median"].where(levels["response"].notna()).groupby(levels["curve"]).ffill()
-    is_empty = levels["response"].isna() & above.notna() & (levels["median"] < clear_signal_below / 2)
-    return levels.assign(response=levels["response"].mask(is_empty, (below + above) / 2 + _EMPTY), empty=is_empty)
+def _beside_partner(response: Floats, below: Floats, above: Floats, usual: Floats) -> Floats:
+    """How far a response lies from the sounder of two others, up to twice as far as it lies beyond both.
+
+    The partner already shows that this is no bend, so one flank that sags must not hide the level.
+    """
+    sound = np.clip(usual, np.minimum(below, above), np.maximum(below, above))
+    reach = 2 * np.abs(_beyond_both(response, below, above))
+    return np.clip(response - sound, -reach, reach)
 
 
-def _deviations(levels: pd.DataFrame, has_blanks: Bools) -> Floats:
+def _with_lost_levels(points: Points) -> pd.DataFrame:
+    """`Points.levels` with their solutions, the curve's usual response, and a response also where it is not clear.
+
+    The flanks of a level must be taken as measured. Near the noise floor, those that are clear are high by chance.
+    """
+    levels = points.levels
+    usual = levels.groupby("curve")["response"].transform("median")
+    net = (levels["median"] - points.background[levels["curve"]]) / levels["x"]
+    response = np.log(np.maximum(net, _EMPTY * np.exp(usual)))
+    return levels.assign(solution=points.solutions, usual=usual, response=response)
+
+
+def _can_tell(levels: pd.DataFrame) -> Bools:
+    """Where an analyte sees a level, or a neighbour that says it should: the one below, or above the lowest."""
+    clear = {by: ~np.isnan(shifted(levels, "response", by)) for by in (-1, 0, 1)}
+    is_lowest = np.isnan(shifted(levels, "x", -1))
+    return clear[0] | clear[-1] | (is_lowest & clear[1])
+
+
+def _lost_otherwise(points: Points, usual: Floats) -> Bools:
+    """Levels that are not clear, through no fault of their solution: at the noise floor, or in failed injections."""
+    levels = points.levels
+    is_lowest = np.isnan(shifted(levels, "x", -1))
+    fades_above = levels.groupby("curve")["response"].bfill() < usual - _FADED
+    best_injection = (levels["largest"] - points.background[levels["curve"]]) / levels["x"]
+    has_sound_injection = best_injection > np.exp(usual - _OFF)
+    return (levels["response"].isna() & (is_lowest | fades_above | has_sound_injection)).to_numpy()
+
+
+def _deviations(points: Points, levels: pd.DataFrame) -> Floats:
     """Each level's step from its neighbours, alone or together with one of them; NaN where that cannot be told."""
     response = {by: shifted(levels, "response", by) for by in range(-3, 4)}
+    usual = levels["usual"].to_numpy()
     deviation = _beyond_both(response[0], response[-1], response[1])
     for partner, below, above in ((-1, -2, 1), (1, -1, 2)):
-        own = _beyond_both(response[0], response[below], response[above])
+        own = _beside_partner(response[0], response[below], response[above], usual)
         partners = _beyond_both(response[partner], response[below], response[above])
         as_pair = (own * partners > 0) & (np.abs(partners) > _OFF) & ~(np.abs(own) <= np.abs(deviation))
         deviation = np.where(as_pair, own, deviation)
@@ -53,11 +86,13 @@ def _deviations(levels: pd.DataFrame, has_blanks: Bools) -> Floats:
         step = response[0] - response[inward]
         clear = (trend < _NEIGHBOURS_AGREE) & (np.abs(step) > _OFF_AT_END)
         if inward == 1:  # without blanks, a background lifts the lowest level just so
-            clear &= (step < 0) | has_blanks
+            clear &= (step < 0) | points.has_blanks[levels["curve"]]
         deviation = np.where(is_end & ~np.isnan(step), np.where(clear, step, 0.0), deviation)
     # A sound level between two wrong ones stands out too, but toward the curve's usual response.
-    usual = levels.groupby("curve")["response"].transform("median").to_numpy()
-    return np.where((response[0] - usual) * np.sign(deviation) < np.abs(deviation) / 2, 0.0 * deviation, deviation)
+    from_usual = (response[0] - usual) * np.sign(deviation)
+    is_sound = (from_usual < np.abs(deviation) / 2) | _lost_otherwise(points, usual)
+    deviation = np.where(is_sound, 0.0 * deviation, deviation)
+    return np.where(_can_tell(points.levels), deviation, np.nan)
 
 
 def _steps(levels: pd.DataFrame) -> Floats:
@@ -79,8 +114,8 @@ def off_levels(points: Points) -> list[Finding]:
 
 
 def _clearly_off(points: Points) -> list[Finding]:
-    levels = _with_empty_levels(points.levels)
-    levels["deviation"] = _deviations(levels, points.has_blanks[levels["curve"]])
+    levels = _with_lost_levels(points)
+    levels["deviation"] = _deviations(points, levels)
     return [_off_level(points, own) for own in _shared_by_most(points, levels, _OFF)]
 
 
@@ -89,9 +124,9 @@ def _shared_by_most(points: Points, levels: pd.DataFrame, least: float) -> list[
     scatter = np.nan_to_num(points.scatter, nan=_USUAL_SCATTER)[levels["curve"]]
     levels = levels.assign(standard_error=scatter * np.sqrt(2 / levels["count"]))
     judged = levels[points.responds[levels["curve"]] & levels["deviation"].notna()]
-    medians = judged.groupby("first_run")["deviation"].agg(["median", "size"])
+    medians = judged.groupby("solution")["deviation"].agg(["median", "size"])
     suspects = medians.index[(medians["size"] >= _LEAST_ANALYTES) & (medians["median"].abs() > least)]
-    candidates = (judged[judged["first_run"] == first_run] for first_run in suspects)
+    candidates = (judged[judged["solution"] == solution] for solution in suspects)
     return [own for own in candidates if _is_off(own, _shared_error(points, own))]
 
 
@@ -104,29 +139,27 @@ def _shared_error(points: Points, own: pd.DataFrame) -> float:
 
 def _is_off(own: pd.DataFrame, shared_error: float) -> bool:
     step = own["deviation"].median()
-    agreeing = int((own["deviation"] * np.sign(step) > _OFF).sum())
     own_error = own["standard_error"].median() / np.sqrt(len(own))
     # A mistake in pipetting hits every analyte alike, where saturation and adsorption do not.
     alike = (own["deviation"] - step).abs().median() / MEDIAN_DEVIATION < _ALIKE * abs(step)
-    most = agreeing >= max(_LEAST_ANALYTES, _MOST * len(own))
+    most = _agreeing(own) >= max(_LEAST_ANALYTES, _MOST * len(own))
     return bool(most and alike and abs(step) > _STANDARD_ERRORS * max(shared_error, own_error))
 
 
 def _off_level(points: Points, own: pd.DataFrame) -> Finding:
-    usual = points.levels.groupby("curve")["response"].median()
-    share = np.exp((own["response"] - own["curve"].map(usual)).median())
-    reads = "holds next to nothing" if own["empty"].mean() > 0.5 else f"reads about {share:.0%}"
+    share = np.exp((own["response"] - own["usual"]).median())
+    reads = "holds next to nothing" if share < _NEXT_TO_NOTHING else f"reads about {share:.0%}"
     is_top = own["x"] == own["curve"].map(points.levels.groupby("curve")["x"].max())
     remedy = "Check how it was made, and its concentration."
     if share < 1 and is_top.mean() > 0.5:
         remedy = "Check how it was made, or whether the signal saturates there."
-    evidence = f"{reads} of what the other levels imply, in {_agreeing(own)}. {remedy}"
-    return _level_finding(points, own["first_run"].iloc[0], evidence)
+    evidence = f"{reads} of what the other levels imply, in {_witnesses(own)}. {remedy}"
+    return _level_finding(points, own["solution"].iloc[0], evidence)
 
 
 def _beyond_wrong_step(points: Points) -> list[Finding]:
     """In a serial dilution, one wrong step carries into all levels below it. The side with fewer levels goes."""
-    levels = points.levels.assign(deviation=_steps(points.levels))
+    levels = points.levels.assign(solution=points.solutions, deviation=_steps(points.levels))
     steps = _shared_by_most(points, levels, _WRONG_STEP)
     if len(steps) != 1:
         return []
@@ -137,26 +170,30 @@ def _beyond_wrong_step(points: Points) -> list[Finding]:
     goes_below = (clear & is_below).sum() <= (clear & ~is_below).sum()
     share = np.exp(own["deviation"].median() * (1 if goes_below else -1))
     evidence = (
-        f"lies {'below' if goes_below else 'above'} a dilution step that went wrong: in {_agreeing(own)}, the levels "
+        f"lies {'below' if goes_below else 'above'} a dilution step that went wrong: in {_witnesses(own)}, the levels "
         f"on this side read about {share:.0%} of what the others imply. Either side may be the wrong one, so check "
         "how the series was made."
     )
     side = beside_step[is_below == goes_below]
-    return [_level_finding(points, first_run, evidence) for first_run in side["first_run"].unique()]
+    return [_level_finding(points, solution, evidence) for solution in side["solution"].unique()]
 
 
-def _agreeing(own: pd.DataFrame) -> str:
-    agreeing = int((own["deviation"] * np.sign(own["deviation"].median()) > _OFF).sum())
-    return f"{agreeing} of the {len(own)} analytes that can tell"
+def _agreeing(own: pd.DataFrame) -> int:
+    """The number of analytes that show over half of the median step."""
+    return int((own["deviation"] / own["deviation"].median() > 0.5).sum())
 
 
-def _level_finding(points: Points, first_run: int, evidence: str) -> Finding:
-    levels = points.levels[points.levels["first_run"] == first_run]
+def _witnesses(own: pd.DataFrame) -> str:
+    return f"{_agreeing(own)} of the {len(own)} analytes that can tell"
+
+
+def _level_finding(points: Points, solution: int, evidence: str) -> Finding:
+    levels = points.levels[points.solutions == solution]
     standards = points.standards[points.standards["level"].isin(levels.index)]
     runs = listing(points.run_names[np.unique(standards["run"])], 4)
     results = tuple(standards["result"].tolist())
     if levels["x"].nunique() > 1:
         message = f"The level of {runs} {evidence}"
-        return Finding(Kind.OFF_LEVEL, message, replicate=points.run_names[first_run], results=results)
+        return Finding(Kind.OFF_LEVEL, message, replicate=points.run_names[solution], results=results)
     x = levels["x"].iloc[0]
     return Finding(Kind.OFF_LEVEL, f"The level {x:.4g} ({runs}) {evidence}", concentration=x, results=results)

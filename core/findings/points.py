@@ -9,7 +9,7 @@ import pandas as pd
 from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
 from core.data.sample_types import SampleType
-from core.runtime.arrays import Bools, Floats, group
+from core.runtime.arrays import Bools, Floats, Ints, group
 
 #: The median absolute value of a normal variable, in SDs.
 MEDIAN_DEVIATION = 0.6745
@@ -72,6 +72,16 @@ def _fill(rows: np.ndarray, curve: Curve, index: int) -> None:
     rows["curve"], rows["result"], rows["series"] = index, curve.results, curve.series
     rows["signal"], rows["reference"] = signal, reference
     rows["above_lowest"], rows["reverse"] = _above_lowest(curve, reference), curve.reverse
+
+
+def _matching(contents: list[Floats], curves: Ints, x: Floats) -> int:
+    """The first of `contents` (concentrations by curve) that agrees with a run; their number if none does."""
+    for index, content in enumerate(contents):
+        stated = content[curves]
+        shared = ~np.isnan(stated)
+        if shared.any() and (stated[shared] == x[shared]).all():
+            return index
+    return len(contents)
 
 
 def shifted(levels: pd.DataFrame, column: str, by: int) -> Floats:
@@ -157,17 +167,39 @@ class Points:
     def levels(self) -> pd.DataFrame:
         """A row per curve and concentration, ascending.
 
-        curve, x, count, and the median, smallest and largest signal; `response`, the logarithm of the net signal per
-        concentration, where every injection is clear of the background; and `first_run`, which analytes that were
-        measured together share even if their concentrations differ.
+        curve, x, count, and the median, smallest and largest signal; and `response`, the logarithm of the net signal
+        per concentration, where every injection is clear of the background.
         """
         by_level = self.standards.groupby("level")
-        levels = by_level.agg(curve=("curve", "first"), x=("x", "first"), first_run=("run", "min"))
+        levels = by_level.agg(curve=("curve", "first"), x=("x", "first"))
         levels[["count", "median", "smallest", "largest"]] = by_level["signal"].agg(["size", "median", "min", "max"])
         background = self.background[levels["curve"]]
         clear = (levels["smallest"] > 0) & (levels["median"] > _ABOVE_BLANK * background)
         levels["response"] = np.log(((levels["median"] - background) / levels["x"]).where(clear))
         return levels
+
+    @cached_property
+    def solutions(self) -> Ints:
+        """For each row of `levels`, the solution that was injected, as the number of that solution's first run.
+
+        Runs are of one solution if the analytes that they share have the same concentrations in them. So analytes
+        share it even if their concentrations differ, or if they lack some of its runs.
+        """
+        standards = self.table[self.table["standard"]]
+        curve, x = standards["curve"].to_numpy(), standards["x"].to_numpy()
+        rows_of_run = standards.groupby("run").indices
+        contents: list[Floats] = []
+        solution_of_run = {}
+        # The fullest runs come first, since two sparse ones may share no analyte.
+        for run, rows in sorted(rows_of_run.items(), key=lambda item: -len(item[1])):
+            solution = _matching(contents, curve[rows], x[rows])
+            if solution == len(contents):
+                contents.append(np.full(len(self.curve_names), np.nan))
+            contents[solution][curve[rows]] = x[rows]
+            solution_of_run[run] = solution
+        runs = pd.Series(solution_of_run)
+        first_run = runs.index.to_series().groupby(runs).transform("min")
+        return self.standards["run"].map(first_run).groupby(self.standards["level"]).min().to_numpy()
 
     @cached_property
     def responds(self) -> np.ndarray:
