@@ -27,9 +27,13 @@ class CheckedMethod(Method):
     def checked(self, members: Bools, figures: Figures, rule_notes: list[str]) -> Figures:
         """Add `rule_notes`, and those of the checks that every method needs, to `figures`."""
         x, y, _ = self.points(members, self.curve.standards & (self.curve.x > 0))
+        has_limit = figures.lod > 0 or figures.lloq > 0
+        constant = checks.nearly_constant(x, y) if has_limit else ""
+        if constant and figures.status == OK:
+            figures.status = Status.doubtful("the signal is nearly constant")
         on_floor = checks.limits_on_floor(figures, x, y, self.floor_advice())
         if on_floor and figures.status == OK:
             figures.status = Status.doubtful("a limit lies where the signal is still flat")
-        notes = [on_floor, checks.loq_below_lod(figures), *rule_notes, figures.note]
+        notes = [constant or on_floor, checks.loq_below_lod(figures), *rule_notes, figures.note]
         figures.note = "; ".join(filter(None, notes))
         return figures

@@ -9,6 +9,8 @@ from core.methods.base import Figures, rises
 from core.methods.common.levels import Levels, by_level, first_window, lowest_from_top
 from core.runtime.arrays import Floats
 
+#: A signal that changes by less than this factor over all standards may only drift with the run order or the matrix.
+_DRIFT = 1.5
 #: A floor must reach this many times a limit. Nearer the limit, the rise may be too small to see.
 _FLOOR_REACH = 1.5
 #: On a floor, the signal gains less than this share of what the whole curve's slope would give.
@@ -26,6 +28,21 @@ _FINE_GRID_SPAN = 1000
 
 def _rounded(concentration: float, digits: int = 4) -> str:
     return np.format_float_positional(concentration, digits, fractional=False, trim="-")
+
+
+def nearly_constant(x: Floats, y: Floats) -> str:
+    """Whether the standards `x`, `y` differ so little that a drift explains it, however precise the rise is."""
+    levels = by_level(x, y)
+    if len(levels.x) < 2 or not levels.mean.min() > 0:
+        return ""
+    change = levels.mean.max() / levels.mean.min()
+    span = levels.x[-1] / levels.x[0]
+    if change >= min(_DRIFT, math.sqrt(span)):  # less is asked of a narrow curve
+        return ""
+    return (
+        f"the signal changes by only {change - 1:.0%} while the concentration rises {_rounded(span, digits=3)}-fold "
+        "(check that this analyte was diluted)"
+    )
 
 
 def floor_end(x: Floats, y: Floats) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.curves.curve import Curve
 from core.data.status import OK, Status
-from core.methods.base import LLOQ, LOD, Drawing, Figures, no_limit
+from core.methods.base import LLOQ, LOD, Drawing, Figures, doubted, no_limit
 from core.methods.common import checks
 from core.methods.common.checked import CheckedMethod
 from core.methods.common.fitting import weights
@@ -69,7 +69,7 @@ class SkylineBootstrap(CheckedMethod):
         left_out = standards - len(points.x)
         if left_out > 0:
             figures.note = f"{left_out} of {standards} standards left out for missing or truncated peaks"
-        return figures
+        return doubted(figures, points.x, points.y)
 
     def rule_notes(self, members: Bools, figures: Figures) -> list[str]:
         if math.isnan(figures.lloq):

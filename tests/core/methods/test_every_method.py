@@ -8,6 +8,7 @@ from core.methods import REGISTRY, method_class
 from tests.support.builders import NOISY, one_signal, table
 
 ALWAYS_AS_PUBLISHED = ("skyline", "original_wls", "original_cv")
+PUBLISHED = [name for name in REGISTRY if name != "profile"]
 FEW = {"resamples": 12, "noise": 100}
 LIMITS = ["LOB", "LOD", "LOQ", "ULOQ"]
 X = np.repeat([0.0, 1, 2, 4, 8], 3)
@@ -56,6 +57,34 @@ def test_a_degenerate_curve_never_gets_a_limit_that_looks_right(name, tmp_path):
     repaired = result.figures[~result.figures["method"].isin(ALWAYS_AS_PUBLISHED)]
     assert not (repaired[["LOD", "LOQ"]] <= 0).any(axis=None)
     assert len(result.write_plots(tmp_path)) == 1
+
+
+@pytest.mark.parametrize("in_blanks", [True, False])
+def test_a_constant_signal_that_drifts_gets_no_limit_that_looks_right(in_blanks):
+    y = (1000 + 25 * X) * ((X > 0) | in_blanks) + np.tile([5, 10, 15], 5)
+    figures = skyline_tool.compare(one_signal(X, y), methods=PUBLISHED, **FEW).figures.set_index("method")
+    assert figures["status"].str.match("no limit|doubtful").all()
+    assert figures.loc["skyline", "LOQ"] > 0
+    assert "changes by only 17% while the concentration rises 8-fold" in figures.loc["skyline", "note"]
+
+
+def test_a_narrow_curve_is_not_taken_for_a_constant():
+    x = np.repeat([85.0, 90, 100, 110, 115], 3)
+    found = skyline_tool.fit(one_signal(x, 10 * x + np.tile([-5, 0, 5], 5)), method="regression").figures
+    assert found["status"].tolist() == ["ok"]
+
+
+def test_the_constant_irt_peptides_get_no_limit_that_looks_right(data):
+    folder = data / "msqc1-dilution"
+    source = skyline_tool.read(folder / "QExactiveHF.csv", folder / "concentrations_QExactiveHF.csv")
+    figures = skyline_tool.compare(source, methods=PUBLISHED, **FEW).figures
+    # The eleventh, LFLQFGAQGSPFLK, does rise fourfold in these runs.
+    is_constant = figures["peptide"].str.match("ADVTP|DGLDA|GAGSS|GTFII|LGGNE|TPVI|VEATF|YILAG")
+    assert figures["peptide"][is_constant].nunique() == 10
+    assert figures["status"][is_constant].str.match("no limit|doubtful").all()
+    by_skyline = figures[figures["method"] == "skyline"].set_index("peptide")
+    assert by_skyline.loc["VEATFGVDESNAK", "LOQ"] == pytest.approx(0.025)
+    assert (by_skyline["status"] == "ok").sum() == 13
 
 
 def test_each_is_described_cited_and_drawn(tmp_path):

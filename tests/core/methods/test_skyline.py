@@ -124,3 +124,11 @@ def test_a_constant_signal_keeps_skylines_number_but_is_called_doubtful():
     found = skyline_tool.fit(one_signal(np.repeat([1.0, 2, 4, 8], 3), 50.0), method="skyline").figures.iloc[0]
     assert found["LOQ"] == 8
     assert found["status"].startswith("doubtful")
+
+
+def test_a_signal_that_wanders_without_a_clear_rise_is_doubtful():
+    x = np.repeat([1.0, 2, 4, 8, 16], 3)
+    y = np.repeat([60, 70, 130, 130, 120], 3) + np.tile([-2, 0, 2], 5)
+    found = skyline_tool.fit(one_signal(x, y), method="skyline").figures.iloc[0]
+    assert found["LOQ"] > 0
+    assert found["status"] == "doubtful: the signal does not rise clearly with the concentration"
