@@ -68,12 +68,22 @@ class Option:
             return self._checked_choice(value)
         return self._checked_number(value)
 
+    def offers(self, value: Any) -> bool:
+        """Whether `value` is one of its choices."""
+        return self._choice(value) is not None
+
     def _checked_bool(self, value: Any) -> bool:
         if value not in (True, False):
             raise self._refusal(value, "True or False")
         return bool(value)
 
     def _checked_choice(self, value: Any) -> str:
+        choice = self._choice(value)
+        if choice is None:
+            raise self._refusal(value, f"one of {' | '.join(self.choices)}")
+        return choice
+
+    def _choice(self, value: Any) -> str | None:
         """Letter case, spaces, the order of a list and the way to write a square do not matter."""
         text = ",".join(value) if isinstance(value, list | tuple) else str(value)
         simplified = text.replace("²", "2").replace("^", "").replace(" ", "").casefold()
@@ -81,9 +91,7 @@ class Option:
         for choice in self.choices:
             if set(choice.split(",")) == words:
                 return choice
-        if text not in self.choices:
-            raise self._refusal(value, f"one of {' | '.join(self.choices)}")
-        return text
+        return text if text in self.choices else None
 
     def _checked_number(self, value: Any) -> Any:
         in_percent = self.is_share and isinstance(value, str) and value.rstrip().endswith("%")

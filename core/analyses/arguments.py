@@ -6,7 +6,7 @@ from typing import Any
 
 from core.curves.curve_set import CurveSet
 from core.curves.settings import CurveSettings
-from core.methods import method_class, parameters_of, unused_options
+from core.methods import method_class, own_values, parameters_of, unused_options
 from core.options import LEAST_PERCENTAGE
 
 
@@ -32,9 +32,10 @@ def overruled_options(methods: Iterable[str], options: Mapping[str, Any]) -> lis
     """The options for which a method puts a value of its own, as some do to match the published program."""
     warnings = []
     for name in methods:
+        stated = own_values(name, options)
         used = parameters_of(name, options)
         for option in method_class(name).options:
-            given = options.get(option.name)
+            given = stated.get(option.name)
             if given is not None and option.checked(given) != used[option.name]:
                 warnings.append(
                     f"{option.flag} has no effect on {name} with these settings: it is {used[option.name]}."

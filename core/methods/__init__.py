@@ -46,6 +46,25 @@ def all_options() -> dict[str, dict[str, Option]]:
     return found
 
 
+def _is_for_another_method(option: Option, value: Any) -> bool:
+    """Whether `value` is a choice that only other methods offer for this option.
+
+    It is passed over like their options. Otherwise a call would start to fail once a method gains the option.
+    """
+    if value is None or not option.choices or option.offers(value):
+        return False
+    return any(other.offers(value) for other in all_options()[option.name].values())
+
+
+def own_values(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Of the user's values by option name, those that are meant for this method."""
+    return {
+        option.name: given[option.name]
+        for option in method_class(name).options
+        if option.name in given and not _is_for_another_method(option, given[option.name])
+    }
+
+
 def parameters_of(name: str, given: Mapping[str, Any], document: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """Every parameter of a method as it will be used.
 
@@ -54,16 +73,20 @@ def parameters_of(name: str, given: Mapping[str, Any], document: Mapping[str, An
     name
         A key of `REGISTRY`.
     given
-        The user's values by option name. None counts as not given, and other methods' options are passed over.
+        The user's values by option name. None counts as not given, and other methods' options and choices are passed
+        over.
     document
         A Skyline document's quantification settings, which come before the defaults.
     """
     method = method_class(name)
-    return method.settle(resolve(method.options, given, document or {}))
+    return method.settle(resolve(method.options, own_values(name, given), document or {}))
 
 
 def unused_options(names: Iterable[str], given: Mapping[str, Any]) -> list[str]:
-    """A warning for each given option that none of these methods has; an error if no method at all has it."""
+    """A warning for each given option that none of these methods has, and for each choice that one of them lacks.
+
+    Raises InputError if no method at all has the option.
+    """
     names = list(names)
     known = {option.name for name in names for option in method_class(name).options}
     if any(method_class(name).leaves_out_faults for name in names):
@@ -77,4 +100,10 @@ def unused_options(names: Iterable[str], given: Mapping[str, Any]) -> list[str]:
             raise InputError(f"There is no option '{key}'. The methods' options are: {', '.join(sorted(options))}.")
         option = next(iter(options[key].values()))
         warnings.append(f"{option.flag} has no effect on {', '.join(names)}.")
+    for name in names:
+        for option in method_class(name).options:
+            value = given.get(option.name)
+            if _is_for_another_method(option, value):
+                choices = " | ".join(option.choices)
+                warnings.append(f"{option.flag} has no effect on {name}, which takes {choices}, not '{value}'.")
     return warnings

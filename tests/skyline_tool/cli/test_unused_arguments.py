@@ -115,3 +115,29 @@ def test_of_two_flags_that_disagree_the_loser_is_named(lloq, tmp_path, arguments
     status, _, error = lloq(*arguments, saved(table(1), tmp_path / "in.csv"), "--out", tmp_path / "out")
     assert status == 0
     assert said in error
+
+
+@pytest.mark.parametrize("command", [["optimize"], ["fit"], ["compare", "--methods", "profile,regression"]])
+def test_a_fit_that_only_other_methods_offer_is_named(lloq, tmp_path, command):
+    status, _, error = lloq(*command, saved(table(1), tmp_path / "in.csv"), "--fit", "quadratic", "--out", tmp_path)
+    assert status == 0
+    assert error.count("--fit has no effect") == 1
+    assert "--fit has no effect on profile" in error
+
+
+@pytest.mark.parametrize("fit", ["through_zero", "Quadratic", "log_log", "bilinear"])
+def test_a_method_keeps_its_default_for_another_methods_choice(fit):
+    result = skyline_tool.optimize(table(1), fit=fit, validate=False)
+    assert result.settings["fit"] == "auto"
+    assert len(unused(result.warnings)) == 1
+
+
+def test_a_choice_reaches_the_compared_method_that_offers_it():
+    compared = skyline_tool.compare(table(1), methods=["profile", "regression"], fit="quadratic").figures
+    alone = skyline_tool.fit(table(1), method="regression", fit="quadratic").figures
+    assert compared.set_index("method").loc["regression", "slope"] == alone["slope"].item()
+
+
+def test_a_choice_that_no_method_offers_is_refused():
+    with pytest.raises(skyline_tool.InputError, match="must be one of"):
+        skyline_tool.optimize(table(1), fit="cubic")
