@@ -37,6 +37,9 @@ class Option:
         Whether it is a fraction that people also write in percent, as 20% or 20.
     aliases
         Other programs' names for it, accepted as flags.
+    tolerant
+        Whether a choice that only other methods offer gets a warning instead of a refusal. It is for an option that a
+        method gained after a release, in which such a call only warned.
     from_document
         Reads the value from a Skyline document's quantification settings, and gives None if they do not state it.
     """
@@ -53,6 +56,7 @@ class Option:
     aliases: tuple[str, ...] = ()
     from_document: Callable[[Mapping[str, Any]], Any] | None = None
     is_share: bool = False
+    tolerant: bool = False
 
     @property
     def flag(self) -> str:

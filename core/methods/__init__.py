@@ -47,11 +47,8 @@ def all_options() -> dict[str, dict[str, Option]]:
 
 
 def _is_for_another_method(option: Option, value: Any) -> bool:
-    """Whether `value` is a choice that only other methods offer for this option.
-
-    It is passed over like their options. Otherwise a call would start to fail once a method gains the option.
-    """
-    if value is None or not option.choices or option.offers(value):
+    """Whether `value` is a choice that only other methods offer for this option, and is to be passed over."""
+    if value is None or not option.tolerant or option.offers(value):
         return False
     return any(other.offers(value) for other in all_options()[option.name].values())
 
@@ -73,8 +70,7 @@ def parameters_of(name: str, given: Mapping[str, Any], document: Mapping[str, An
     name
         A key of `REGISTRY`.
     given
-        The user's values by option name. None counts as not given, and other methods' options and choices are passed
-        over.
+        The user's values by option name. None counts as not given, and other methods' options are passed over.
     document
         A Skyline document's quantification settings, which come before the defaults.
     """

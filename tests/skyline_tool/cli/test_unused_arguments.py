@@ -138,6 +138,7 @@ def test_a_choice_reaches_the_compared_method_that_offers_it():
     assert compared.set_index("method").loc["regression", "slope"] == alone["slope"].item()
 
 
-def test_a_choice_that_no_method_offers_is_refused():
+@pytest.mark.parametrize("options", [{"fit": "cubic"}, {"method": "regression", "fit": "power"}])
+def test_a_choice_that_never_worked_is_refused(options):
     with pytest.raises(skyline_tool.InputError, match="must be one of"):
-        skyline_tool.optimize(table(1), fit="cubic")
+        skyline_tool.optimize(table(1), **options)
