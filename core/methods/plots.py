@@ -73,6 +73,9 @@ class SetView:
         figures = method.figures(members)
         shown_runs = np.isin(curve.sample_type, [SampleType.STANDARD, SampleType.BLANK]) & (curve.x >= 0)
         points = method.points(members, shown_runs)
+        readings = method.concentration(figures, points.y)
+        # A run without a peak has found nothing, wherever the line's intercept would put a signal of 0.
+        readings[(points.y == 0) & np.isfinite(readings)] = 0.0
         return cls(
             label=label,
             colour=colour,
@@ -82,7 +85,7 @@ class SetView:
             drawing=method.drawing(members),
             points=points,
             used=np.isin(points.runs, method.points(members).runs),
-            readings=method.concentration(figures, points.y),
+            readings=readings,
             equation=method.equation(figures),
             weighting=method.weighting,
         )
@@ -295,6 +298,7 @@ def _errors_by_level(view: SetView, standards: Bools, ceiling: float) -> list[La
     if not np.isfinite(readings).any():
         return []
     accuracy = by_level(x, readings / x)
+    cv = np.where(accuracy.mean > 0, accuracy.cv, np.nan)
 
     def layer(name: str, errors: Floats, symbol: str, faint: bool) -> list[Layer]:
         texts = [
@@ -305,7 +309,7 @@ def _errors_by_level(view: SetView, standards: Bools, ceiling: float) -> list[La
         points = Layer("points", accuracy.x, percent, view.colour, name, symbol=symbol, faint=faint, names=texts)
         return kept_in_sight(points, ceiling) if np.isfinite(percent).any() else []
 
-    return layer("CV", accuracy.sd, "o", faint=False) + layer("Bias", accuracy.mean - 1, "s", faint=True)
+    return layer("CV", cv, "o", faint=False) + layer("Bias", accuracy.mean - 1, "s", faint=True)
 
 
 def share_plot(curve: Curve, chosen: Bools, title: str = "") -> Plot:
