@@ -11,8 +11,8 @@ from core.runtime.arrays import Bools
 
 #: The runs that decide an LLOQ are those up to this multiple of it.
 _DECIDING = 2.0
-#: Stray peaks are worth a check from this share of those runs, or if the LLOQ moves by this factor without them.
-_NOTABLE_SHARE, _NOTABLE_FACTOR = 1 / 3, 2.0
+#: Below the LLOQ, wrong peaks are common. They are worth a check if it moves by this factor without them.
+_NOTABLE_FACTOR = 2.0
 
 
 class StrayPeakEffect(NamedTuple):
@@ -41,8 +41,7 @@ class StrayPeakEffect(NamedTuple):
     def is_notable(self) -> bool:
         if math.isnan(self.lloq):
             return self.lloq_without > 0
-        is_steady = self.lloq / _NOTABLE_FACTOR < self.lloq_without < self.lloq * _NOTABLE_FACTOR
-        return self.share >= _NOTABLE_SHARE or not is_steady
+        return not self.lloq / _NOTABLE_FACTOR < self.lloq_without < self.lloq * _NOTABLE_FACTOR
 
     def __str__(self) -> str:
         where = f"stray peaks in {counted(self.stray, 'run')}"
@@ -68,5 +67,5 @@ def stray_peak_effect(method: Method, members: Bools, figures: Figures) -> Stray
         deciding=int(np.sum(deciding)),
         stray_deciding=int(np.sum(stray & deciding)),
         lloq=figures.lloq,
-        lloq_without=without.figures(members).lloq,
+        lloq_without=without.unchecked_figures(members).lloq,
     )
