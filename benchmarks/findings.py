@@ -69,4 +69,5 @@ def _share_found(kind, mishap, experiments):
 
 def _share_bent(faults, experiments):
     curves = _curves(simulate(ANALYTES * experiments, 0, [(*sound, *faults) for sound in SOUND]))
-    return np.mean([not Profile(curve, parameters_of("profile", {})).response.is_straight for curve in curves])
+    fits = [Profile(curve, parameters_of("profile", {})).unchecked_figures(curve.everything) for curve in curves]
+    return np.mean([figures.details["fit"] == "power" for figures in fits])

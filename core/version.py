@@ -1,4 +1,4 @@
 """The product's name and version. Skyline's installer accepts only two to four dotted integers."""
 
 PRODUCT = "LLOQ Optimizer"
-VERSION = "1.1.0"
+VERSION = "1.2.0"

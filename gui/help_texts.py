@@ -13,10 +13,11 @@ COLUMNS = {
     "ULOQ": "The upper end of the range. With ≥, the range holds up to the top standard.",
     "QC LLOQ": "The lowest level that is likely to pass a validation, where one injection reads within 10%.",
     "Fold gain": "Original ÷ optimized, on the data that made the choice, so it runs a little high.",
-    "Validated gain": (
-        "The gain when each injection is read with a set and a line that were found without its replicate series. "
-        "It needs three replicates, and is empty for a set ticked by hand."
+    "Expected gain": (
+        "How many times lower the limit is likely to be on new runs. It is less than original ÷ optimized, "
+        "since the standards made the choice, and heeds how the choice did on series that it never saw."
     ),
+    "Per-batch LLOQ": "The LLOQ if each batch brings its own standards, as with Calibrate set to per-batch.",
     "Kept": "How many transitions stay quantitative.",
     "Status": "With 'check' or 'no limit', read the note above the curve.",
     "Rank": "The order of the transitions by their Single limit.",

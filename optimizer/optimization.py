@@ -72,14 +72,14 @@ class Optimization:
         self.experiment = curves.experiment
         self.settings = settings or Settings()
         name, options = self.settings.method, self.settings.options
+        self.method_class = method_class(name)
+        self.parameters = parameters_of(name, options, self.experiment.document)
         self.warnings = [
-            *curves.warnings,
+            *curves.warnings_under(self.parameters),
             *unused_options([name], options),
             *overruled_options([name], options),
             *unused_point_options(curves),
         ]
-        self.method_class = method_class(name)
-        self.parameters = parameters_of(name, options, self.experiment.document)
         self.choice = self.settings.choice
         if findings is None:
             self.screening = Screening.of(curves, self.method_class.leaves_out_faults)
@@ -107,7 +107,21 @@ class Optimization:
     @property
     def resolved(self) -> dict[str, Any]:
         """Every setting as it is used."""
-        return {"method": self.settings.method, **asdict(self.choice), **self.parameters, **self.curves.resolved}
+        revisions = self.method_revisions or [self.method_class.revision]
+        method = {"method": self.settings.method, "method_revision": revisions[0] if len(revisions) == 1 else revisions}
+        series = {"replicate_series": self.curves.assumed_series}
+        return {**method, **asdict(self.choice), **self.parameters, **self.curves.resolved, **series}
+
+    @property
+    def method_revisions(self) -> list[int]:
+        """Those behind the results. A project of an earlier release has its own, and two once it is edited."""
+        return sorted({result.method_revision for result in self.results if result is not None})
+
+    @property
+    def expects_gains(self) -> bool:
+        """Whether the results say what gain to expect on new runs, and not only that on the standards."""
+        is_current = set(self.method_revisions) <= {self.method_class.revision}
+        return is_current and (self.method_class.thorough or self.choice.validate)
 
     @property
     def findings(self) -> list[Finding]:

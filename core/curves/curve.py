@@ -19,6 +19,7 @@ _PER_RUN = (
     "runs",
     "results",
     "series",
+    "batch_numbers",
     "lost_reference",
     "collapsed",
     "off_level",
@@ -80,6 +81,10 @@ class Curve:
         The rows of `Experiment.results`.
     series : ndarray of int, shape (R,)
         The replicate series of each standard and blank, from 0; NO_SERIES for other runs, or if nothing tells.
+    series_are_stated : bool
+        Whether a column, the times or the run order tell them. Series that are guessed from names decide no limit.
+    batch_numbers : ndarray of int, shape (R,)
+        Runs with the same number are calibrated together, if each batch is calibrated anew.
     marked : ndarray of bool, shape (T,)
         The set that Skyline quantifies now. In a ratio, a pair counts only if both partners are quantitative.
     lost_reference, collapsed, off_level : ndarray of bool, shape (R,)
@@ -92,11 +97,8 @@ class Curve:
         The runs whose peak lies at the wrong time, and those whose peak has been integrated again here.
     kept_faults : str
         The findings that could be left out but are not, in a few words.
-    shared_variance, series_variance : float
-        The squared CV that all analytes of a run were found to share, and that of the usual analyte from one series
-        to the next; 0 without such a finding.
-    series_differ : bool
-        Whether the experiment's replicate series were found to differ.
+    shared_variance : float
+        The squared CV that all analytes of a run were found to share; 0 without such a finding.
     x : ndarray of float, shape (R,)
         The injected concentration, in the analyte's unit; 0 in a blank, NaN if unknown.
     sample_type : ndarray of int, shape (R,)
@@ -149,6 +151,7 @@ class Curve:
     run_names: Texts
     results: Ints
     series: Ints
+    batch_numbers: Ints
     marked: Bools
     lost_reference: Bools
     collapsed: Bools
@@ -178,10 +181,9 @@ class Curve:
     flagged: bool = False
     reverse: bool = False
     fixed: bool = False
+    series_are_stated: bool = False
     kept_faults: str = ""
     shared_variance: float = 0.0
-    series_variance: float = 0.0
-    series_differ: bool = False
 
     @property
     def everything(self) -> Bools:

@@ -1,7 +1,7 @@
 """The calibration curves of an experiment, built from its areas as its plan says."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from core.curves.isotopologs import across_labels
 from core.curves.normalization import NO_NORMALIZATION
 from core.curves.plan import NONE, CurvePlan
 from core.curves.planning import plan_curves
-from core.curves.series import SeriesFinder
+from core.curves.series import RunGroups, SeriesFinder
 from core.curves.settings import CurveSettings
 from core.curves.units import Units
 from core.data.experiment import Experiment
@@ -109,6 +109,19 @@ class CurveSet:
             return f"{label}Normalization: {shares}."
         return f"{label}Normalization: {shares}, in place of {choice.normalization}."
 
+    @cached_property
+    def assumed_series(self) -> str:
+        """How many replicate series are assumed, and from what, such as '3 from the run names'."""
+        analytes = range(len(self.experiment.analytes))
+        used = Counter(self._groups_of(analyte).description or "none known" for analyte in analytes)
+        if len(used) == 1:
+            return next(iter(used))
+        return ", ".join(f"{own} for {counted(count, 'analyte')}" for own, count in used.most_common())
+
+    def _groups_of(self, analyte: int) -> RunGroups:
+        results, planned = self.experiment.results_of(analyte), self.plan.results
+        return self._series.of(self._run[results], planned.concentration[results], planned.sample_type[results])
+
     @property
     def resolved(self) -> dict[str, Any]:
         """The settings with every 'auto' replaced by what it came to."""
@@ -167,6 +180,7 @@ class CurveSet:
         runs = self._run[results]
         peaks = peaks_of(experiment, analyte, repairs)
         x, sample_type = self.plan.results.concentration[results], self.plan.results.sample_type[results]
+        groups = self._groups_of(analyte)
         no_run = np.zeros(len(runs), np.bool_)
         curve = Curve(
             name=name,
@@ -176,7 +190,9 @@ class CurveSet:
             runs=runs,
             run_names=self._run_names[runs],
             results=np.arange(results.start, results.stop),
-            series=self._series.of(runs, x, sample_type),
+            series=groups.series,
+            series_are_stated=not groups.is_guessed,
+            batch_numbers=groups.batches,
             marked=self._quantitative[rows],
             lost_reference=no_run,
             collapsed=no_run,
@@ -240,6 +256,11 @@ class CurveSet:
         unmeasured = set(range(len(self.experiment.analytes))) - set(measured)
         keys += [_CurveKey(row, batch="") for row in unmeasured]
         return sorted(keys)
+
+    def warnings_under(self, *parameters: Mapping[str, Any]) -> list[str]:
+        """`warnings`, for methods with these parameters. Batches that have a scale each are not pooled."""
+        is_per_batch = all(own.get("calibrate") == "per-batch" for own in parameters)
+        return [warning for warning in self.warnings if not (is_per_batch and warning in self._pooling_warnings())]
 
     def _pooling_warnings(self) -> list[str]:
         batches = sorted(set(self._batch) - {""})

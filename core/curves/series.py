@@ -1,16 +1,48 @@
 """Which replicate series each standard and blank belongs to: one pass through the levels, or one day."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from core.data.acquisition import acquisition_days
 from core.data.sample_types import SampleType
-from core.runtime.arrays import Floats, Ints, Texts
+from core.runtime.arrays import Bools, Floats, Ints, Texts
 
 NO_SERIES = -1
+_NAMES = "the run names"
 _STANDARD, _BLANK = int(SampleType.STANDARD), int(SampleType.BLANK)
+_SAMPLES = (int(SampleType.UNKNOWN), int(SampleType.QC))
+
+
+class Series(NamedTuple):
+    """The series of some standards and blanks, numbered from 0, and what told them, in a user's words."""
+
+    numbers: Ints
+    source: str
+
+
+class RunGroups(NamedTuple):
+    """How the runs of a curve belong together. The arrays run along them all.
+
+    Attributes
+    ----------
+    series
+        That of each standard and blank; NO_SERIES for other runs, or if nothing tells.
+    batches
+        Runs with the same number are calibrated together, if each batch is calibrated anew.
+    description
+        Such as '3 from the run names'; empty if there are no series.
+    """
+
+    series: Ints
+    batches: Ints
+    description: str
+
+    @property
+    def is_guessed(self) -> bool:
+        return not self.description or self.description.endswith(_NAMES)
 
 
 class SeriesFinder:
@@ -18,24 +50,34 @@ class SeriesFinder:
 
     def __init__(self, runs: pd.DataFrame) -> None:
         self._runs = runs
-        self._known: dict[bytes, Ints] = {}
+        self._known: dict[bytes, RunGroups] = {}
 
-    def of(self, runs: Ints, x: Floats, sample_type: Ints) -> Ints:
-        """Along a curve's runs, which are these rows of the experiment's table."""
+    def of(self, runs: Ints, x: Floats, sample_type: Ints) -> RunGroups:
+        """For a curve whose runs are these rows of the experiment's table."""
         calibrators = ((sample_type == _STANDARD) | (sample_type == _BLANK)) & (x >= 0)
         levels = np.where(calibrators, np.sort(x[calibrators]).searchsorted(x), NO_SERIES)
-        key = runs.tobytes() + levels.tobytes()
+        key = runs.tobytes() + levels.tobytes() + sample_type.tobytes()
         if key not in self._known:
-            series = np.full(len(runs), NO_SERIES)
-            found = find_series(x[calibrators], self._runs.iloc[runs[calibrators]]) if calibrators.any() else None
-            if found is not None:
-                series[calibrators] = found
-            self._known[key] = series
+            self._known[key] = _groups(self._runs.iloc[runs], x, calibrators, np.isin(sample_type, _SAMPLES))
         return self._known[key]
 
 
-def find_series(x: Floats, runs: pd.DataFrame) -> Ints | None:
-    """Number the series from 0, along `x` and the rows of `runs`; None if nothing tells them.
+def _groups(runs: pd.DataFrame, x: Floats, calibrators: Bools, samples: Bools) -> RunGroups:
+    series, description = np.full(len(runs), NO_SERIES), ""
+    if calibrators.any() and (found := find_series(x[calibrators], runs[calibrators])):
+        series[calibrators] = found.numbers
+        description = f"{len(np.unique(found.numbers))} from {found.source}"
+    for column in ("batch", "series"):
+        stated = runs[column].to_numpy(object)
+        is_known = column == "batch" or (stated[calibrators | samples] != "").all()
+        if is_known and len(set(stated[calibrators | samples])) > 1:
+            return RunGroups(series, _numbered(stated), description)
+    # Guessed series stand in for batches, unless there are samples, which nothing assigns to one.
+    return RunGroups(series, np.zeros_like(series) if samples.any() else series, description)
+
+
+def find_series(x: Floats, runs: pd.DataFrame) -> Series | None:
+    """Along `x` and the rows of `runs`; None if nothing tells them.
 
     A column of series comes first, then the batch, the order of acquisition, and the runs' names.
     """
@@ -45,12 +87,17 @@ def find_series(x: Floats, runs: pd.DataFrame) -> Ints | None:
     for column in ("series", "batch"):
         stated = runs[column].to_numpy(object)
         if (stated != "").all() and _spans_levels(numbers := _numbered(stated), level):
-            return numbers
-    for order in (acquisition_days(runs["acquired"]), runs["order"].to_numpy(float)):
+            return Series(numbers, f"the column {column.title()}")
+    orders = {
+        "the acquisition times": acquisition_days(runs["acquired"]),
+        "the run order": runs["order"].to_numpy(float),
+    }
+    for source, order in orders.items():
         passes = None if np.isnan(order).any() else _passes(order, level)
         if passes is not None:
-            return passes
-    return _from_names(runs["name"].to_numpy(object), level)
+            return Series(passes, source)
+    named = _from_names(runs["name"].to_numpy(object), level)
+    return None if named is None else Series(named, _NAMES)
 
 
 def _numbered(labels: Texts) -> Ints:

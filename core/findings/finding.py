@@ -36,7 +36,7 @@ class Finding:
     results
         The rows of the experiment's results that it concerns. Where that is whole curves, one row of each.
     variance
-        The squared CV of the scatter that the analytes share, or of the usual shift between series.
+        The squared CV of the scatter that the analytes share.
     """
 
     kind: Kind

@@ -53,8 +53,6 @@ class Screening:
         self._kept = {kind: np.zeros(count, np.bool_) for kind in self._left_out}
         self._pointed_out = {kind: np.zeros(count, np.bool_) for kind in _MARKED_RUNS}
         self._shared_variance = np.zeros(len(curves.experiment.analytes))
-        self._series_variance = np.zeros(len(curves.experiment.analytes))
-        self._series_differ = np.zeros(len(curves.experiment.analytes), np.bool_)
         analyte = curves.experiment.results["analyte"].to_numpy()
         self._affected = np.zeros(len(curves.experiment.analytes), np.bool_)
         for finding in self.findings:
@@ -68,9 +66,6 @@ class Screening:
                 self._pointed_out[finding.kind][results] = True
             elif finding.kind is Kind.SHARED_SCATTER:
                 self._shared_variance[analyte[results]] = finding.variance
-            elif finding.kind is Kind.SERIES_SHIFT:
-                self._series_variance[analyte[results]] = finding.variance
-                self._series_differ[analyte[results]] = True
 
     @classmethod
     def of(cls, curves: CurveSet, method_leaves_out: bool) -> "Screening":
@@ -106,8 +101,6 @@ class Screening:
             weak_reference=pointed_out[Kind.WEAK_REFERENCE],
             stray_peak=pointed_out[Kind.STRAY_PEAK],
             shared_variance=float(self._shared_variance[curve.analyte]),
-            series_variance=float(self._series_variance[curve.analyte]),
-            series_differ=bool(self._series_differ[curve.analyte]),
             note="; ".join(filter(None, [curve.note, *notes])),
             kept_faults=kept,
             flagged=curve.flagged or bool(kept or left_out[Kind.COLLAPSED_TOP].any()),

@@ -27,7 +27,7 @@ def series_shift(points: Points) -> list[Finding]:
     if not difference:
         return []
     results = tuple(replicates.drop_duplicates("curve")["result"].tolist())
-    return [Finding(Kind.SERIES_SHIFT, f"{difference} {_REMEDY}", results=results, variance=variance)]
+    return [Finding(Kind.SERIES_SHIFT, f"{difference} {_REMEDY}", results=results)]
 
 
 def _shared_shift(replicates: pd.DataFrame, run_names: np.ndarray) -> str:

@@ -151,6 +151,8 @@ class Method:
         How the limits are computed, for the help pane and the report.
     citation
         What to cite for the method.
+    revision
+        Raised whenever a change gives other limits for the same input and options. Every result records it.
     limits
         The limits that it defines, of 'lod' and 'lloq'. Only these can be the objective; the last is the default.
     options
@@ -170,7 +172,7 @@ class Method:
     plain_notes
         Notes that only inform. Any other flags the analyte for a check.
     exhaustive_sets
-        The fifth step tries every allowed set if there are at most this many. An instance may set its own.
+        The fifth step looks at every allowed set if there are at most this many.
     evidence
         The factor by which dropping one transition must lower the limit in the fifth step; 1.01 asks for 1%.
     """
@@ -178,6 +180,7 @@ class Method:
     title: ClassVar[str]
     description: ClassVar[str]
     citation: ClassVar[str] = ""
+    revision: ClassVar[int] = 1
     limits: ClassVar[tuple[str, ...]] = ("lod", "lloq")
     options: ClassVar[tuple[Option, ...]] = ()
     missing_as_zero: ClassVar[bool] = False
@@ -257,8 +260,8 @@ class Method:
         ranks = np.where(limits > 0, limits, np.inf)
         return np.hstack([limits, ranks])
 
-    def shortlist(self, sets: Bools) -> Bools:
-        """The promising rows of `sets` (S, T), if the method can tell cheaply. Cross-validation tries only these."""
+    def shortlist(self, sets: Bools, objective: str) -> Bools:
+        """The promising rows of `sets` (S, T), if the method can tell cheaply. The fifth step tries only these."""
         return sets
 
     def tie_order(self) -> list[int]:
@@ -301,6 +304,14 @@ class Method:
     def straight_range(self, members: Bools, error: float) -> tuple[float, float]:
         """The range in which one injection reads off a straight line within this error; NaN if there is none."""
         return math.nan, math.nan
+
+    def batch_lloq(self, members: Bools) -> float:
+        """The LLOQ if each batch brings its own standards; NaN if there is none, or if the method cannot tell."""
+        return math.nan
+
+    def uncalibrated(self, members: Bools) -> Bools:
+        """The runs (R,) that cannot be read, because their batch needs standards of its own and has too few."""
+        return np.zeros(len(self.curve.x), np.bool_)
 
     def best_error(self, members: Bools) -> float:
         """The smallest relative error of one injection at any level with peaks; NaN if none can be read."""

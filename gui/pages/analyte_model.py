@@ -17,7 +17,7 @@ from optimizer.search.result import AnalyteResult
 
 FILTERS = ("All", "With a limit", "Improved", "Flagged", "No limit", "Edited")
 #: The positions of the columns.
-NAME, ORIGINAL, OPTIMIZED, STATUS, ULOQ, GAIN, KEPT, PROTEIN, MZ, OTHER_LIMIT, VALIDATED_GAIN, QC_LLOQ, UNIT = range(13)
+NAME, ORIGINAL, OPTIMIZED, STATUS, ULOQ, GAIN, KEPT, PROTEIN, MZ, OTHER_LIMIT, BATCH_LLOQ, QC_LLOQ, UNIT = range(13)
 
 
 class AnalytesModel(TableModel):
@@ -58,8 +58,8 @@ class AnalytesModel(TableModel):
             self.columns[column].put(index, limit, result.span.sign_of(limit))
         sign, uloq = result.span.upper_limit(result.optimized, optimization.method_class.seeks_uloq)
         self.columns[ULOQ].put(index, uloq, sign)
-        self.columns[GAIN].put(index, result.gain(objective))
-        self.columns[VALIDATED_GAIN].put(index, result.validated_gain)
+        self.columns[GAIN].put(index, result.headline_gain(objective))
+        self.columns[BATCH_LLOQ].put(index, result.batch_lloq, result.span.sign_of(result.batch_lloq))
         self.columns[QC_LLOQ].put(index, result.qc_levels.lloq)
         self.columns[KEPT].put(index, result.chosen.sum())
         self.columns[STATUS].put(index, analyte_texts.short_status(result, is_edited))
@@ -81,6 +81,9 @@ class AnalytesModel(TableModel):
             return super().tip(item, column)
         if column == KEPT:
             return f"{result.chosen.sum()} of {len(result.chosen)} transitions"
+        if column == GAIN and self._optimization and result.expected_gain > 0:
+            on_standards = f"{result.gain(self._optimization.objective):.2f}-fold on these standards"
+            return on_standards + (f", {result.validated_gain:.2f}-fold on left-out ones" * (result.validated_gain > 0))
         if column == ORIGINAL:
             return str(result.original.status)
         return with_field_names(f"{analyte_texts.remarks(result)}\n{result.advice}".strip())
@@ -94,6 +97,7 @@ def _empty_columns(optimization: Optimization) -> list[Column]:
     curves, tips = optimization.curves, help_texts.COLUMNS
     limit, other_limit = optimization.objective.upper(), _other_limit(optimization.objective).upper()
     unit = f"\n({curves.units.common})" if curves.units.common else ""
+    gain = "Expected" if optimization.expects_gains else "Fold"
 
     def numbers(title: str, tip: str, style: str = "") -> Column:
         return Column(title, np.full(len(curves), np.nan), tip, style, signs=np.full(len(curves), "", object))
@@ -104,12 +108,12 @@ def _empty_columns(optimization: Optimization) -> list[Column]:
         numbers(f"Optimized\n{limit}{unit}", tips["Optimized"]),
         Column("Status", np.full(len(curves), "waiting", object), tips["Status"]),
         numbers(f"ULOQ{unit}", tips["ULOQ"]),
-        numbers("Fold\ngain", tips["Fold gain"]),
+        numbers(f"{gain}\ngain", tips[f"{gain} gain"]),
         numbers("Kept", tips["Kept"], style="{:.0f}"),
         Column("Protein", optimization.experiment.analytes["protein"].to_numpy(object)[curves.analytes]),
         Column("Precursor\nm/z", analyte_texts.precursor_mz(optimization), style="{:.4f}"),
         numbers(f"{other_limit}{unit}", f"The {other_limit} of the optimized set."),
-        numbers("Validated\ngain", tips["Validated gain"]),
+        numbers(f"Per-batch\nLLOQ{unit}", tips["Per-batch LLOQ"]),
         numbers(f"QC LLOQ{unit}", tips["QC LLOQ"]),
         Column("Unit", np.where(bool(unit), "", curves.units.by_analyte[curves.analytes])),
     ]

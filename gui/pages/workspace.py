@@ -97,7 +97,9 @@ class Workspace(QWidget):
         optimization = self._session.optimization
         if optimization is None:
             return
-        self.basis.setText(f"Method: {optimization.method_class.title}. {optimization.curves.description}")
+        curves = optimization.curves
+        series = f"Replicate series: {curves.assumed_series}."
+        self.basis.setText(f"Method: {optimization.method_class.title}. {curves.description} {series}")
         self.change.set_words("Change")
         units = optimization.curves.units
         has_units = any(units.by_analyte)

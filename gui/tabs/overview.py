@@ -82,8 +82,12 @@ class OverviewTab(LazyTab):
         results = [result for result in known if result.optimized.status.outcome is not Outcome.SKIPPED]
         before, after = (int(np.isfinite(limits).sum()) for limits in optimization.limits())
         improved = [result for result in results if result.improved(objective)]
-        gains = [gain for result in improved if (gain := result.gain(objective)) > 0]
-        typical = f"typically {np.median(gains):.1f}-fold" if gains else "from no limit"
+        gains = [gain for result in improved if (gain := result.headline_gain(objective)) > 0]
+        typical = (
+            f"{'expect' if optimization.expects_gains else 'typically'} {np.median(gains):.1f}-fold"
+            if gains
+            else "from no limit"
+        )
         flagged, lacking = sum(result.flagged for result in results), len(results) - after
         tiles = self.tiles
         tiles["With a limit"].show_figure(

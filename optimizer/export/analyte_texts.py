@@ -30,10 +30,12 @@ def uloq_text(optimization: Optimization, result: AnalyteResult) -> str:
 
 
 def further_figures(optimization: Optimization, result: AnalyteResult) -> str:
-    """What follows the original and the optimized limit: the interval, the ULOQ and the other limit."""
+    """What follows the original and the optimized limit: the gain, the interval, the ULOQ and the other limit."""
     span, (low, high) = result.span, result.interval
     other = "lod" if optimization.objective == "lloq" else "lloq"
     parts = []
+    if result.expected_gain > 0 and result.gain(optimization.objective) != 1:
+        parts.append(f"expected gain {result.expected_gain:.2f}-fold")
     if low > 0 and low != high:
         upper_end = number(high) if math.isfinite(high) else "above the top standard"
         of_what = "" if optimization.objective == "lloq" else " of the LLOQ"

@@ -39,7 +39,7 @@ def gain_plot(names: Sequence[str], before: Floats, after: Floats, limit: str, u
     y = np.where(has_limit, after, edge)
     groups = [
         _Group("Unchanged", has_limit & (after == before), GREY, "o"),
-        _Group("Improved", has_limit & (after < before), BLUE, "o"),
+        _Group("Lower", has_limit & (after < before), BLUE, "o"),
         _Group(f"No {limit} before", has_limit & ~had_limit, GREEN, "t"),
         _Group("Worse", had_limit & (y > x), VERMILION, "d"),
     ]

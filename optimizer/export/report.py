@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from core.findings.finding import Finding
+from core.errors import listing
+from core.findings.finding import Finding, Kind
 from core.methods.fit_quality import fit_caption, level_table
 from core.methods.plots import calibration_plot, profile_plot, share_plot
 from core.output.files import Writer
@@ -22,6 +23,8 @@ from optimizer.export.summary import summary
 from optimizer.optimization import Optimization
 from optimizer.search.reasons import in_todays_words
 from optimizer.search.result import AnalyteResult
+
+_LISTED_STRAYS = 3
 
 
 def report_writer(
@@ -55,7 +58,7 @@ def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Bloc
     yield Plots(overview_plots(optimization), height=0.42)
     names = optimization.curves.names
     sections = {
-        "Findings": [_finding_text(finding) for finding in findings],
+        "Findings": _finding_texts(findings, "Each analyte's page names its runs."),
         "Edits": [f"{names[index]}. {texts.edits_text(optimization, index)}" for index in sorted(optimization.edits)],
         "Warnings": run["warnings"],
         "Method": [optimization.method_class.description],
@@ -66,6 +69,18 @@ def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Bloc
             yield from map(Paragraph, paragraphs)
 
 
+def _finding_texts(findings: list[Finding], where_strays_are: str) -> list[str]:
+    """A paragraph for each, but one for all stray peaks if they are many."""
+    strays = sum(finding.kind is Kind.STRAY_PEAK for finding in findings)
+    if strays <= _LISTED_STRAYS:
+        return list(map(_finding_text, findings))
+    others = [_finding_text(finding) for finding in findings if finding.kind is not Kind.STRAY_PEAK]
+    return [
+        *others,
+        f"{strays:,} peaks lie at the wrong time. {where_strays_are} findings.csv has the times.",
+    ]
+
+
 def _finding_text(finding: Finding) -> str:
     fate = ", left out" if finding.left_out else ", kept" if finding.kind.can_be_left_out else ""
     return f"{finding.kind.title}{fate}: {finding.message}"
@@ -74,6 +89,7 @@ def _finding_text(finding: Finding) -> str:
 def _results_table(optimization: Optimization) -> Table:
     results, objective, units = optimization.finished, optimization.objective, optimization.curves.units
     other = "lod" if objective == "lloq" else "lloq"
+    gain_column = "expected_gain" if optimization.expects_gains else "gain"
 
     def row(index: int, result: AnalyteResult) -> dict[str, object]:
         limit_text, (low, high) = result.span.lower_limit_text, result.interval
@@ -86,7 +102,7 @@ def _results_table(optimization: Optimization) -> Table:
             "uloq": texts.uloq_text(optimization, result),
             other: limit_text(result.optimized.limit(other)) if result.optimized.limit(other) > 0 else "",
             "unit": "" if units.common else units.by_analyte[optimization.curves.analytes[index]],
-            "gain": result.gain(objective),
+            gain_column: result.headline_gain(objective),
             "kept": f"{result.chosen.sum()} of {len(result.chosen)}",
             "status": texts.short_status(result, index in optimization.edits),
         }
@@ -105,7 +121,8 @@ def _analyte(optimization: Optimization, index: int, findings: list[Finding]) ->
     unedited = optimization.curves[index]
     if unedited.excluded.any():
         yield Paragraph(f"Excluded in the input: {', '.join(unedited.run_names[unedited.excluded])}.")
-    yield from (Paragraph(_finding_text(finding)) for finding in findings)
+    stray_runs = [finding.replicate for finding in findings if finding.kind is Kind.STRAY_PEAK]
+    yield from map(Paragraph, _finding_texts(findings, f"They are in {listing(stray_runs, 12)}."))
     if not result.searched:
         return
     views = set_views(optimization.method(index), result.chosen, result)
@@ -125,7 +142,6 @@ def _key_figures(optimization: Optimization, index: int, unit: str) -> str:
         f"{objective.upper()} {before} → {after} {unit if result.optimized.limit(objective) > 0 else ''}".strip(),
         texts.further_figures(optimization, result),
         f"QC LLOQ {number(result.qc_levels.lloq)}" if result.qc_levels.lloq > 0 else "",
-        f"validated gain {number(result.validated_gain)}" if result.validated_gain > 0 else "",
         f"{result.chosen.sum()} of {len(result.chosen)} transitions kept",
     ]
     return " · ".join(filter(None, facts))

@@ -19,19 +19,19 @@ def summary(optimization: Optimization) -> str:
     source = optimization.experiment.source
     lines = [
         f"{source.name}: {counted(len(results), 'analyte')}, method {optimization.settings.method}.",
-        optimization.curves.description,
+        f"{optimization.curves.description} Replicate series: {optimization.curves.assumed_series}.",
         findings_summary(optimization.screening.findings),
         peaks_line(optimization),
         _limits_line(optimization),
-        _bend_line(results),
         _gain_line(results, optimization.objective),
+        _bend_line(results),
         _marks_line(optimization),
         _qc_line(results),
     ]
     failed = sum(result.optimized.status.outcome is Outcome.ERROR for result in results)
     if failed:
         lines.append(f"{counted(failed, 'analyte')} failed with an error; see their status, and run `lloq doctor`.")
-    return "\n".join(filter(None, [*lines, *_minimum_lines(optimization), *next_curve(results)]))
+    return "\n".join(filter(None, [*lines, _batch_line(results), *_minimum_lines(optimization), *next_curve(results)]))
 
 
 def _qc_line(results: list[AnalyteResult]) -> str:
@@ -46,7 +46,8 @@ def _qc_line(results: list[AnalyteResult]) -> str:
 def next_steps(optimization: Optimization) -> list[str]:
     """The lines of the summary that ask for something."""
     results = optimization.finished
-    lines = [peaks_line(optimization), *_minimum_lines(optimization), *next_curve(results), _qc_line(results)]
+    lines = [peaks_line(optimization), _batch_line(results), *_minimum_lines(optimization), *next_curve(results)]
+    lines.append(_qc_line(results))
     return list(filter(None, lines))
 
 
@@ -57,12 +58,24 @@ def _bend_line(results: list[AnalyteResult]) -> str:
     return f"Read off a power law, which Skyline lacks: {bent:,}. Their notes say what a straight line gives."
 
 
+def _batch_line(results: list[AnalyteResult]) -> str:
+    helped = sum("calibrate" in result.advised_settings for result in results)
+    if not helped:
+        return ""
+    return (
+        f"If each batch brings its own standards, {counted(helped, 'analyte')} would get an LLOQ or a much lower one; "
+        "set --calibrate to per-batch."
+    )
+
+
 def _minimum_lines(optimization: Optimization) -> list[str]:
     least = optimization.choice.min_transitions
-    stuck = sum(result.searched and 1 < len(result.rows) <= least for result in optimization.finished)
-    if not stuck:
-        return []
-    return [f"A minimum of {least} transitions leaves no choice for {counted(stuck, 'analyte')}; see their advice."]
+    searched = [result for result in optimization.finished if result.searched]
+    stuck = sum(1 < len(result.rows) <= least for result in searched)
+    costly = sum(len(result.rows) > least and "A minimum of" in result.advice for result in searched)
+    effects = {"leaves no choice": stuck, "costs much": costly}
+    said = " and ".join(f"{effect} for {counted(count, 'analyte')}" for effect, count in effects.items() if count)
+    return [f"A minimum of {least} transitions {said}; see their advice."] if said else []
 
 
 def _limits_line(optimization: Optimization) -> str:
@@ -77,16 +90,17 @@ def _limits_line(optimization: Optimization) -> str:
 
 
 def _gain_line(results: list[AnalyteResult], objective: str) -> str:
-    """Empty if no analyte has a gain."""
-    gains = np.array([result.gain(objective) for result in results])
-    if not np.isfinite(gains).any():
+    """Of the analytes whose limit has changed; empty if there are none."""
+    changed = [result for result in results if result.gain(objective) > 0 and result.gain(objective) != 1]
+    if not changed:
         return ""
-    line = f"Median gain in {objective.upper()}: {np.nanmedian(gains):.2f}-fold"
-    validated = np.array([result.validated_gain for result in results])
-    validated = validated[np.isfinite(validated)]
-    if len(validated):
-        line += f" (validated on left-out replicates: {np.median(validated):.2f}-fold)"
-    return line + "."
+    on_standards = f"{np.median([result.gain(objective) for result in changed]):.2f}-fold"
+    of_them = f"the median of the {len(changed):,} analytes" if len(changed) > 1 else "for the one analyte"
+    of_them += f" whose {objective.upper()} changed"
+    if not all(result.expected_gain > 0 for result in changed):
+        return f"Gain on these standards: {on_standards}, {of_them}. Expect less on new runs."
+    expected = np.median([result.expected_gain for result in changed])
+    return f"Gain to expect on new runs: {expected:.2f}-fold, {of_them} ({on_standards} on these standards)."
 
 
 def _marks_line(optimization: Optimization) -> str:

@@ -52,6 +52,9 @@ def analytes_table(optimization: Optimization) -> pd.DataFrame:
         unit=curves.units.by_analyte[curves.analytes],
         **peak_columns(optimization),
         **pd.DataFrame([result.qc_levels for result in results]).add_prefix("qc_"),
+        expected_gain=[result.expected_gain for result in results],
+        batch_lloq=[result.batch_lloq for result in results],
+        method_revision=[result.method_revision for result in results],
     )
 
 

@@ -1,7 +1,7 @@
 """What a project file is: a zip of Parquet tables and JSON, with the data, settings, plan, edits and results."""
 
 SUFFIX = ".lloq"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FORMAT_NAME = "lloq-project"
 #: All that is no table and no result, as one JSON object.
 HEADER_MEMBER = "project.json"

@@ -1,4 +1,4 @@
-"""Bring a project of format 1 up to format 2.
+"""Bring a project of format 1 or 2 up to today's.
 
 Format 1 holds the data and the results but no plan of the curves, so the plan is made again here by the rules that
 format 1 was saved under. The results then lie beside the curves that they came from.
@@ -75,6 +75,14 @@ def keep_straight(optimization: Optimization, saved_results: list[SavedResult | 
         if saved is not None and saved["trials"] is not None:
             for figures in (saved["original"], saved["optimized"]):
                 figures["details"].update(fit="linear", exponent=1.0, line_lloq=figures["lloq"])
+
+
+def add_revisions(
+    saved_results: list[SavedResult | None], method: str, format_version: int
+) -> list[SavedResult | None]:
+    """Formats 1 and 2 held revisions 1 and 2 of `profile`, the first of any other method, and no expected gains."""
+    added = {"method_revision": format_version if method == "profile" else 1, "expected_gain": None, "batch_lloq": None}
+    return [None if saved is None else {**saved, **added} for saved in saved_results]
 
 
 def _as_understood(experiment: Experiment) -> Experiment:

@@ -14,7 +14,7 @@ from core.curves.curve_set import CurveSet
 from core.curves.settings import CurveSettings
 from core.data.chromatogram import Chromatograms, PeakTimes
 from core.data.experiment import Experiment, Source
-from core.errors import InputError, LloqError
+from core.errors import InputError, LloqError, listing
 from core.readers.containers.decoding import zip_names
 from core.readers.containers.size_limits import check_cells, check_member
 from core.readers.skyd.store import SkydFile
@@ -31,7 +31,7 @@ from optimizer.project.format import (
     RESULTS_MEMBER,
     require,
 )
-from optimizer.project.migrations import keep_straight, plan_as_saved, upgraded_experiment
+from optimizer.project.migrations import add_revisions, keep_straight, plan_as_saved, upgraded_experiment
 from optimizer.project.saved_edits import restored_edits
 from optimizer.project.saved_findings import restored_findings
 from optimizer.project.saved_plan import PLAN_TABLES, SavedPlan, restored_plan
@@ -88,6 +88,8 @@ def open_project(path: Path) -> Optimization:
 def _optimization(project: _ProjectFile) -> Optimization:
     header = project.header
     saved_results = project.results()
+    if header["format_version"] < 3:
+        saved_results = add_revisions(saved_results, header["settings"]["method"], header["format_version"])
     curves = _curves(project, saved_results)
     edits = restored_edits(header["edits"], curves)
     is_format_1 = header["format_version"] == 1
@@ -104,6 +106,12 @@ def _optimization(project: _ProjectFile) -> Optimization:
         optimization.warnings.append(
             f"The limits are those saved by version {header['program_version']}. "
             f"The lines in the plots, and analytes that you edit, are computed by version {VERSION}."
+        )
+    revision = optimization.method_class.revision
+    if older := [str(saved) for saved in optimization.method_revisions if saved != revision]:
+        optimization.warnings.append(
+            f"The saved limits come from revision {listing(older)} of the method. An analyte that you edit, and all "
+            f"of them if you change a setting, get revision {revision}, whose limits can differ."
         )
     return optimization
 

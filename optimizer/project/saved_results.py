@@ -47,6 +47,9 @@ def restored_result(saved: SavedResult, curve: Curve) -> AnalyteResult:
         flagged=bool(saved["flagged"]),
         interval=Interval(_number(low), _number(high)),
         validated_gain=_number(saved["validated_gain"]),
+        expected_gain=_number(saved["expected_gain"]),
+        batch_lloq=_number(saved["batch_lloq"]),
+        method_revision=int(saved["method_revision"]),
         trial_sets=_trial_sets(saved["trial_sets"]),
         reasons=[str(reason) for reason in saved["reasons"]],
         # Format 1 has none of the following.

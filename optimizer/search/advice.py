@@ -13,10 +13,13 @@ from core.errors import counted, listing
 from core.findings.effects import StrayEffect
 from core.methods.base import FLAT, Figures, Method
 from core.methods.common.levels import by_level
+from core.output.plot import number
 from core.runtime.arrays import Bools, Floats
 
 _WIDER_CV_LIMITS = (0.25, 0.3, 0.35, 0.4, 0.5)
 _LEAST_LEVELS = 3
+#: A limit is worth another way of calibrating if that takes it to this share.
+_MUCH_LOWER = 0.5
 #: A limit is well bracketed by this many standard injections at or below twice its value.
 LEAST_LOW_INJECTIONS = 6
 NO_RESPONSE = "It does not respond. Check that it is in the standards, and that the right peak is integrated."
@@ -40,6 +43,10 @@ class Advice(NamedTuple):
 
     def after(self, sentence: str) -> "Advice":
         return self._replace(text=f"{sentence} {self.text}".strip())
+
+    def beside(self, other: "Advice") -> "Advice":
+        """Both texts, with the settings of the first that has any."""
+        return Advice(other.after(self.text).text, self.settings or other.settings)
 
 
 def advice_without_curve(status: Status) -> str:
@@ -67,7 +74,8 @@ def advice_without_limit(method: Method, members: Bools, figures: Figures, stray
         return Advice(f"Only {counted(len(with_peaks), 'level')} with peaks; add levels, such as {higher}.")
     if figures.status == FLAT:
         return Advice(NO_RESPONSE)
-    for_a_range = _separate_batches(method, members) or _range_at_wider_limit(method, members, levels[-1])
+    by_batch = advice_to_calibrate_batches(math.nan, method.batch_lloq(members), curve)
+    for_a_range = by_batch if by_batch.text else _range_at_wider_limit(method, members, levels[-1])
     if curve.shared_variance > 0 and curve.normalization == "none":
         shared = f"all analytes of a run scatter together, by {curve.shared_variance**0.5:.0%}"
         return (for_a_range or Advice()).after(f"Use an internal standard: {shared}.")
@@ -79,22 +87,17 @@ def advice_without_limit(method: Method, members: Bools, figures: Figures, stray
     return Advice(f"Its standards scatter too much at every level. Check the integration{whose}.")
 
 
-def _separate_batches(method: Method, members: Bools) -> Advice | None:
-    """If the series differ, and each has an LLOQ."""
-    curve = method.curve
-    if not (curve.series_differ and method.thorough):
-        return None
-    lloqs = []
-    for series in np.unique(curve.series[curve.standards & (curve.x > 0)]):
-        alone = curve.but(excluded=curve.excluded | (curve.series != series), shared_variance=0.0, series_variance=0.0)
-        lloqs.append(type(method)(alone, method.parameters).figures(members).lloq)
-    if np.isnan(lloqs).any():
-        return None
-    return Advice(
-        f"Its replicate series differ, and each on its own has an LLOQ of {max(lloqs):.3g} or lower. Give each series "
-        "its batch, and keep the batches separate.",
-        {"separate_batches": True},
-    )
+def advice_to_calibrate_batches(lloq: float, batch_lloq: float, curve: Curve) -> Advice:
+    """Empty unless the curve has batches or series, and a factor for each gives a limit or a much lower one."""
+    if (
+        len(np.unique(curve.batch_numbers[curve.standards])) < 2
+        or not batch_lloq > 0
+        or batch_lloq > _MUCH_LOWER * lloq
+    ):
+        return Advice()
+    instead = f", not {lloq:.3g}" if lloq > 0 else ""
+    text = f"If each batch brings its own standards, the LLOQ is {batch_lloq:.3g}{instead}: calibrate per batch."
+    return Advice(text, {"calibrate": "per-batch"})
 
 
 def _range_at_wider_limit(method: Method, members: Bools, top_standard: float) -> Advice | None:
@@ -107,7 +110,7 @@ def _range_at_wider_limit(method: Method, members: Bools, top_standard: float) -
         wider = type(method)(method.curve, {**method.parameters, "max_cv": max_cv}).figures(members)
         if wider.lloq > 0:
             top = wider.uloq if wider.uloq > 0 else top_standard
-            text = f"With a CV limit of {max_cv:.0%} it would have a range, from {wider.lloq:.3g} to {top:.3g}."
+            text = f"With a CV limit of {max_cv:.0%} it would have a range, from {wider.lloq:.3g} to {number(top)}."
             return Advice(text, {"max_cv": max_cv})
     return None
 

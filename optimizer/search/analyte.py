@@ -13,12 +13,19 @@ from core.analyses.quantification.readings import read_runs, sample_runs
 from core.curves.curve import Curve
 from core.data.status import Outcome, Status
 from core.methods.base import Figures, Method
-from core.methods.scores import NO_SCORE
+from core.methods.scores import NO_SCORE, score_set
 from core.methods.standard_span import StandardSpan
 from core.runtime.arrays import Bools
 from optimizer.edits import NO_EDIT, Edit, edited_curve
-from optimizer.search.advice import NO_RESPONSE, Advice, advice_without_curve, advice_without_limit, levels_to_add
-from optimizer.search.cross_validation import validated_gain
+from optimizer.search.advice import (
+    NO_RESPONSE,
+    Advice,
+    advice_to_calibrate_batches,
+    advice_without_curve,
+    advice_without_limit,
+    levels_to_add,
+)
+from optimizer.search.cross_validation import expected_gain, validated_gain
 from optimizer.search.goal import Goal, stated_goal, without_silent
 from optimizer.search.notes import add_note, repair_note
 from optimizer.search.qc_levels import qc_levels
@@ -32,8 +39,8 @@ from optimizer.search.steps import four_steps
 from optimizer.search.trace import NO_TRIAL, Trace
 from optimizer.settings import Choice
 
-#: A lower minimum count is suggested if it takes the limit to this share.
-_WORTH_A_WORD = 0.95
+#: A lower minimum count is suggested if it takes the limit to this share: where there is no choice, and where there is.
+_WORTH_A_WORD, _COSTS_MUCH = 0.95, 0.7
 
 
 def optimize_curve(
@@ -60,6 +67,7 @@ def optimize_curve(
         If the curve has repairs, the same without them.
     """
     result = _attempt(edited_curve(curve, edit), method, parameters, choice, edit)
+    result.method_revision = method.revision
     if unrepaired is not None:
         quick = replace(choice, validate=False)
         result.unrepaired_lloq = _attempt(
@@ -116,6 +124,8 @@ def _optimize(method: Method, choice: Choice, edit: Edit) -> AnalyteResult:
         # Cross-validation repeats the optimizer's choice, so it says nothing about a set made by hand.
         if not by_hand and result.optimized.limit(goal.objective) > 0:
             result.validated_gain = validated_gain(method, goal, choice.refine, changed=not chosen.all())
+    if method.thorough or result.validated_gain > 0:
+        result.expected_gain = expected_gain(result.gain(goal.objective), result.validated_gain)
     if cleaned := without_stray(method):
         members = chosen if by_hand else as_members(count, _choose(cleaned, stated, choice).trace.chosen)
         result.stray_effect = stray_effect(curve, result.optimized, cleaned.unchecked_figures(members))
@@ -147,31 +157,35 @@ def _add_advice(result: AnalyteResult, method: Method, stated: Goal, choice: Cho
     advice = _advice_on_the_minimum(result, method, stated, choice)
     if result.optimized.lloq > 0:
         result.qc_levels = qc_levels(method, result.chosen)
+        advice = advice.beside(advice_to_calibrate_batches(result.optimized.lloq, result.batch_lloq, method.curve))
     if math.isnan(result.optimized.lloq):
         result.best_error = method.best_error(result.chosen)
         first = advice_without_limit(method, result.chosen, result.optimized, result.stray_effect)
         if result.stray_peaks and result.stray_peaks.lloq_without > 0:
             first = Advice("Repair its stray peaks, here or in Skyline.")
-        both = Advice(advice.after(first.text).text, advice.settings or first.settings)
-        advice = first if first.text == NO_RESPONSE else both
+        advice = first if first.text == NO_RESPONSE else first.beside(advice)
     result.advice, result.advised_settings = advice.text, dict(advice.settings)
 
 
 def _advice_on_the_minimum(result: AnalyteResult, method: Method, stated: Goal, choice: Choice) -> Advice:
-    """Where the minimum count forbids any choice, what the next lower one would gain."""
-    count, objective = len(result.rows), stated.objective
-    if not (method.thorough and 1 < count <= stated.min_transitions):
+    """Where the minimum count forbids any choice or costs much, what the next lower one would gain."""
+    count, objective, minimum = len(result.rows), stated.objective, stated.min_transitions
+    kept = int(np.count_nonzero(result.chosen))
+    if not (method.thorough and 1 < kept <= minimum):
         return Advice()
-    forbids = f"A minimum of {stated.min_transitions} transitions leaves no choice"
+    has_choice = count > minimum
+    cost = f"A minimum of {minimum} transitions {'costs much' if has_choice else 'leaves no choice'}"
     now = result.optimized.limit(objective)
-    for least in range(count - 1, 0, -1):
+    for least in range(kept - 1, 0, -1):
         members = as_members(count, _choose(method, replace(stated, min_transitions=least), choice).trace.chosen)
-        limit = method.unchecked_figures(members).limit(objective)
-        if limit < _WORTH_A_WORD * now or (limit > 0 and math.isnan(now)):
+        limit = score_set(method, members).limit(objective)
+        if limit < (_COSTS_MUCH if has_choice else _WORTH_A_WORD) * now or (limit > 0 and math.isnan(now)):
             instead = "" if math.isnan(now) else f", not {now:.3g}"
-            text = f"{forbids}; with a minimum of {least} the {objective.upper()} would be {limit:.3g}{instead}."
+            text = f"{cost}; with a minimum of {least} the {objective.upper()} would be {limit:.3g}{instead}."
             return Advice(text, {"min_transitions": least})
-    return Advice(f"{forbids}, and a lower one would gain next to nothing.")
+        if np.count_nonzero(members) > least:  # a still lower minimum would not be used either
+            break
+    return Advice() if has_choice else Advice(f"{cost}, and a lower one would gain next to nothing.")
 
 
 def _result_of(method: Method, chosen: Bools, original: Figures) -> AnalyteResult:
@@ -185,6 +199,7 @@ def _result_of(method: Method, chosen: Bools, original: Figures) -> AnalyteResul
         original=original,
         optimized=optimized,
         interval=Interval(*method.interval(chosen)),
+        batch_lloq=method.batch_lloq(chosen),
         samples=read_runs(method, chosen, optimized, sample_runs(curve)),
         carried_over=method.carried_over(optimized),
         span=StandardSpan.of(curve),

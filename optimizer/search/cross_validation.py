@@ -16,6 +16,8 @@ from optimizer.search.sets import as_members, every_set
 from optimizer.search.steps import four_steps
 
 _SERIES = 3
+#: The most that luck adds to a gain, as a factor (docs/figures.md).
+_LUCK = 1.5
 
 
 def validated_gain(method: Method, goal: Goal, refined: bool, changed: bool = True) -> float:
@@ -53,6 +55,18 @@ def validated_gain(method: Method, goal: Goal, refined: bool, changed: bool = Tr
     top_standard = float(curve.x[curve.standards].max())
     before, after = (limit if limit > 0 else top_standard for limit in (original_limit, optimized_limit))
     return before / after
+
+
+def expected_gain(gain: float, validated: float) -> float:
+    """The gain to expect on new runs, from that on the standards and the validated one, which may be NaN.
+
+    The first is steady but holds the luck of the set that won, which is most of a small gain and little of a large one.
+    The second is fair but noisy. So the luck is taken out of the first, and the two are averaged.
+    """
+    if not gain > 1:
+        return gain
+    without_luck = gain ** (math.log(gain) / (math.log(gain) + math.log(_LUCK)))
+    return without_luck if math.isnan(validated) else min(math.sqrt(without_luck * validated), gain)
 
 
 def replicate_series(curve: Curve) -> Ints | None:
@@ -93,12 +107,10 @@ def _on_curve(method: Method, curve: Curve) -> Method:
 
 
 def _choose(method: Method, goal: Goal, refined: bool) -> Bools:
-    """The optimizer's set, found more cheaply: only the method's shortlist is tried, and no trace is kept."""
+    """The optimizer's set, found more cheaply, since no trace is kept."""
     candidates = every_set(method, goal) if refined else None
-    if candidates is not None:
-        candidates = method.shortlist(candidates)
-        if method.thorough:  # its ties go to the original, so the four steps are not needed to break them
-            return search(method, goal, None, candidates).best_set
+    if candidates is not None and method.thorough:  # its ties go to the original, so the four steps are not needed
+        return search(method, goal, None, candidates).best_set
     start = as_members(len(method.curve.transitions), four_steps(method, goal).chosen)
     if refined or method.thorough:
         return search(method, goal, start, candidates, explore=refined).best_set

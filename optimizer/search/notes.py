@@ -43,7 +43,7 @@ def _warnings(result: AnalyteResult, method: Method, goal: Goal, by_hand: bool) 
         warnings.append(f"worse than the original: the {limit} rises from {before:.3g} to {after:.3g}")
     elif math.isnan(after) and not math.isnan(before):
         warnings.append(f"worse than the original, which has an {limit} of {before:.3g}")
-    if result.improved(goal.objective) and not by_hand:
+    if result.lowered(goal.objective) and not by_hand:
         if result.validated_gain <= 1:
             warnings.append("the gain did not hold on left-out replicates")
         elif math.isnan(result.validated_gain) and method.thorough:

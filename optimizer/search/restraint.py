@@ -9,9 +9,12 @@ from optimizer.search.goal import Goal
 from optimizer.search.sets import as_members
 from optimizer.search.trace import SearchStep, Trace
 
+#: A smaller gain on the standards is mostly luck.
+_LEAST_GAIN = 1.1
+
 
 def hold_back(method: Method, goal: Goal, trace: Trace) -> None:
-    """Put the marked set in place of the trace's, where that is no better. `goal` is as the user stated it."""
+    """Put the marked set in place of the trace's, where that is hardly better. `goal` is as the user stated it."""
     marked = method.curve.marked.copy()
     marked[list(goal.pinned_in)] = True
     marked[list(goal.pinned_out)] = False
@@ -19,7 +22,7 @@ def hold_back(method: Method, goal: Goal, trace: Trace) -> None:
     if (found == marked).all() or not goal.allows(marked[None])[0]:
         return
     marked_limit = _limit(method, marked, goal)
-    if _limit(method, found, goal) < marked_limit:
+    if _LEAST_GAIN * _limit(method, found, goal) < marked_limit:
         return
 
     for transition, evidence in method.interference().items():

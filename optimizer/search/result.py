@@ -15,6 +15,9 @@ from core.methods.standard_span import NO_STANDARDS, StandardSpan
 from core.runtime.arrays import Bools, Floats, Ints
 from optimizer.search.qc_levels import NO_QC_LEVELS, QcLevels
 
+#: A smaller gain would not be noticed.
+_NOTICEABLE = 1.05
+
 
 class TrialLimits(NamedTuple):
     """The limits of the trials that decided on one transition; NaN for a trial that was not made, or had none.
@@ -65,6 +68,12 @@ class AnalyteResult:
         That of the optimized LLOQ.
     validated_gain
         The gain on left-out replicates; NaN if it was not, or could not be, measured.
+    expected_gain
+        The gain to expect on new runs; NaN unless both limits exist, or if the method cannot tell.
+    batch_lloq
+        The LLOQ of the chosen set if each batch brings its own standards.
+    method_revision
+        That of the method when it gave these figures.
     ranks : (T,) int or None
         Each transition's rank on its own, from 1 for the best.
     trials : (T, 8) float or None
@@ -109,6 +118,9 @@ class AnalyteResult:
     flagged: bool = False
     interval: Interval = NO_INTERVAL
     validated_gain: float = math.nan
+    expected_gain: float = math.nan
+    batch_lloq: float = math.nan
+    method_revision: int = 1
     ranks: Ints | None = None
     trials: Floats | None = None
     trial_sets: dict[int, TrialSets] = field(default_factory=dict)
@@ -147,7 +159,15 @@ class AnalyteResult:
         after = self.optimized.limit(objective)
         return self.original.limit(objective) / after if after > 0 else math.nan
 
+    def headline_gain(self, objective: str) -> float:
+        """The gain to expect; where that is not known, the one on the standards."""
+        return self.expected_gain if self.expected_gain > 0 else self.gain(objective)
+
     def improved(self, objective: str) -> bool:
+        """Whether the limit is lowered, and is expected to be so on new runs too."""
+        return self.lowered(objective) and not (self.validated_gain <= 1 or self.expected_gain < _NOTICEABLE)
+
+    def lowered(self, objective: str) -> bool:
         """Whether the limit is lower than it was, or exists only now."""
         before = self.original.limit(objective)
         after = self.optimized.limit(objective)

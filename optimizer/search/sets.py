@@ -23,7 +23,7 @@ def as_members(count: int, transitions: Sequence[int]) -> Bools:
 
 
 def every_set(method: Method, goal: Goal) -> Bools | None:
-    """All allowed sets, or None if they are too many for this method to try."""
+    """All allowed sets that the method finds worth a try, or None if they are too many to look at."""
     count = len(method.curve.transitions)
     free = [transition for transition in method.tie_order() if not goal.is_pinned(transition)]
     if len(free) > _MOST_FREE_TRANSITIONS:
@@ -37,11 +37,11 @@ def every_set(method: Method, goal: Goal) -> Bools | None:
 
     subsets = _subsets(len(free), least_free, most_free)
     if len(free) == count:  # without pins, the columns only need to go back into the curve's order
-        return subsets.take(np.argsort(free), axis=1)
+        return method.shortlist(subsets.take(np.argsort(free), axis=1), goal.objective)
     sets = np.zeros((len(subsets), count), np.bool_)
     sets[:, list(goal.pinned_in)] = True
     sets[:, free] = subsets
-    return sets
+    return method.shortlist(sets, goal.objective)
 
 
 @lru_cache(maxsize=64)
@@ -65,4 +65,4 @@ def neighbours(method: Method, goal: Goal, members: Bools, swapping: bool) -> Bo
         additions = changes[~members[order]]
         changes = (drops[:, None] | additions[None, :]).reshape(-1, count)
     sets = members ^ changes
-    return sets[goal.allows(sets)]
+    return method.shortlist(sets[goal.allows(sets)], goal.objective)

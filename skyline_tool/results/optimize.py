@@ -29,7 +29,8 @@ class OptimizeResult(Result):
     ----------
     analytes : DataFrame
         A row for each analyte, or for each analyte and batch with `separate_batches`. It holds the original and the
-        optimized limits. `gain` is their ratio, so 2 means that the limit was halved.
+        optimized limits. `gain` is their ratio, so 2 means that the limit was halved, and `expected_gain` is what to
+        expect of it on new runs.
     transitions : DataFrame
         A row for each transition, with its new mark in `quantitative` and the `reason` for it.
     samples : DataFrame

@@ -47,11 +47,12 @@ class Fits:
         self.curves = curves
         self.methods = list(dict.fromkeys(methods))
         self.detailed = detailed
-        self.warnings = [*curves.warnings, *unused_options(self.methods, options)]
         document = curves.experiment.document
         self._setups = {
             name: MethodSetup(method_class(name), parameters_of(name, options, document)) for name in self.methods
         }
+        self.warnings = curves.warnings_under(*(setup.parameters for setup in self._setups.values()))
+        self.warnings += unused_options(self.methods, options)
         screening = Screening(curves, find_faults(curves))
         self._screenings = {
             name: screening.for_method(setup.method_class.leaves_out_faults) for name, setup in self._setups.items()
@@ -116,12 +117,14 @@ class Fits:
 
     def _record(self) -> dict[str, Any]:
         parameters = {name: setup.parameters for name, setup in self._setups.items()}
+        revisions = {name: setup.method_class.revision for name, setup in self._setups.items()}
         if self.detailed:
             command = "fit"
-            settings = {"method": self.methods[0], **parameters[self.methods[0]]}
+            (name,) = self.methods
+            settings = {"method": name, "method_revision": revisions[name], **parameters[name]}
         else:
             command = "compare"
-            settings = {"methods": parameters}
+            settings = {"methods": parameters, "method_revisions": revisions}
         return run_record(
             command,
             self.curves.experiment.source,

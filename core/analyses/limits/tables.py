@@ -34,7 +34,7 @@ def figures_table(
     rows = []
     for index in sorted(range(len(names)), key=lambda index: names[index]):
         for method in setups:
-            rows.append(_figures_row(names[index], method, parameters[method], fits[method][index]))
+            rows.append(_figures_row(names[index], method, setups[method], parameters[method], fits[method][index]))
     return pd.DataFrame(rows)
 
 
@@ -42,7 +42,7 @@ def _parameters_text(setup: MethodSetup) -> str:
     return " ".join(f"{name}={value}" for name, value in setup.parameters.items())
 
 
-def _figures_row(name: str, method: str, parameters: str, fit: Fit) -> dict[str, object]:
+def _figures_row(name: str, method: str, setup: MethodSetup, parameters: str, fit: Fit) -> dict[str, object]:
     figures = fit.figures
     return {
         "peptide": name,
@@ -59,6 +59,7 @@ def _figures_row(name: str, method: str, parameters: str, fit: Fit) -> dict[str,
         "parameters": parameters,
         "LOQ_low": fit.interval.low,
         "LOQ_high": fit.interval.high,
+        "method_revision": setup.method_class.revision,
         **figures.details,
     }
 
@@ -84,6 +85,8 @@ def detail_tables(screening: Screening, fits: Sequence[Fit]) -> dict[str, pd.Dat
 def fits_summary(curves: CurveSet, setups: Mapping[str, MethodSetup], fits: Mapping[str, Sequence[Fit]]) -> str:
     """A line on the input, and one on each method."""
     lines = [f"{curves.experiment.source.name}: {counted(len(curves), 'analyte')}. {curves.description}"]
+    if any("calibrate" in setup.parameters for setup in setups.values()):
+        lines[0] += f" Replicate series: {curves.assumed_series}."
     for method, setup in setups.items():
         counts = _counts(setup.method_class.limits, fits[method])
         lines.append(f"{method}: {', '.join(counts)}.")

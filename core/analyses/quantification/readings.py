@@ -59,6 +59,6 @@ def read_runs(method: Method, members: Bools, figures: Figures, which: Bools) ->
     signal_by_run[points.runs] = points.y
     signal = signal_by_run[which]
     concentration = method.concentration(figures, signal)
+    unreadable = unreadable_runs(method.curve) | method.curve.lost_reference | method.uncalibrated(members)
     # Without a peak there is nothing to read, wherever the line's intercept would put a signal of 0.
-    unreadable = (unreadable_runs(method.curve) | method.curve.lost_reference)[which] | (signal == 0)
-    return Readings(signal, np.where(unreadable, np.nan, concentration))
+    return Readings(signal, np.where(unreadable[which] | (signal == 0), np.nan, concentration))

@@ -74,6 +74,7 @@ def statuses(part: CurveReadings, concentration: Floats) -> Texts:
         "not read: its reference is lost": curve.lost_reference[part.which],
         "no peak, or a missing or truncated one": no_peak,
         "no range": np.full(count, not has_range),
+        "not read: its batch has too few standards": np.isnan(concentration) & ("batches" in figures.details),
         "no concentration": np.isnan(concentration),
         "below the LLOQ": concentration < figures.lloq,
         "no higher than a blank with carry-over": concentration <= figures.details.get("carry_over", -np.inf),

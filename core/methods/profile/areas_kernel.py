@@ -45,14 +45,14 @@ def _run_factor(reference: Floats, run: int, means: Floats, weights: Floats) -> 
     return total / total_weight if total > 0 else np.nan
 
 
-def divide_by_reference(area: Floats, reference: Floats) -> Floats:
+def divide_by_reference(area: Floats, reference: Floats) -> tuple[Floats, Floats]:
     """Divide both tables by each run's reference factor, in which noisy partners count little.
 
-    Returns the mean of each transition's reference.
+    Returns the mean of each transition's reference, and its variance.
     """
     means, weights, next_means, squared_cvs, of_strong = np.zeros((5, area.shape[1]))
     _divide_by_reference(area, reference, means, weights, next_means, squared_cvs, of_strong)
-    return means
+    return means, squared_cvs * means**2
 
 
 @in_place_kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.methods.profile.response import Response
+from core.methods.profile.model import NoiseModel
 
 #: Its background must be this many times the usual transition's, as an area and as a concentration.
 _TIMES_USUAL_AREA, _TIMES_USUAL_CONCENTRATION = 3.0, 5.0
@@ -10,9 +10,8 @@ _TIMES_USUAL_AREA, _TIMES_USUAL_CONCENTRATION = 3.0, 5.0
 _SHARE_OF_LOWEST = 0.5
 
 
-def interference(response: Response, names: np.ndarray) -> dict[int, str]:
+def interference(model: NoiseModel, names: np.ndarray) -> dict[int, str]:
     """The evidence in words, by each such transition's position in the curve, worst first."""
-    model = response.model
     own, x = model.transitions, model.fit.levels["x"]
     slope, background = np.maximum(own["slope"], 0), own["background"]
     disturbance = np.maximum(background, 0) + np.sqrt(own["floor"])
@@ -26,7 +25,7 @@ def interference(response: Response, names: np.ndarray) -> dict[int, str]:
     clear &= background > _SHARE_OF_LOWEST * slope.sum() * x[x > 0][0]
     evidence = {}
     for t in sorted(np.flatnonzero(clear).tolist(), key=lambda t: -background[t]):
-        worth = response.concentration(background[t] / slope.sum())
+        worth = background[t] / slope.sum()
         evidence[int(model.order[t])] = (
             f"{names[model.order[t]]} has {background[t] / usual_area:.0f} times the usual transition's background, "
             f"which reads as a concentration of {worth:.3g}"

@@ -1,43 +1,20 @@
-"""A curve's standards and blanks with their fitted noise model: what the kernels need to judge any set."""
+"""One analyte's noise model, fitted to all its transitions, and what it expects of any set of them."""
 
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from core.curves.curve import Curve
 from core.methods.common.ordering import data_order
 from core.methods.profile.areas_kernel import divide_by_reference, fill_non_detections
+from core.methods.profile.expected_kernel import expected_limits
 from core.methods.profile.model_kernel import carry_over, fit_model, resample_model
-from core.methods.profile.records_kernel import LIMITS, Records
-from core.methods.profile.set_kernel import RunScatter, judge_sets, rough_limits
-from core.methods.profile.warm_up import JUDGING
+from core.methods.profile.records_kernel import Records
+from core.methods.profile.set_kernel import LEAST_LEVELS, Standards
 from core.runtime.arrays import Bools, Floats
 
 RESAMPLES = 20
-_LEAST_LEVELS = 3
 _NO_PARTNERS: Floats = np.empty((0, 0))
-_NO_MEANS: Floats = np.empty(0)
-
-
-class Versions(NamedTuple):
-    """The model's variances and each run's weight, with a row for the fit or for each of its resamples."""
-
-    transitions: Records
-    shared: Records
-    run_weights: Floats
-
-
-class Judgement(NamedTuple):
-    #: Versions × sets, of the type LIMITS.
-    limits: Records
-    #: Those of the last set in the last version, of the type SET_LEVEL.
-    levels: Records
-
-    @property
-    def scores(self) -> Floats:
-        """Versions × sets × the four columns of `Method.scores`."""
-        return self.limits.view(np.float64).reshape(*self.limits.shape, LIMITS.itemsize // 8)[..., :4]
 
 
 @lru_cache(maxsize=64)
@@ -45,11 +22,6 @@ def _run_weights(seed: int, runs: int) -> Floats:
     """Rubin's Bayesian bootstrap, which never loses a whole level."""
     draws = np.random.default_rng(seed).exponential(size=(RESAMPLES, runs))
     return draws / draws.mean(1, keepdims=True)
-
-
-@lru_cache(maxsize=64)
-def _equal_weights(runs: int) -> Floats:
-    return np.ones((1, runs))
 
 
 class NoiseModel:
@@ -71,10 +43,12 @@ class NoiseModel:
         What turns a slope of the tables into one of the curve's signal.
     fit
         The fitted model.
+    standards
+        The areas and the model, as the fit of a set takes them.
     """
 
-    def __init__(self, curve: Curve, max_cv: float, seed: int, run_scatter: RunScatter) -> None:
-        self.max_cv, self.seed, self.run_scatter = max_cv, seed, run_scatter
+    def __init__(self, curve: Curve, seed: int) -> None:
+        self.seed = seed
         self.order, self.runs = data_order(curve, curve.calibrators.nonzero()[0])
         self.carried_over = self.runs[:0]
         self._fit(curve)
@@ -86,56 +60,43 @@ class NoiseModel:
 
     def _fit(self, curve: Curve) -> None:
         x, cells = curve.x[self.runs], (self.order, self.runs[:, None])
-        self.usable = len({*x.tolist()} - {0.0}) >= _LEAST_LEVELS
+        self.usable = len({*x.tolist()} - {0.0}) >= LEAST_LEVELS
         self.area = area = curve.area[cells]
         self.gaps = fill_non_detections(area, x)
         self.filled = area.copy()
         if not self.usable:
             return
-        self._partners, self._partner_means = _NO_PARTNERS, _NO_MEANS
+        partners = _NO_PARTNERS
+        means: Floats = np.zeros(len(self.order))
+        variances = means
         if curve.reference is not None:
-            reference = curve.reference[cells]
-            self._partner_means = divide_by_reference(area, reference)
-            self._partners = reference.T.copy()
+            partners = curve.reference[cells]
+            means, variances = divide_by_reference(area, partners)
         elif curve.divisor is not None:
             area /= curve.divisor[self.runs, None]
         if not curve.tolerates_gaps:
             area[curve.truncated[cells]] = np.nan
         self.area_scale = float(np.fmax.reduce(np.abs(area), None, initial=0.0)) or 1.0
         area /= self.area_scale
-        self.fit = fit_model(area, x)
-        self.transitions = self.fit.transitions[0]
-        self._fitted = Versions(self.fit.transitions, self.fit.shared, _equal_weights(len(x)))
+        self.fit = fit = fit_model(area, x)
+        self.transitions = fit.transitions[0]
+        self.transitions["reference"], self.transitions["reference_variance"] = means, variances
+        self.standards = Standards(area, partners, fit.level_of, fit.levels, self.transitions, fit.shared, fit.hidden)
 
     @cached_property
-    def _resamples(self) -> Versions:
+    def _resamples(self) -> tuple[Records, Records]:
+        """The transitions and what they share, with a row for each resample."""
         fit, weights = self.fit, _run_weights(self.seed, len(self.runs))
         transitions, shared = fit.transitions.repeat(RESAMPLES + 1, 0), fit.shared.repeat(RESAMPLES + 1)
         resample_model(self.area, weights, fit.level_of, fit.levels.copy(), transitions, shared)
-        return Versions(transitions, shared, weights)
+        return transitions[:RESAMPLES], shared[:RESAMPLES]
 
-    def judge(self, sets: Bools, resampled: bool = False, max_cv: float | None = None) -> Judgement:
-        """`sets` is sets × transitions, in the curve's order."""
-        JUDGING.wait()
-        fit, versions = self.fit, self._resamples if resampled else self._fitted
-        limits, levels = judge_sets(
-            sets.take(self.order, 1),
-            fit.peaks,
-            fit.hidden,
-            self._partners,
-            self._partner_means,
-            fit.level_of,
-            fit.levels,
-            versions.transitions,
-            versions.shared,
-            versions.run_weights,
-            self.run_scatter,
-            max_cv or self.max_cv,
-        )
-        return Judgement(limits, levels)
+    def expected_limits(self, sets: Bools, max_cv: float, resampled: bool = False) -> Floats:
+        """The LOD and the LLOQ of each set (versions × sets × 2), by the fit or by each of its resamples.
 
-    def rough_limits(self, sets: Bools) -> Floats:
-        """Each set's LLOQ by the model's variances alone, without looking at its summed areas; inf if it has none."""
-        limits = np.empty(len(sets))
-        rough_limits(sets.take(self.order, 1), self.transitions, self.fit.shared, self.max_cv, limits)
+        `sets` is sets × transitions, in the curve's order.
+        """
+        transitions, shared = self._resamples if resampled else (self.fit.transitions, self.fit.shared)
+        limits = np.empty((len(shared), len(sets), 2))
+        expected_limits(sets.take(self.order, 1), transitions, shared, self.fit.hidden, self.fit.levels, max_cv, limits)
         return limits

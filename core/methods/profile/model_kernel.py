@@ -30,8 +30,7 @@ _FLATTENS = 0.8
 class FittedModel(NamedTuple):
     """`transitions` and `shared` have a leading axis of versions: here only the fit itself."""
 
-    #: Transitions × runs: the areas with each zero filled in, and how much of them was filled in.
-    peaks: Floats
+    #: Transitions × levels: the mean area that the zeros are expected to hide.
     hidden: Floats
     level_of: Ints
     levels: Records
@@ -78,9 +77,9 @@ def fit_model(area: Floats, x: Floats) -> FittedModel:
     level_of, levels = np.zeros(runs, np.uint32), np.zeros(runs, LEVEL)
     transitions, shared = np.zeros((1, count), TRANSITION), np.zeros(1, SHARED)
     work, evidence, spare = np.zeros(count, WORK), np.zeros(1, EVIDENCE), np.zeros((3, runs))
-    peaks, hidden = np.zeros((count, runs)), np.zeros((count, runs))
-    level_count = _fit_model(area, x, level_of, levels, transitions[0], shared, work, evidence, spare, peaks, hidden)
-    return FittedModel(peaks, hidden, level_of, levels[:level_count], transitions, shared)
+    hidden = np.zeros((count, runs))
+    level_count = _fit_model(area, x, level_of, levels, transitions[0], shared, work, evidence, spare, hidden)
+    return FittedModel(hidden, level_of, levels[:level_count], transitions, shared)
 
 
 @in_place_kernel
@@ -94,7 +93,6 @@ def _fit_model(
     work: Records,
     evidence: Records,
     spare: Floats,
-    peaks: Floats,
     hidden: Floats,
 ) -> int:
     """All but `area` and `x` come as zeros. Returns how many of `levels` are used."""
@@ -118,9 +116,10 @@ def _fit_model(
 
     for t in range(count):
         for run in range(runs):
-            expected = transitions[t].slope * levels[level_of[run]].amount + transitions[t].background
-            peaks[t, run] = filled(area[run, t], expected, shared.threshold)
-            hidden[t, run] = peaks[t, run] if area[run, t] == 0 else 0.0
+            if area[run, t] == 0:
+                level = levels[level_of[run]]
+                expected = transitions[t].slope * level.amount + transitions[t].background
+                hidden[t, level_of[run]] += filled(area[run, t], expected, shared.threshold) / level.runs
     return level_count
 
 

@@ -2,12 +2,32 @@
 
 import numpy as np
 
+from core.curves.curve import Points
+from core.methods.base import Figures
 from core.runtime.arrays import Floats
 
 #: A standard that is read worse than this, or not at all, counts as this much.
 _WORST_READING = 0.5
 #: A fit with a third parameter must read the standards this much better.
 _THIRD_PARAMETER = 1.1
+#: Limits within this share of each other are much the same.
+_SAME_LLOQ = 0.1
+
+
+def bend_remark(figures: Figures, standards: Points) -> str:
+    """What a user of Skyline should know of an LLOQ that was read off a power law."""
+    details = figures.details
+    bend = f"read off a power law (exponent {details['exponent']:.2f})"
+    line_lloq, line_uloq = details["line_lloq"], details["line_uloq"]
+    ends_sooner = line_uloq < np.nan_to_num(figures.uloq, nan=np.inf)
+    if abs(line_lloq / figures.lloq - 1) < _SAME_LLOQ and not ends_sooner:
+        return f"{bend}; a straight line gives much the same LLOQ"
+    line = f"the LLOQ is {line_lloq:.3g}" if line_lloq > 0 else "there is no LLOQ"
+    if ends_sooner:
+        line += f" and the ULOQ {line_uloq:.3g}"
+    x, y, _ = standards
+    in_range = (x >= figures.lloq) & ~(x > figures.uloq) & (y > 0)
+    return f"{bend}; off a straight line {line}; Skyline's nearest fit is {nearest_fit(x[in_range], y[in_range])}"
 
 
 def nearest_fit(x: Floats, y: Floats) -> str:

@@ -293,7 +293,6 @@ def _update_variances(
         own.response = _shrunk(
             own.response, sums.response_squares, sums.response_freedom, usual_response, RESPONSE_PRIOR
         )
-    shared.freedom = shared.injection * evidence.injection_freedom + shared.recovery * evidence.recovery_freedom
     shared.counting = _shrunk(
         shared.counting, evidence.counting_squares, evidence.counting_freedom, shared.counting, COUNTING_PRIOR
     )

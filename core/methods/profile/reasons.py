@@ -28,7 +28,7 @@ def faults(model: NoiseModel, chosen: Bools, lloq: float, unpaired: Bools) -> di
     has_signal = np.count_nonzero(level_sums, axis=0).tolist()
     found = {}
     for t in (~kept).nonzero()[0].tolist():
-        slope, background, floor, response, spikes = own[t].item()
+        slope, background, floor, response, spikes, *_ = own[t].item()
         share = slope / kept_slope if kept_slope > 0 else 0.0
         if not has_signal[t]:
             fault = "no signal in any standard"

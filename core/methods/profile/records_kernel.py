@@ -24,6 +24,8 @@ TRANSITION = _record(
     "floor",  # the variance of its area without any analyte
     "response",  # the squared CV of its signal
     "spikes",  # the mean square of rare rises, beyond the other variances
+    "reference",  # the mean area of its partner in a ratio,
+    "reference_variance",  # and the variance of that area beyond the run's factor
 )
 
 #: What all transitions of an analyte share.
@@ -32,7 +34,6 @@ SHARED = _record(
     "injection",  # the squared CV of the factor on a whole run
     "recovery",  # the squared CV of the factor on a run's signal, times the concentration
     "matrix",  # the squared CV of the factor on a run's backgrounds
-    "freedom",  # the degrees of freedom behind `injection` and `recovery`
     "threshold",  # the smallest area that was reported
 )
 
@@ -61,27 +62,49 @@ EVIDENCE = _record(
     *("recovery_squares", "recovery_freedom", "matrix_squares", "matrix_freedom"),
 )
 
-#: One level at which a set of transitions has a summed area.
+#: One run in which a set of transitions has a signal.
+POINT = _record(
+    "x",
+    "log_share",  # the logarithm of x ÷ the top standard; 0 in a blank
+    "power",  # that share, to the power of the exponent
+    "batch",
+    "measured",  # the signal
+    "signal",  # the same, divided by its batch's factor
+    "say",  # 1, or less for a zero
+    "variance",
+    "weight",
+    "leverage",
+    "miss",  # how far it reads from x, as a share of x
+)
+
+#: One of the four terms in the variance of a set's signal.
+TERM = _record(
+    *("variance", "usual", "squares", "freedom"),
+    "allowance",  # what the next injection gets on top, for the variance being known from few
+)
+FLOOR, COUNTING, PROPORTIONAL, TOP = range(4)
+
+#: One batch, whose signals are `factor` times those of the mean batch.
+BATCH = _record("factor", "variance", "information", "pull")  # the variance is that of the factor
+
+#: One level of standards, as a set's curve reads it.
 SET_LEVEL = _record(
     "x",
-    "amount",
-    "count",
-    "mean",
-    "squares",  # of the replicates around their mean
-    "smallest",
-    "peaks",  # how many of the injections have one
-    "lost",  # the mean square of the area that zeros hide
-    "model_variance",  # of one injection, by the noise model
-    "variance",  # the same, raised where the replicates scatter more
-    "weight",  # of the mean
-    "error",  # the root mean square error of one injection, as a concentration
+    "power",
+    "has_peaks",  # 1 if most of its injections have one
+    "clear_miss",  # the share by which most of them are off to one side, less what chance explains
+    "high_power",  # what its mean signal + 1 SD reads, as a power
 )
 
 #: What comes of one set. The first four fields are its score.
-LIMITS = _record(
-    *("lod", "lloq", "lod_rank", "lloq_rank", "lob", "uloq", "slope", "intercept"),
+FIT = _record(
+    *("lod", "lloq", "lod_rank", "lloq_rank", "lob", "uloq"),
     "solved_lloq",  # before it is held to the lowest standard
-    "standard_levels",
-    "best_error",  # the smallest relative error of one injection at any level
-    "bends",  # 1 if one straight line does not fit all levels
+    "best_error",  # the smallest relative error of one injection at any level with peaks
+    *("points", "levels"),  # how many there are
+    *("top", "background", "scale", "exponent"),  # signal = background + scale × (x ÷ top) ^ exponent
+    *("mean_power", "mean_variance", "scale_variance"),  # which give the variance of that curve
+    *("floor", "counting", "proportional", "top_miss"),  # the terms in the variance of the next injection
+    "between_batches",  # the variance of the batches' factors
+    "reference",  # the set's mean reference area, by which its signals are multiplied; 1 without a ratio
 )

@@ -1,216 +1,116 @@
-"""Sum a set of transitions level by level, give each level its variance, and find the set's limits."""
+"""Sum each set of transitions, fit the sum, and find its limits."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.profile.range_kernel import NoiseAtZero, find_limits
-from core.methods.profile.records_kernel import LIMITS, SET_LEVEL, Record, Records
+from core.methods.profile.expected_kernel import expected_lloq, expected_lod, expected_of
+from core.methods.profile.fit_kernel import fit_curve
+from core.methods.profile.range_kernel import clear_limits, find_limits
+from core.methods.profile.records_kernel import Record, Records
 from core.runtime.arrays import Bools, Floats, Ints
 from core.runtime.compiled import in_place_kernel, subroutine
 
-
-class SetReference(NamedTuple):
-    """A set's mean reference area, and its squared CV between replicates."""
-
-    mean: float
-    squared_cv: float
+LEAST_LEVELS = 3
+#: A level without any peak counts as about this many injections.
+_ZERO = 0.3
 
 
-class RunScatter(NamedTuple):
-    """What is known of the runs beyond one analyte's noise model, as squared CVs."""
+class Standards(NamedTuple):
+    """A curve's standards and blanks, lowest first, with their noise model."""
 
-    #: The scatter that all analytes of a run share, which no analyte can be below but by luck.
-    least: float
-    #: What a new series adds to the error, beyond the scatter between the replicates.
-    between_series: float
+    #: Runs × transitions. `partners` is empty without a reference label.
+    area: Floats
+    partners: Floats
+    level_of: Ints
+    levels: Records
+    transitions: Records
+    #: An array of one record.
+    shared: Records
+    hidden: Floats
+
+
+class Rules(NamedTuple):
+    max_cv: float
+    #: The χ² up to which a bend is put down to chance.
+    bend_chance: float
+    #: What a run of another series adds to the proportional variance: as measured, or as a share of the scatter.
+    series_variance: float = 0.0
+    series_share: float = 0.0
+
+
+class Space(NamedTuple):
+    """What the fit of one set works in, and leaves its details in."""
+
+    points: Records
+    terms: Records
+    batches: Records
+    levels: Records
 
 
 @subroutine
-def _sum_areas(members: Bools, peaks: Floats, hidden: Floats, signal: Floats, lost: Floats) -> None:
-    for run in range(len(signal)):
-        signal[run] = lost[run] = 0.0
+def _signal(members: Bools, standards: Standards, run: int, mean_reference: float) -> float:
+    """The summed area; or the ratio of the complete pairs, times the set's mean reference."""
+    area = reference = 0.0
     for t in range(len(members)):
-        if members[t]:
-            for run in range(len(signal)):
-                signal[run] += peaks[t, run]
-            for run in range(len(signal)):
-                lost[run] += hidden[t, run]
-
-
-@subroutine
-def _sum_ratio(
-    members: Bools,
-    peaks: Floats,
-    hidden: Floats,
-    partners: Floats,
-    partner_means: Floats,
-    level_of: Ints,
-    signal: Floats,
-    lost: Floats,
-) -> SetReference:
-    """Leave in `signal` and `lost` the ratio of the complete pairs, times the set's mean reference."""
-    runs, mean = len(level_of), 0.0
-    for t in range(len(members)):
-        mean += partner_means[t] if members[t] else 0.0
-    has_replicates = runs > level_of[-1] + 4
-    squares = freedom = 0.0
-    previous, previous_level = np.nan, -1
-    for run in range(runs):
-        area = hidden_area = reference = usual_reference = 0.0
-        for t in range(len(members)):
-            if members[t] and not np.isnan(peaks[t, run] + partners[t, run]):
-                area += peaks[t, run]
-                hidden_area += hidden[t, run]
-                reference += partners[t, run]
-                usual_reference += partner_means[t]
-        signal[run] = area * mean / reference if reference > 0 else np.nan
-        lost[run] = hidden_area * mean / reference if reference > 0 else 0.0
-        if usual_reference > 0:
-            relative = reference / usual_reference
-            if not np.isnan(previous) and (previous_level == level_of[run] or not has_replicates):
-                squares += (relative - previous) ** 2 / 2
-                freedom += 1
-            previous, previous_level = relative, level_of[run]
-    return SetReference(mean, squares / max(freedom, 1.0))
-
-
-@subroutine
-def _tabulate(signal: Floats, lost: Floats, run_weights: Floats, levels: Records, set_levels: Records) -> int:
-    """Fill in the statistics of each level that has a value, and return how many do."""
-    filled, stop = 0, 0
-    for index in range(len(levels)):
-        start, stop = stop, stop + int(levels[index].runs)
-        count = peaks = weight = total = squares = lost_squares = 0.0
-        smallest = np.inf
-        for run in range(np.uint32(start), np.uint32(stop)):
-            if not np.isnan(signal[run]):
-                count += 1
-                peaks += signal[run] > lost[run]
-                smallest = min(smallest, signal[run] - lost[run])
-                weight += run_weights[run]
-                total += run_weights[run] * signal[run]
-        if not count:
+        if not members[t]:
             continue
-        mean = total / weight
-        for run in range(np.uint32(start), np.uint32(stop)):
-            if not np.isnan(signal[run]):
-                squares += run_weights[run] * (signal[run] - mean) ** 2
-                lost_squares += run_weights[run] * lost[run] ** 2
-        level = set_levels[filled]
-        level.x, level.amount = levels[index].x, levels[index].amount
-        level.count, level.mean, level.smallest, level.peaks = count, mean, smallest, peaks
-        level.squares, level.lost = squares * count / weight, lost_squares / weight
-        filled += 1
-    return filled
+        if not len(standards.partners):
+            area += standards.area[run, t]
+        elif not np.isnan(standards.area[run, t] + standards.partners[run, t]):
+            area += standards.area[run, t]
+            reference += standards.partners[run, t]
+    if not len(standards.partners):
+        return area
+    return area * mean_reference / reference if reference > 0 else np.nan
 
 
 @subroutine
-def _add_model_variances(
-    members: Bools, transitions: Records, shared: Record, added_variance: float, runs: RunScatter, set_levels: Records
-) -> NoiseAtZero:
-    slope = rising_slope = background = positive_background = floor = response = 0.0
+def _gather_points(members: Bools, standards: Standards, batch_of: Ints, points: Records, fit: Record) -> None:
+    """The runs that have a signal. Sets how many points and levels of standards there are, and the top."""
+    fit.reference = 0.0 if len(standards.partners) else 1.0
     for t in range(len(members)):
-        if members[t]:
-            own = transitions[t]
-            slope += own.slope
-            rising_slope += max(own.slope, 0.0)
-            background += own.background
-            positive_background += max(own.background, 0.0)
-            floor = floor + own.floor + own.spikes
-            response += own.response * max(own.slope, 0.0) ** 2
-    floor += shared.matrix * positive_background * positive_background
-    # The next injection varies more than an estimate from few says, as in Student's t.
-    injection = shared.injection * (1 + 2 / (shared.freedom + 1)) + added_variance
-    injection = max(injection, runs.least) + runs.between_series
-    counting, recovery = shared.counting * rising_slope, shared.recovery * slope * slope
-    for index in range(len(set_levels)):
-        level = set_levels[index]
-        amount = level.amount
-        variance = floor + amount * (counting + response * amount) + injection * (slope * amount + background) ** 2
-        level.model_variance = variance + (recovery * amount * amount / level.x if amount else 0.0)
-    rise = counting + recovery + 2 * injection * max(slope * background, 0.0)
-    return NoiseAtZero(floor + injection * background**2, rise)
+        fit.reference += members[t] * standards.transitions[t].reference
+    count, fit.levels, fit.top = 0, 0, 0.0
+    for run in range(len(batch_of)):
+        signal = _signal(members, standards, run, fit.reference)
+        if not np.isnan(signal):
+            point = points[count]
+            point.x, point.measured, point.batch = standards.levels[standards.level_of[run]].x, signal, batch_of[run]
+            fit.levels += point.x > fit.top
+            count, fit.top = count + 1, point.x
+    fit.points = count
 
 
-def judge_sets(
-    sets: Bools,
-    peaks: Floats,
-    hidden: Floats,
-    partners: Floats,
-    partner_means: Floats,
-    level_of: Ints,
-    levels: Records,
-    transitions: Records,
-    shared: Records,
-    run_weights: Floats,
-    runs: RunScatter,
-    max_cv: float,
-) -> tuple[Records, Records]:
-    """The limits of each set by each version of the model (versions × sets), and the last set's levels.
-
-    `partners` is transitions × runs, or empty without a reference label. `transitions`, `shared` and `run_weights`
-    have a row for each version: the fit, or its resamples.
-    """
-    results = np.zeros((len(run_weights), len(sets)), LIMITS)
-    set_levels, sums = np.zeros(len(levels), SET_LEVEL), np.empty((2, len(level_of)))
-    model = peaks, hidden, partners, partner_means, level_of, levels, transitions, shared, run_weights
-    filled = _judge_sets(sets, *model, runs, max_cv, sums, results, set_levels)
-    return results, set_levels[:filled]
+@subroutine
+def _give_says(points: Records) -> None:
+    """A zero only says that the signal was too small to find, so it counts about as far as its level has peaks."""
+    start = peaks = 0
+    for stop in range(1, len(points) + 1):
+        peaks += points[stop - 1].measured != 0
+        if stop == len(points) or points[stop].x > points[start].x:
+            for index in range(start, stop):
+                points[index].say = 1.0 if points[index].measured else (peaks + _ZERO) / (stop - start + _ZERO)
+            start, peaks = stop, 0
 
 
 @in_place_kernel
-def _judge_sets(
-    sets: Bools,
-    peaks: Floats,
-    hidden: Floats,
-    partners: Floats,
-    partner_means: Floats,
-    level_of: Ints,
-    levels: Records,
-    transitions: Records,
-    shared: Records,
-    run_weights: Floats,
-    runs: RunScatter,
-    max_cv: float,
-    sums: Floats,
-    results: Records,
-    set_levels: Records,
-) -> int:
-    """`judge_sets`, in the space that it provides. Returns how many of `set_levels` are used."""
-    signal, lost, filled = sums[0], sums[1], 0
+def fit_sets(sets: Bools, standards: Standards, batch_of: Ints, rules: Rules, space: Space, fits: Records) -> None:
+    """Fill in a row of `fits` for each set. `space` is left with the details of the last."""
     for index in range(len(sets)):
-        members, reference = sets[index], SetReference(1.0, 0.0)
-        if len(partners):
-            reference = _sum_ratio(members, peaks, hidden, partners, partner_means, level_of, signal, lost)
-        else:
-            _sum_areas(members, peaks, hidden, signal, lost)
-        for version in range(len(run_weights)):
-            filled = _tabulate(signal, lost, run_weights[version], levels, set_levels)
-            used, limits = set_levels[:filled], results[version, index]
-            at_zero = _add_model_variances(
-                members, transitions[version], shared[version], reference.squared_cv, runs, used
-            )
-            find_limits(used, max_cv, at_zero, limits)
-            limits.slope /= reference.mean
-            limits.intercept /= reference.mean
-    return filled
-
-
-@in_place_kernel
-def rough_limits(sets: Bools, transitions: Records, shared_space: Records, max_cv: float, limits: Floats) -> None:
-    """Each set's LLOQ by the model's variances alone, without looking at its summed areas; inf if it has none."""
-    shared = shared_space[0]
-    for index in range(len(sets)):
-        slope = background = floor = response = 0.0
-        for t in range(len(transitions)):
-            own, counts = transitions[t], sets[index, t]  # a product is quicker here than a branch
-            rising = max(own.slope, 0.0)
-            slope += counts * rising
-            background += counts * max(own.background, 0.0)
-            floor += counts * (own.floor + own.spikes)
-            response += counts * own.response * rising**2
-        floor += (shared.matrix + shared.injection) * background**2
-        rise = slope * (shared.counting + shared.recovery * slope + 2 * shared.injection * background)
-        room = max((max_cv**2 - shared.injection) * slope**2 - response, 0.0)
-        limits[index] = (rise + np.sqrt(rise**2 + 4 * room * floor)) / (2 * room)
+        members, fit = sets[index], fits[index]
+        clear_limits(fit)
+        _gather_points(members, standards, batch_of, space.points, fit)
+        if fit.levels < LEAST_LEVELS:
+            continue
+        points = space.points[: int(fit.points)]
+        _give_says(points)
+        expected = expected_of(members, standards.transitions, standards.shared[0])
+        fit_curve(points, space.terms, space.batches, expected, rules.bend_chance, fit)
+        scatter = min(expected.shared + expected.own, fit.proportional)  # without what whole levels miss by
+        fit.proportional += rules.series_variance + rules.series_share * scatter
+        find_limits(points, space.terms, space.levels[: int(fit.levels)], rules.max_cv, fit)
+        # The set whose own sum looks best is partly the luckiest, so the noise model has most of the say.
+        model_lloq = expected_lloq(expected, members, standards.hidden, standards.levels, rules.max_cv)
+        fit.lloq_rank = np.cbrt(fit.lloq_rank * model_lloq**2)
+        fit.lod_rank = np.cbrt(fit.lod_rank * expected_lod(expected) ** 2)

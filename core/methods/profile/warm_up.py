@@ -1,20 +1,19 @@
-"""Have the kernels that judge sets compiled beside those that fit the model, which takes about as long."""
+"""Have the kernels that fit sets compiled beside those that fit the noise model, which takes about as long."""
 
 import numpy as np
 
-from core.methods.profile.bend_kernel import find_bend
-from core.methods.profile.records_kernel import LEVEL, SHARED, TRANSITION
-from core.methods.profile.set_kernel import RunScatter, judge_sets
+from core.methods.profile.records_kernel import BATCH, FIT, LEVEL, POINT, SET_LEVEL, SHARED, TERM, TRANSITION
+from core.methods.profile.set_kernel import Rules, Space, Standards, fit_sets
 from core.runtime.head_start import HeadStart
 
 
 def call_with_no_sets() -> None:
-    """The arguments' types must be those of `NoiseModel.judge`."""
-    table, sets = np.zeros((0, 0)), np.zeros((0, 0), np.bool_)
-    levels = np.zeros(0, np.uint32), np.zeros(0, LEVEL)
-    versions = np.zeros((0, 0), TRANSITION), np.zeros(0, SHARED), table
-    _, set_levels = judge_sets(sets, table, table, table, np.zeros(0), *levels, *versions, RunScatter(0.0, 0.0), 0.2)
-    find_bend(set_levels, 0.0)
+    """The arguments' types must be those of `SetFitter`."""
+    table, no_runs = np.zeros((0, 0)), np.zeros(0, np.uint32)
+    levels, transitions, shared = (np.zeros(0, kind) for kind in (LEVEL, TRANSITION, SHARED))
+    standards = Standards(table, table, no_runs, levels, transitions, shared, table)
+    space = Space(*(np.zeros(0, kind) for kind in (POINT, TERM, BATCH, SET_LEVEL)))
+    fit_sets(np.zeros((0, 0), np.bool_), standards, no_runs, Rules(0.2, 1.0), space, np.zeros(0, FIT))
 
 
-JUDGING = HeadStart(call_with_no_sets)
+FITTING = HeadStart(call_with_no_sets)

@@ -22,7 +22,7 @@ _BUTTONS = {
     "max_cv": "Allow a CV of {:.0%} for All",
     "min_transitions": "Allow {} for All",
     "keep_faults": "Leave the Faults Out",
-    "separate_batches": "Separate the Batches",
+    "calibrate": "Calibrate Each Batch",
 }
 
 
@@ -92,8 +92,6 @@ class CurveHeading(QWidget):
             text = "Exclude That Run" if len(strays.runs) == 1 else "Exclude Those Runs"
             return _Remedy(text, lambda: self._session.edit(lambda review: review.exclude_runs(index, strays.runs)))
         settings: dict[str, Any] = result.advised_settings
-        if "separate_batches" in settings and optimization.experiment.runs["batch"].nunique() < 2:
-            return _Remedy("Enter the Batches…", self.replicates_wanted.emit)
         for name, value in settings.items():
             if name in _BUTTONS:
                 text = _BUTTONS[name].format(counted(value, "Transition") if name == "min_transitions" else value)

@@ -29,7 +29,7 @@ def runs(**columns):
     ids=["series before batch", "batch", "time", "order", "suffix", "prefix", "running number"],
 )
 def test_series_are_told_by(columns):
-    assert find_series(X, runs(**columns)).tolist() == SERIES.tolist()
+    assert find_series(X, runs(**columns)).numbers.tolist() == SERIES.tolist()
 
 
 @pytest.mark.parametrize(

@@ -92,9 +92,10 @@ def test_a_sample_with_a_weak_reference_is_read_and_says_so():
     assert result.samples["in_range"].all()
 
 
-def test_series_that_each_have_a_range_lead_to_separate_batches():
+def test_series_that_each_have_a_range_lead_to_calibrating_each_batch():
     result = tight_curves(lambda x, number: x * (1, 1.6, 0.6)[number])
-    assert result.analytes["advice"].str.endswith("keep the batches separate.").all()
+    assert result.analytes["advice"].str.contains("calibrate per batch.").all()
+    assert "4 analytes would get an LLOQ or a much lower one; set --calibrate to per-batch" in result.summary()
     assert result.summary().splitlines()[-1].startswith("Next curve: other levels would not help")
 
 

@@ -111,8 +111,9 @@ def test_shared_scatter_leads_to_the_advice_of_an_internal_standard():
 def test_series_that_differ_are_pointed_out_and_cost_the_limits(alike):
     shifted = optimize(experiment(lambda sim, rng: mishaps.shift_series(sim, rng, 0.4, alike), count=12))
     assert rows(shifted, "series_shift")["left_out"].tolist() == [False]
-    if not alike:  # not even an analyte whose own three series agree by luck
-        assert shifted.analytes["optimized_lloq"].isna().all()
+    if not alike:  # but for analytes whose own three series agree by luck
+        assert shifted.analytes["optimized_lloq"].count() <= 3
+        assert shifted.analytes["batch_lloq"].notna().all()
 
 
 @pytest.mark.parametrize("options", [{"keep_faults": True}, {"as_published": True}, {"method": "skyline"}])

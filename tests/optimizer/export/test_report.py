@@ -10,13 +10,16 @@ from pypdf import PdfReader
 
 import skyline_tool
 from core.curves.normalization import NO_NORMALIZATION
+from core.findings.finding import Finding, Kind
 from core.methods.fit_quality import level_table
-from core.methods.plots import SetView
+from core.methods.plots import SetView, profile_plot
 from core.simulation.simulation import simulate
 from core.simulation.tables import generic_table
 from optimizer.export.plots import analyte_plots
+from optimizer.export.report import _finding_texts
 from optimizer.review.history import Review
 from tests.conftest import ROOT
+from tests.support.builders import one_signal
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +36,7 @@ def edited(table):
     review = Review(result._optimization)
     review.apply(review.toggle_run(0, 20))
     review.apply(review.tick(0, set(result._optimization.results[0].rows.tolist()), quantitative=True))
-    review.apply(review.tick(0, {int(result._optimization.results[0].rows[0])}, quantitative=False))
+    review.apply(review.tick(0, {int(result._optimization.results[0].rows[-1])}, quantitative=False))
     return result
 
 
@@ -45,7 +48,7 @@ def test_the_pdf_starts_with_a_table_and_names_each_edit(edited, tmp_path):
     own_page, curve = pages[-2], edited._optimization.curve(0)
     assert own_page.startswith(f"{curve.name}: ")
     assert (
-        f"set chosen by hand: {', '.join(curve.transitions[1:])}; excluded: {curve.run_names[20]}"
+        f"set chosen by hand: {', '.join(curve.transitions[:-1])}; excluded: {curve.run_names[20]}"
         in own_page.replace("Set", "set")
     )
     assert f"95% interval: {edited.analytes['optimized_lloq_low'][0]:.3g} to" in own_page
@@ -108,3 +111,35 @@ def test_a_method_without_a_curve_still_has_each_levels_cv(table):
     top = table[(table["analyte"] == "SIM000000") & (table["concentration"] == 1)]
     areas = top.groupby("replicate", observed=True)["area"].sum()
     assert levels["cv"].iloc[-1] == pytest.approx(areas.std() / areas.mean())
+
+
+@pytest.fixture
+def view_with_a_lost_peak():
+    """The line has a negative intercept, so that a signal of 0 would read about the lowest standard."""
+    x = np.repeat([1, 2, 5, 10, 20, 50.0], 3)
+    y = 100 * (x - 0.9) * np.random.default_rng(0).normal(1, 0.05, len(x))
+    y[:2] = 0.0
+    optimization = skyline_tool.optimize(one_signal(x, y), fit="linear")._optimization
+    return SetView.of(optimization.method(0), optimization.curve(0).everything, "", "")
+
+
+def test_a_run_without_a_peak_reads_nothing_in_the_accuracy_table(view_with_a_lost_peak):
+    levels, fails = level_table(view_with_a_lost_peak)
+    assert levels["accuracy"][0] == pytest.approx(1 / 3, abs=0.03)
+    assert fails[0]
+
+
+def test_the_error_plot_shows_the_cvs_of_the_accuracy_table(view_with_a_lost_peak):
+    levels, _ = level_table(view_with_a_lost_peak)
+    texts = [text for layer in profile_plot([view_with_a_lost_peak]).layers for text in layer.names]
+    assert {f"CV at {x:g}: {cv:.0%}" for x, cv in zip(levels["nominal"], levels["cv"], strict=True)} <= set(texts)
+
+
+def test_many_stray_peaks_take_one_paragraph():
+    strays = [Finding(Kind.STRAY_PEAK, f"Peak {number}.") for number in range(4)]
+    scatter = Finding(Kind.SHARED_SCATTER, "They scatter.")
+    assert len(_finding_texts([*strays[:3], scatter], "")) == 4
+    assert _finding_texts([*strays, scatter], "In r1.") == [
+        "Shared scatter: They scatter.",
+        "4 peaks lie at the wrong time. In r1. findings.csv has the times.",
+    ]

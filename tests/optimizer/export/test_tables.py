@@ -35,6 +35,9 @@ def optimization():
     ]
     optimization.results[0].interval = Interval(low=0.15, high=0.25)
     optimization.results[0].validated_gain = 3.0
+    optimization.results[0].expected_gain = 3.5
+    optimization.results[0].batch_lloq = 0.125
+    optimization.results[2].expected_gain = 0.5
     return optimization
 
 
@@ -56,6 +59,9 @@ def test_each_figure_is_in_its_own_column(optimization):
         "optimized_lloq_high": 0.25,
         "gain": 4,
         "validated_gain": 3,
+        "expected_gain": 3.5,
+        "batch_lloq": 0.125,
+        "method_revision": 1,
     }
     assert analytes_table(optimization).loc[0, list(wanted)].to_dict() == wanted
 
@@ -73,7 +79,8 @@ def test_each_transition_has_the_record_of_its_own_analyte(optimization):
 def test_the_summary_counts(optimization):
     assert summary(optimization).splitlines()[2:] == [
         "With an LLOQ: 2 before, 3 after. Improved: 2. Flagged to check: 2.",
-        "Median gain in LLOQ: 2.25-fold (validated on left-out replicates: 3.00-fold).",
+        "Gain to expect on new runs: 2.00-fold, the median of the 2 analytes whose LLOQ changed "
+        "(2.25-fold on these standards).",
         "Non-quantitative: 9 of 16 transitions.",
         "1 analyte failed with an error; see their status, and run `lloq doctor`.",
         "Next curve: no levels to add, as these bracket every LLOQ.",
@@ -83,7 +90,7 @@ def test_the_summary_counts(optimization):
 def test_the_gain_plot_sorts_analytes_by_what_became_of_them(optimization):
     gains, _ = overview_plots(optimization)
     groups = {layer.label: layer.ids.tolist() for layer in gains.layers if layer.kind == "points"}
-    assert groups == {"Improved (1)": [0], "No LLOQ before (1)": [1], "Worse (1)": [2]}
+    assert groups == {"Lower (1)": [0], "No LLOQ before (1)": [1], "Worse (1)": [2]}
 
 
 def test_the_record_names_the_edits(optimization):

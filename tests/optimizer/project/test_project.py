@@ -16,7 +16,8 @@ from tests.support.builders import damaged, report, saved
 #: Saved by version 1.0.0 from simulated data. It must open in every later release: never write it again.
 VERSION_1 = Path(__file__).parents[2] / "fixtures/simulated_version_1.lloq"
 VERSION_2 = VERSION_1.with_name("simulated_version_2.lloq")
-MEMBERS = [(path, member) for path in (VERSION_1, VERSION_2) for member in zipfile.ZipFile(path).namelist()]
+VERSION_3 = VERSION_1.with_name("simulated_version_3.lloq")
+MEMBERS = [(path, member) for path in (VERSION_1, VERSION_2, VERSION_3) for member in zipfile.ZipFile(path).namelist()]
 
 
 def rewritten(target, member, change, source=VERSION_1):
@@ -68,6 +69,27 @@ def test_a_project_keeps_the_curves_that_its_numbers_came_from(name):
         if not curve.problem:
             assert curve.normalization == wanted["normalization"]
             np.testing.assert_allclose(curve.signal(curve.everything), np.array(wanted["signal"], float), atol=1e-9)
+
+
+def test_a_version_3_project_opens_whole():
+    result = skyline_tool.open_project(VERSION_3)
+    wanted = json.loads(VERSION_3.with_suffix(".json").read_text())
+    for name, columns in wanted.items():
+        for column, values in columns.items():
+            assert getattr(result, name)[column].tolist() == pytest.approx(values), column
+    assert (result.settings["calibrate"], result.settings["method_revision"]) == ("per-batch", 3)
+    assert not any("pooled" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("path", "revision"), [(VERSION_1, 1), (VERSION_2, 2)])
+def test_an_older_project_keeps_its_revision_until_an_analyte_is_computed_again(tmp_path, path, revision):
+    result = skyline_tool.open_project(skyline_tool.open_project(path).save(tmp_path / "upgraded.lloq"))
+    assert set(result.analytes["method_revision"]) == {result.settings["method_revision"]} == {revision}
+    assert result.analytes["expected_gain"].isna().all()
+    assert any(f"come from revision {revision} of the method" in warning for warning in result.warnings)
+    project = result._optimization
+    project.results[0] = project.compute(0)
+    assert project.resolved["method_revision"] == [revision, project.method_class.revision]
 
 
 def test_a_saved_plan_is_followed_without_deciding_again(tmp_path, monkeypatch):

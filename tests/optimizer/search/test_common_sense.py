@@ -1,5 +1,7 @@
 """No limit without peaks, no change without a gain, and advice wherever there is no limit."""
 
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,10 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skyline_tool
-from core.simulation import mishaps
 from core.simulation.analytes import FAULTS, LEVELS
-from core.simulation.simulation import TRIPLICATES, simulate
-from core.simulation.tables import generic_table
+from core.simulation.simulation import TRIPLICATES
 from optimizer.search.cross_validation import replicate_series
 from tests.support.builders import NOISY, curves_of, one_signal, plain, table
 from tests.support.common_sense import assert_common_sense
@@ -103,12 +103,45 @@ def test_validation_leaves_out_true_series():
     assert replicate_series(curve).tolist() == [int(name[-1]) - 1 for name in curve.run_names]
 
 
-def test_a_shift_between_series_counts_in_the_error_only_if_the_series_are_known():
-    simulation = simulate(1, 4, [()], 5)
-    mishaps.shift_series(simulation, np.random.default_rng(3), 0.06, alike=True)
-    named = plain(generic_table(simulation))
-    unnamed = named.assign(replicate=[f"r{code}" for code in pd.factorize(named["replicate"])[0]])
-    assert not first_row(named)["optimized_lloq"] <= first_row(unnamed)["optimized_lloq"]
+def test_a_minimum_that_costs_much_says_so():
+    rng = np.random.default_rng(0)
+    clean = one_signal(X, 100 * X + rng.normal(50, 10, len(X)), transition="clean")
+    noisy = [one_signal(X, 100 * X + rng.normal(900, 300, len(X)), transition=f"t{number}") for number in range(3)]
+    source = pd.concat([clean, *noisy])
+    result, alone = skyline_tool.optimize(source), first_row(source, min_transitions=1)["optimized_lloq"]
+    assert result.analytes["advice"][0].startswith("A minimum of 3 transitions costs much; with a minimum of")
+    assert alone < result.analytes["optimized_lloq"][0] / 3
+    assert "A minimum of 3 transitions costs much for 1 analyte" in result.summary()
+
+
+def test_a_minimum_that_costs_little_gets_no_advice():
+    assert (
+        first_row(pd.concat([one_signal(X, (5 + 100 * X) * noise(0.05), transition=f"t{n}") for n in range(4)]))[
+            "advice"
+        ]
+        == ""
+    )
+
+
+def test_a_gain_of_a_few_percent_changes_no_mark():
+    analytes = skyline_tool.optimize(table(40, 0, [()], 6), validate=False).analytes
+    changed = analytes[(analytes["n_chosen"] < 6) & ~analytes["note"].str.contains("without a gain")]
+    assert 0 < len(changed) < len(analytes)
+    assert changed["gain"].min() > 1.1
+
+
+@pytest.mark.parametrize(
+    ("columns", "assumed"),
+    [
+        ({}, "3 from the run names"),
+        ({"series": lambda rows: rows["replicate"].str[-1]}, "3 from the column Series"),
+        ({"replicate": lambda rows: rows["replicate"].map(lambda name: str(zlib.crc32(name.encode())))}, "none known"),
+    ],
+)
+def test_the_assumed_series_are_always_named(columns, assumed):
+    result = skyline_tool.optimize(plain(table(1)).assign(**columns))
+    assert f"Replicate series: {assumed}." in result.summary()
+    assert result.settings["replicate_series"] == assumed
 
 
 @pytest.mark.parametrize("method", ["profile", "regression", "skyline"])

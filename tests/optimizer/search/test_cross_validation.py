@@ -5,10 +5,13 @@ import pytest
 
 from core.curves.series import NO_SERIES
 from core.methods.base import Figures, Method
+from core.simulation.simulation import simulate
+from core.simulation.tables import generic_table
 from optimizer.edits import Edit
-from optimizer.search.cross_validation import replicate_series, validated_gain
+from optimizer.search.cross_validation import expected_gain, replicate_series, validated_gain
 from optimizer.search.goal import Goal
 from tests.optimizer.written import CURVE, UNLISTED_LIMIT, name_of, result_of
+from tests.support.builders import optimized
 
 DID_NOT_HOLD = "the gain did not hold on left-out replicates"
 #: Nothing tells its series.
@@ -76,6 +79,31 @@ def test_the_fifth_step_is_validated_only_if_it_is_used(refine, gain):
 def test_a_gain_that_does_not_hold_is_flagged(optimized_limit, original_limit_in_training, warned):
     result = validated(whole={"0": optimized_limit}, training={"0": 0.5, "0123": original_limit_in_training})
     assert (result.note, result.flagged) == (DID_NOT_HOLD if warned else "", warned)
+
+
+def test_a_gain_that_does_not_hold_is_no_improvement():
+    result = validated(whole={"0": 0.3}, training={"0": 0.5, "0123": 0.4})
+    assert (result.lowered("lloq"), result.improved("lloq")) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("gain", "left_out", "expected"),
+    [(1.5, math.nan, 1.5**0.5), (1.5, 1.0, 1.5**0.25), (1.5, 9.0, 1.5), (1.0, 1.0, 1.0), (0.5, math.nan, 0.5)],
+    ids=["half of this one is luck", "no gain when left out", "never more than seen", "no change", "a loss"],
+)
+def test_the_expected_gain(gain, left_out, expected):
+    assert expected_gain(gain, left_out) == pytest.approx(expected)
+
+
+def test_the_expected_gain_is_what_the_chosen_sets_truly_gain():
+    simulation = simulate(40, 2, [(), ("steady interference",)], 7)
+    logs, rng = [], np.random.default_rng(0)
+    for analyte, result in zip(simulation.analytes, optimized(generic_table(simulation)).finished, strict=True):
+        if result.gain("lloq") > 1:
+            before, after = analyte.true_lloqs(np.array([np.ones(7, bool), result.chosen]), 0.005, rng)
+            logs.append(np.log([result.expected_gain, before / after]))
+    expected, true = np.exp(np.mean(logs, axis=0))
+    assert expected == pytest.approx(true, rel=0.1)
 
 
 @pytest.mark.parametrize(("training", "gain"), [({"0": 0.25, "0123": math.nan}, 4), ({"0": 0.25}, 3.6)])

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from core.methods.profile.bend_kernel import find_bend
+from core.methods.profile.series_kernel import series_squares
 from scipy.optimize import curve_fit
 
 from core.methods.profile import noise_kernel as noise
 from core.methods.profile.areas_kernel import divide_by_reference, fill_non_detections
-from core.methods.profile.bend_kernel import find_bend
 from core.methods.profile.model_kernel import carry_over, fit_model, resample_model
-from core.methods.profile.series_kernel import series_squares
 from core.methods.profile.set_kernel import RunScatter, judge_sets, rough_limits
 
 X = np.repeat([0, 1, 2, 5, 10, 30, 100.0], 3)

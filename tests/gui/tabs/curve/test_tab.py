@@ -116,7 +116,18 @@ def test_the_button_beside_the_advice_follows_it(user, tmp_path):
     assert "With a CV limit of" in heading.notice.words.text()
     user.click(heading.notice.button)
     assert user.session.result.optimized.lloq > 0
-    assert heading.notice.button.isHidden()
+    assert "With a CV limit of" not in heading.notice.words.text()
+
+
+def test_the_button_calibrates_each_batch(user, tmp_path):
+    frame = report(1, 3, [()], 3)
+    frame["Area"] *= frame["ReplicateName"].str[-1].map({"1": 1.0, "2": 1.6, "3": 0.6})
+    heading = user.open(saved(frame, tmp_path / "c.csv")).curve.heading
+    promised = user.session.result.batch_lloq
+    assert heading.notice.button.text() == "Calibrate Each Batch"
+    user.click(heading.notice.button)
+    assert user.session.result.optimized.lloq == promised
+    assert "each batch has its own scale" in heading.notice.words.text()
 
 
 def test_labels_and_legends_lie_above_the_plot_and_apart(user, workspace):

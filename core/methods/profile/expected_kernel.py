@@ -1,0 +1,96 @@
+"""What the noise model expects of a set of transitions, without a look at their sum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.methods.profile.records_kernel import Record, Records
+from core.runtime.arrays import Bools, Floats
+from core.runtime.compiled import in_place_kernel, subroutine
+
+#: For ranking, the scatter that no set can remove takes at most this share of the squared CV limit.
+_MOST_SHARED = 0.5
+#: And a set with no room left under the limit keeps a little, so that it still has a rank.
+_LEAST_ROOM = 0.1
+#: The mean square of what zeros hide, as a multiple of its squared mean: about half the injections lose a peak.
+_ZEROS = 2.0
+#: The LOD is about this many SDs of a blank.
+_DETECTED = 3.29
+
+
+class Expected(NamedTuple):
+    """A set's line, and the variance of its sum: floor + counting × net + (shared + own) × (net + background)²."""
+
+    slope: float
+    background: float
+    floor: float
+    counting: float
+    #: The squared CV that all transitions share, and that of these transitions and their partners.
+    shared: float
+    own: float
+
+
+@subroutine
+def expected_of(members: Bools, transitions: Records, shared: Record) -> Expected:
+    slope = background = floor = response = reference = reference_variance = 0.0
+    for t in range(len(members)):
+        own, counts = transitions[t], members[t]  # a product is quicker here than a branch
+        rising = max(own.slope, 0.0)
+        slope += counts * rising
+        background += counts * max(own.background, 0.0)
+        floor += counts * (own.floor + own.spikes)
+        response += counts * own.response * rising**2
+        reference += counts * own.reference
+        reference_variance += counts * own.reference_variance
+    squared_cv = response / slope**2 if slope > 0 else 0.0
+    squared_cv += reference_variance / reference**2 if reference > 0 else 0.0
+    floor += shared.matrix * background**2
+    counting = shared.counting + shared.recovery * slope
+    return Expected(slope, background, floor, counting, shared.injection, squared_cv)
+
+
+@subroutine
+def _hidden_at(x: float, members: Bools, hidden: Floats, levels: Records) -> float:
+    """The area that the set's zeros hide at a concentration, between the levels on either side."""
+    above = 1
+    while above < len(levels) - 1 and levels[above].x < x:
+        above += 1
+    share = min(max((x - levels[above - 1].x) / (levels[above].x - levels[above - 1].x), 0.0), 1.0)
+    total = 0.0
+    for t in range(len(members)):
+        total += members[t] * (share * hidden[t, above] + (1 - share) * hidden[t, above - 1])
+    return total
+
+
+@subroutine
+def expected_lod(expected: Expected) -> float:
+    blank_variance = expected.floor + expected.shared * expected.background**2
+    return _DETECTED * (np.sqrt(blank_variance) + _DETECTED / 4 * expected.counting) / expected.slope
+
+
+@subroutine
+def expected_lloq(expected: Expected, members: Bools, hidden: Floats, levels: Records, max_cv: float) -> float:
+    """It is infinite for a set that does not rise."""
+    if not expected.slope > 0:
+        return np.inf
+    limit = max_cv * max_cv
+    room = limit - min(expected.shared, _MOST_SHARED * limit) - expected.own
+    room = max(room, _LEAST_ROOM * limit / (1 + expected.own / limit) ** 2)
+    floor = expected.floor + expected.shared * expected.background**2
+    rise = expected.counting + 2 * expected.shared * expected.background
+    lloq = (rise + np.sqrt(rise * rise + 4 * room * floor)) / (2 * room * expected.slope)
+    floor += _ZEROS * _hidden_at(lloq, members, hidden, levels) ** 2
+    return (rise + np.sqrt(rise * rise + 4 * room * floor)) / (2 * room * expected.slope)
+
+
+@in_place_kernel
+def expected_limits(
+    sets: Bools, transitions: Records, shared: Records, hidden: Floats, levels: Records, max_cv: float, limits: Floats
+) -> None:
+    """Fill in `limits` (versions × sets × 2) with the LOD and the LLOQ by each version of the model."""
+    for version in range(len(shared)):
+        for index in range(len(sets)):
+            members = sets[index]
+            expected = expected_of(members, transitions[version], shared[version])
+            limits[version, index, 0] = expected_lod(expected)
+            limits[version, index, 1] = expected_lloq(expected, members, hidden, levels, max_cv)
