@@ -1,15 +1,11 @@
-"""Each kernel against the same calculation in plain NumPy, as docs/error-profile.md writes it."""
+"""The noise model's kernels against the same calculation in plain NumPy, as docs/error-profile.md writes it."""
 
 import numpy as np
 import pytest
-from core.methods.profile.bend_kernel import find_bend
-from core.methods.profile.series_kernel import series_squares
-from scipy.optimize import curve_fit
 
 from core.methods.profile import noise_kernel as noise
 from core.methods.profile.areas_kernel import divide_by_reference, fill_non_detections
 from core.methods.profile.model_kernel import carry_over, fit_model, resample_model
-from core.methods.profile.set_kernel import RunScatter, judge_sets, rough_limits
 
 X = np.repeat([0, 1, 2, 5, 10, 30, 100.0], 3)
 SLOPES, BACKGROUNDS = np.array([6e-3, 3e-3, 1e-3]), np.array([2e-3, 1e-2, 1e-3])
@@ -150,63 +146,6 @@ def test_the_resamples(seed):
         assert_model(transitions[row], shared[row], wanted)
 
 
-def judged(area, members, max_cv=0.2, summed=None):
-    """With `summed`, the model is that of `area`, but those other areas are judged."""
-    fit = fit_model(area, X)
-    peaks = fit.peaks if summed is None else np.ascontiguousarray(summed.T)
-    partners = np.empty((0, 0)), np.empty(0)
-    model = fit.level_of, fit.levels, fit.transitions, fit.shared, np.ones((1, len(X)))
-    limits, levels = judge_sets(np.array([members]), peaks, fit.hidden, *partners, *model, RunScatter(0.0, 0.0), max_cv)
-    return fit, limits[0, 0], levels
-
-
-@pytest.mark.parametrize("members", [[True, True, True], [True, False, True]])
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_sets_variances(seed, members):
-    scattered = areas(seed)
-    scattered[X == 10] *= np.array([[0.6], [1.0], [1.4]])
-    fit, _, levels = judged(areas(seed), members, summed=scattered)
-    own, shared = fit.transitions[0][members], fit.shared[0]
-    x, amount = fit.levels["x"], fit.levels["amount"]
-    signal = own["slope"].sum() * amount
-    wanted = (own["floor"] + own["spikes"]).sum() + shared["matrix"] * np.maximum(own["background"], 0).sum() ** 2
-    wanted += shared["counting"] * signal + (own["response"] * own["slope"] ** 2).sum() * amount**2
-    wanted += shared["injection"] * (1 + 2 / (shared["freedom"] + 1)) * (signal + own["background"].sum()) ** 2
-    wanted += shared["recovery"] * signal**2 / np.where(x > 0, x, 1)
-    np.testing.assert_allclose(levels["model_variance"], wanted)
-
-    by_level = scattered[:, members].sum(1).reshape(-1, 3)
-    np.testing.assert_allclose(levels["mean"], by_level.mean(1))
-    chi_square = np.convolve(3 * by_level.var(1) / wanted, [0.5, 1, 0.5], "same")
-    freedom = np.convolve(np.full(len(x), 2), [0.5, 1, 0.5], "same")
-    excess = np.maximum(chi_square - freedom - 2 * np.sqrt(2 * freedom), 0) / (freedom + 3)
-    assert excess[x == 10] > 1
-    np.testing.assert_allclose(levels["variance"], wanted * (1 + excess))
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_straight_sets_line_errors_and_limits(seed):
-    _, limits, levels = judged(areas(seed), [True] * 3, max_cv=0.15)
-    x, weight = levels["x"], levels["count"] / levels["variance"]
-    line, covariance = np.polyfit(x, levels["mean"], 1, w=np.sqrt(weight), cov="unscaled")
-    miss = levels["mean"] - np.polyval(line, x)
-    assert limits["bends"] == (weight @ miss**2 / (len(x) - 2) > 1 + np.sqrt(2 / (len(x) - 2)))
-    np.testing.assert_allclose([limits["slope"], limits["intercept"]], line)
-
-    line_variance = covariance[0, 0] * x**2 + 2 * covariance[0, 1] * x + covariance[1, 1]
-    bias = np.maximum(miss**2 - 3 * np.maximum(1 / weight - line_variance, 0), 0)
-    relative = miss[1:] / x[1:]
-    bias[2:-1] *= np.clip(np.maximum(relative[:-2] / relative[1:-1], relative[2:] / relative[1:-1]), 0.5, 1) ** 2
-    error = np.sqrt(levels["variance"] + line_variance + bias) / line[0]
-    np.testing.assert_allclose(levels["error"], error)
-    highest_failing = x[error > 0.15 * x].max()
-    assert highest_failing < limits["solved_lloq"] < x[x > highest_failing].min()
-    lob = 1.645 * np.sqrt(levels["variance"][0] + line_variance[0]) / line[0]
-    assert limits["lob"] == pytest.approx(lob + (np.sqrt(bias[0]) / line[0] if miss[0] > 0 else 0))
-    blank_error = np.append(lob / 1.645, error[1:])
-    assert np.interp(limits["lod"], x, x - 1.645 * blank_error) == pytest.approx(limits["lob"])
-
-
 def test_missing_peaks_become_zeros_only_where_they_would_be_small():
     area = np.outer(X, [1.0, 10])
     area[[3, 19], 0] = area[[4, 7], 1] = np.nan
@@ -231,7 +170,7 @@ def test_dividing_by_the_reference(seed):
             :, None
         ]
     area, wanted = areas(seed), areas(seed) / factor
-    np.testing.assert_allclose(divide_by_reference(area, reference), means)
+    np.testing.assert_allclose(divide_by_reference(area, reference), [means, squared_cv * means**2])
     np.testing.assert_allclose(area, wanted)
 
 
@@ -243,49 +182,9 @@ def test_faint_partners_have_no_say_in_the_reference_factor():
     np.testing.assert_allclose(reference[:, 0], reference[0, 0])
 
 
-@pytest.mark.parametrize("exponent", [0.7, 1.0, 1.25])
-def test_the_exponent_is_that_of_the_least_squares_power_law(exponent):
-    summed = np.outer(X**exponent, SLOPES) * np.random.default_rng(0).normal(1, 0.02, (len(X), 1)) + BACKGROUNDS
-    _, _, levels = judged(summed, [True] * 3)
-    x, sigma = levels["x"], levels["weight"] ** -0.5
-    wanted, _ = curve_fit(lambda x, a, b, e: a + b * x**e, x, levels["mean"], [0.01, 0.01, exponent], sigma)
-    bend = find_bend(levels, 4.0)
-    assert bend.exponent == pytest.approx(wanted[2], abs=2e-3)
-    assert (bend.power_error < bend.line_error) == (exponent != 1)
-
-
 @pytest.mark.parametrize(("added", "is_carry_over"), [(3 * SLOPES, True), (0.3 * SLOPES, False), ([0, 0, 0.1], False)])
 def test_a_blank_carries_over_if_most_transitions_exceed_the_lowest_standard(added, is_carry_over):
     fit, area = fit_model(areas(0), X), areas(0)
     area[1] += added
     found = carry_over(area, fit.level_of, fit.transitions[0])
     assert np.flatnonzero(found).tolist() == ([1] if is_carry_over else [])
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_at_a_rough_limit_the_models_cv_is_the_cv_limit(seed):
-    fit, sets, x = fit_model(areas(seed), X), np.array([[True, True, True], [True, False, True]]), np.empty(2)
-    shared = fit.shared[0]
-    rough_limits(sets, fit.transitions[0], fit.shared, 0.2, x)
-    for members, limit in zip(sets, x, strict=True):
-        own = fit.transitions[0][members]
-        signal, background = own["slope"].sum() * limit, own["background"].sum()
-        variance = (own["floor"] + own["spikes"] + own["response"] * (own["slope"] * limit) ** 2).sum()
-        variance += shared["matrix"] * background**2 + shared["injection"] * (signal + background) ** 2
-        variance += shared["counting"] * signal + shared["recovery"] * signal**2 / limit
-        assert np.sqrt(variance) / signal == pytest.approx(0.2)
-    rough_limits(sets, fit.transitions[0], fit.shared, 0.01, x)
-    assert np.isinf(x).all()
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_squares_between_series_and_within_them(seed):
-    series = np.tile([0, 1, 3], len(X) // 3)
-    signal = areas(seed).sum(1) * (1 + 0.1 * series)
-    signal[[-1, -5]] = 0.0, np.nan
-    used = (X >= 5) & (signal > 0)
-    logarithms, x, own_series = np.log(signal[used]), X[used], series[used]
-    deviations = logarithms - [logarithms[x == level].mean() for level in x]
-    shifts = np.array([deviations[own_series == number].mean() for number in own_series])
-    wanted = 10, 4, 3, (shifts**2).sum(), ((deviations - shifts) ** 2).sum()
-    assert series_squares(X, series, signal, 5.0, *np.zeros((3, len(X)))) == pytest.approx(wanted)
