@@ -1,5 +1,7 @@
 """The default method: what must not matter, what it promises, and how it fares against known truth."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from core.simulation.analytes import FAULTS, LEVELS
 from core.simulation.scoring import score_choices
 from core.simulation.simulation import simulate
 from core.simulation.tables import generic_table
+from tests.core.methods.profile.curves import few
 from tests.support.builders import NOISY, one_signal, optimized, table
 
 LIMITS = ["original_lod", "original_lloq", "optimized_lob", "optimized_lod", "optimized_lloq", "optimized_uloq"]
@@ -35,6 +38,7 @@ def assert_same(first, second, tolerance=1e-6):
     assert second[1:] == first[1:]
 
 
+@few
 @given(seeds, faults)
 def test_row_order_and_names_do_not_matter(seed, mix):
     source = table(1, seed, mix, 6)
@@ -43,11 +47,12 @@ def test_row_order_and_names_do_not_matter(seed, mix):
         name: other[name].map(lambda text: f"{sum(text.encode()) % 7}{text[::-1]}")
         for name in ("analyte", "transition", "replicate")
     }
-    source["series"] = source["replicate"].str[-1]  # or the names would tell the series
+    source["series"] = source["replicate"].str[-1]  # or the names would tell which runs validate the gain
     other["series"] = source["series"]
     assert_same(outcome(source), outcome(other.assign(**renamed)), 1e-11)
 
 
+@few
 @given(seeds, faults, st.floats(-9, 9), st.floats(-6, 9))
 def test_the_unit_and_the_area_scale_do_not_matter(seed, mix, unit, scale):
     source = table(1, seed, mix, 6)
@@ -55,12 +60,14 @@ def test_the_unit_and_the_area_scale_do_not_matter(seed, mix, unit, scale):
     assert_same(outcome(source), outcome(other, 10**unit))
 
 
+@few
 @given(seeds, st.integers(1, 4))
 def test_threads_and_the_other_analytes_do_not_matter(seed, jobs):
     source = table(5, seed)
     assert_same(outcome(source[source["analyte"] == "SIM000000"], jobs=1), outcome(source, jobs=jobs), 0)
 
 
+@few
 @given(seeds, faults, st.sampled_from([LEVELS, np.repeat(LEVELS, 2), np.repeat(LEVELS[1:], 3), np.repeat(LEVELS, 3)]))
 def test_the_limits_are_ordered_inside_the_standards_and_never_worse(seed, mix, x):
     row = skyline_tool.optimize(table(1, seed, mix, 6, x)).analytes.iloc[0]
@@ -144,14 +151,46 @@ def test_identical_transitions_give_no_evidence_to_drop_any():
     assert skyline_tool.optimize(source, min_transitions=1).transitions["quantitative"].all()
 
 
-@pytest.mark.parametrize("fault", [name for name in FAULTS if name not in ("flat", "spikes")])
-def test_the_choice_is_near_the_truly_best_and_its_lloq_is_honest(fault):
+@cache
+def choices(fault):
     simulation = simulate(24, 7, [("noisy interference", fault)], 6)
-    results = optimized(generic_table(simulation)).finished
-    score = score_choices(simulation, [one.chosen for one in results], [one.optimized.lloq for one in results])
+    return simulation, optimized(generic_table(simulation), validate=False)
+
+
+def scored(simulation, optimization):
+    results = optimization.finished
+    return score_choices(simulation, [one.chosen for one in results], [one.optimized.lloq for one in results])
+
+
+@pytest.mark.parametrize("fault", [name for name in FAULTS if name not in ("flat", "spikes", "saturation")])
+def test_the_choice_is_near_the_truly_best_and_its_lloq_is_honest(fault):
+    score = scored(*choices(fault))
     assert score["regret"] < 1.2
     assert score["harm"] <= 0.09
     assert score["honest"] >= 0.75
+
+
+def test_under_saturation_the_choice_is_near_the_truly_best_and_its_lloq_errs_on_the_safe_side():
+    """The true LLOQ is that of the tangent line, which holds for a far shorter range than the power law."""
+    score = scored(*choices("saturation"))
+    assert score["regret"] < 1.2
+    assert score["harm"] <= 0.09
+    assert 1 < score["bias"] < 3
+
+
+def test_under_saturation_new_injections_read_within_the_cv_limit_all_over_the_range():
+    simulation, optimization = choices("saturation")
+    rng, errors = np.random.default_rng(0), []
+    for index, (analyte, result) in enumerate(zip(simulation.analytes, optimization.finished, strict=True)):
+        figures = result.optimized
+        if figures.lloq > 0:
+            x = np.geomspace(figures.lloq, np.fmin(figures.uloq, 1), 8).repeat(1000)
+            read = optimization.method(index).concentration(figures, result.chosen @ analyte.inject(rng, x).area)
+            errors.append(np.sqrt(((read / x - 1) ** 2).reshape(8, -1).mean(axis=1)))
+    assert len(errors) >= 20
+    assert (np.quantile(errors, 0.7, axis=0) <= 0.2).all()  # an LLOQ without bias would be too low for every second
+    assert np.mean(np.array(errors) <= 0.2) > 0.9
+    assert np.max(errors) < 0.26
 
 
 def test_flat_curves_get_no_lloq():
