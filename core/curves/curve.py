@@ -82,7 +82,7 @@ class Curve:
     series : ndarray of int, shape (R,)
         The replicate series of each standard and blank, from 0; NO_SERIES for other runs, or if nothing tells.
     series_are_stated : bool
-        Whether a column, the times or the run order tell them. Series that are guessed from names decide no limit.
+        Whether a column, the times or the run order tell them. Series guessed from names decide no pooled limit.
     batch_numbers : ndarray of int, shape (R,)
         Runs with the same number are calibrated together, if each batch is calibrated anew.
     marked : ndarray of bool, shape (T,)

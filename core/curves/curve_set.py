@@ -191,7 +191,7 @@ class CurveSet:
             run_names=self._run_names[runs],
             results=np.arange(results.start, results.stop),
             series=groups.series,
-            series_are_stated=not groups.is_guessed,
+            series_are_stated=groups.are_stated,
             batch_numbers=groups.batches,
             marked=self._quantitative[rows],
             lost_reference=no_run,
@@ -259,14 +259,23 @@ class CurveSet:
 
     def warnings_under(self, *parameters: Mapping[str, Any]) -> list[str]:
         """`warnings`, for methods with these parameters. Batches that have a scale each are not pooled."""
-        is_per_batch = all(own.get("calibrate") == "per-batch" for own in parameters)
-        return [warning for warning in self.warnings if not (is_per_batch and warning in self._pooling_warnings())]
+        if not all(own.get("calibrate") == "per-batch" for own in parameters):
+            return list(self.warnings)
+        warnings = [warning for warning in self.warnings if warning not in self._pooling_warnings()]
+        if not any(
+            np.ptp(self._groups_of(analyte).batches) for analyte in np.unique(self.experiment.results["analyte"])
+        ):
+            warnings.append("All runs are calibrated as one batch. To tell several, add a column Batch to the map.")
+        return warnings
 
     def _pooling_warnings(self) -> list[str]:
         batches = sorted(set(self._batch) - {""})
         if len(batches) < 2:
             return []
-        return [f"The batches {listing(batches)} are pooled; --separate-batches fits each."]
+        return [
+            f"The batches {listing(batches)} are pooled. --calibrate set to per-batch gives each a scale, and "
+            "--separate-batches a curve."
+        ]
 
 
 def _curve_name(analyte_name: str, batch: str) -> str:

@@ -11,7 +11,6 @@ from core.data.sample_types import SampleType
 from core.runtime.arrays import Bools, Floats, Ints, Texts
 
 NO_SERIES = -1
-_NAMES = "the run names"
 _STANDARD, _BLANK = int(SampleType.STANDARD), int(SampleType.BLANK)
 _SAMPLES = (int(SampleType.UNKNOWN), int(SampleType.QC))
 
@@ -21,6 +20,7 @@ class Series(NamedTuple):
 
     numbers: Ints
     source: str
+    is_guessed: bool = False
 
 
 class RunGroups(NamedTuple):
@@ -34,15 +34,14 @@ class RunGroups(NamedTuple):
         Runs with the same number are calibrated together, if each batch is calibrated anew.
     description
         Such as '3 from the run names'; empty if there are no series.
+    are_stated
+        Whether more than the runs' names tell the series.
     """
 
     series: Ints
     batches: Ints
     description: str
-
-    @property
-    def is_guessed(self) -> bool:
-        return not self.description or self.description.endswith(_NAMES)
+    are_stated: bool
 
 
 class SeriesFinder:
@@ -63,17 +62,17 @@ class SeriesFinder:
 
 
 def _groups(runs: pd.DataFrame, x: Floats, calibrators: Bools, samples: Bools) -> RunGroups:
-    series, description = np.full(len(runs), NO_SERIES), ""
+    series, description, are_stated = np.full(len(runs), NO_SERIES), "", False
     if calibrators.any() and (found := find_series(x[calibrators], runs[calibrators])):
-        series[calibrators] = found.numbers
+        series[calibrators], are_stated = found.numbers, not found.is_guessed
         description = f"{len(np.unique(found.numbers))} from {found.source}"
     for column in ("batch", "series"):
         stated = runs[column].to_numpy(object)
         is_known = column == "batch" or (stated[calibrators | samples] != "").all()
         if is_known and len(set(stated[calibrators | samples])) > 1:
-            return RunGroups(series, _numbered(stated), description)
+            return RunGroups(series, _numbered(stated), description, are_stated)
     # Guessed series stand in for batches, unless there are samples, which nothing assigns to one.
-    return RunGroups(series, np.zeros_like(series) if samples.any() else series, description)
+    return RunGroups(series, np.zeros_like(series) if samples.any() else series, description, are_stated)
 
 
 def find_series(x: Floats, runs: pd.DataFrame) -> Series | None:
@@ -97,7 +96,7 @@ def find_series(x: Floats, runs: pd.DataFrame) -> Series | None:
         if passes is not None:
             return Series(passes, source)
     named = _from_names(runs["name"].to_numpy(object), level)
-    return None if named is None else Series(named, _NAMES)
+    return None if named is None else Series(named, "the run names", is_guessed=True)
 
 
 def _numbered(labels: Texts) -> Ints:

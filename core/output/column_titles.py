@@ -18,7 +18,7 @@ _TITLES = {
     "within_cv": "CV within batches",
     "between_cv": "CV between batches",
     "read": "Reads",
-    "batch_lloq": "LLOQ per batch",
+    "batch_lloq": "Per-batch LLOQ",
     "lloq_interval": "95% interval",
     "max_cv": "CV limit",
     "min_transitions": "Minimum transitions",

@@ -72,7 +72,7 @@ def _minimum_lines(optimization: Optimization) -> list[str]:
     least = optimization.choice.min_transitions
     searched = [result for result in optimization.finished if result.searched]
     stuck = sum(1 < len(result.rows) <= least for result in searched)
-    costly = sum(len(result.rows) > least and "A minimum of" in result.advice for result in searched)
+    costly = sum(len(result.rows) > least and "min_transitions" in result.advised_settings for result in searched)
     effects = {"leaves no choice": stuck, "costs much": costly}
     said = " and ".join(f"{effect} for {counted(count, 'analyte')}" for effect, count in effects.items() if count)
     return [f"A minimum of {least} transitions {said}; see their advice."] if said else []

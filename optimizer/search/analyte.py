@@ -183,8 +183,6 @@ def _advice_on_the_minimum(result: AnalyteResult, method: Method, stated: Goal, 
             instead = "" if math.isnan(now) else f", not {now:.3g}"
             text = f"{cost}; with a minimum of {least} the {objective.upper()} would be {limit:.3g}{instead}."
             return Advice(text, {"min_transitions": least})
-        if np.count_nonzero(members) > least:  # a still lower minimum would not be used either
-            break
     return Advice() if has_choice else Advice(f"{cost}, and a lower one would gain next to nothing.")
 
 

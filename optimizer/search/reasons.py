@@ -60,7 +60,9 @@ def _why_added(trace: Trace, goal: Goal, transition: int) -> str:
         return f"kept: adding it gives an {limit}"
     if after < before:
         return f"kept: adding it lowers the {limit}"
-    return "kept: adding it widens the range" if after > before else f"kept: it lowers the error at the same {limit}"
+    return (
+        "kept: its signal outweighs its noise" if after > before else f"kept: it lowers the error at the same {limit}"
+    )
 
 
 def _why_dropped(trace: Trace, goal: Goal, transition: int, fault: str) -> str:

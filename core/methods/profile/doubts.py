@@ -14,8 +14,8 @@ from core.runtime.arrays import Bools
 
 #: An LLOQ is loose if it moves by more than this factor between CV limits that are this factor narrower and wider.
 _LOOSE, _NEAR_LIMIT = 2.0, 1.1
-#: The mean of this many replicates contradicts a range if it is off by this many times the CV limit.
-_REPLICATES, _CONTRADICTS = 3, 1.25
+#: One injection contradicts a range if it misses the CV limit by this share; up to so many replicates divide that.
+_CONTRADICTS, _REPLICATES = 0.75, 3
 
 
 def doubts(fitters: Fitters, members: Bools) -> list[str]:
@@ -40,8 +40,10 @@ def _loose_lloq(fit: SetFit) -> str:
     between = (
         f"between {number(low)} and {number(high)}" if high > 0 else f"anywhere from {number(low)} up, or not exist"
     )
-    best = f"at best {fit.record['best_error']:.0%}"
-    return f"the LLOQ is uncertain: the error stays near the {fit.max_cv:.0%} limit ({best}), so it may lie {between}"
+    best = fit.record["best_error"]
+    flat = f"the error stays near the {fit.max_cv:.0%} limit (at best {best:.0%})"
+    reason = flat if best > fit.max_cv / 2 else "few standards tell the error there"
+    return f"the LLOQ is uncertain: {reason}, so it may lie {between}"
 
 
 def _contradicting_levels(fit: SetFit) -> str:
@@ -49,8 +51,11 @@ def _contradicting_levels(fit: SetFit) -> str:
     standards, max_cv = fit.points[fit.points["x"] > 0], fit.max_cv
     levels = by_level(standards["x"], standards["miss"])
     in_range = (levels.x >= fit.lloq) & ~(levels.x > fit.uloq)
-    off = in_range & (levels.counts >= _REPLICATES) & (np.abs(levels.mean) > _CONTRADICTS * max_cv)
-    cuts = (fit.levels["clear_miss"] > max_cv) & (fit.levels["has_peaks"] > 0) & (fit.errors(levels.x) <= max_cv)
+    off = in_range & (np.abs(levels.mean) > max_cv * (1 + _CONTRADICTS / np.minimum(levels.counts, _REPLICATES)))
+    # A wrong level raises the fitted error around it, so sound replicates below it count as well.
+    is_sound = (levels.counts >= _REPLICATES) & (np.abs(levels.mean) + levels.sd < max_cv / 2)
+    could_pass = (fit.errors(levels.x) <= max_cv) | ((is_sound.cumsum() > 0) & (levels.x < fit.lloq))
+    cuts = (fit.levels["clear_miss"] > max_cv) & (fit.levels["has_peaks"] > 0) & could_pass
 
     def named(which: Bools) -> str:
         misses = zip(levels.x[which], levels.mean[which], strict=True)

@@ -13,12 +13,15 @@ from core.methods.profile.noise_kernel import TINY, USUAL_CV
 from core.methods.profile.records_kernel import COUNTING, FLOOR, PROPORTIONAL, TOP, Record, Records
 from core.runtime.compiled import subroutine
 
-#: The steps in which the exponent is free, and all steps. Drawn toward 1 from the start, a bend would pass for noise.
+#: The steps in which the exponent and the batches are free, and all steps.
+#: Drawn toward 1 from the start, either would pass for noise.
 _FREE_STEPS, _STEPS = 7, 14
 #: Misses follow Student's t with this many degrees of freedom. Normal scatter gives it this share of its variance.
 _FREEDOM, _SQUARED_SCALE = 6.0, 0.766
 #: How many observations' worth of the noise model's value each term gets.
 PRIOR_FREEDOM = 1.0
+#: The noise model's straight lines take a bend for noise at the low end, so there its value is at most this many terms.
+_MOST_PRIOR = 3.0
 #: The terms that grow with the signal are approached from above, or the first steps would take scatter for strays.
 _START_CV, _START_TOP = 0.15, 0.3
 LOWEST_EXPONENT, HIGHEST_EXPONENT = 0.5, 1.6
@@ -28,7 +31,7 @@ _PRIOR_SD = 0.4
 _BATCH_PRIOR = 0.3
 _LEAST_LEVELS_TO_BEND = 4
 #: The next injection varies more than an estimate from few says, by this many parts in its degrees of freedom. The
-#: terms of the upper range get more, since the whole range stands or falls with them.
+#: upper terms rest on many runs, and need that only where they hold the shift between a few series.
 _LOW_ALLOWANCE, _HIGH_ALLOWANCE = 1.0, 3.0
 
 
@@ -65,8 +68,13 @@ def _bend(point: Record, fit: Record) -> float:
 
 
 @subroutine
-def _start(points: Records, terms: Records, batches: Records, expected: Expected, fit: Record) -> None:
-    """From the noise model's line. The floor starts at what the lowest third of the runs miss it by."""
+def _start(
+    points: Records, terms: Records, batches: Records, expected: Expected, from_below: bool, fit: Record
+) -> None:
+    """From the noise model's line. The floor starts at what the lowest third of the runs miss it by.
+
+    `from_below`, the miss at the top starts so large that only those runs count at first.
+    """
     fit.background, fit.scale, fit.exponent = expected.background, expected.slope * fit.top + TINY, 1.0
     low, squares = len(points) // 3 + 1, 0.0
     for index in range(len(points)):
@@ -82,6 +90,8 @@ def _start(points: Records, terms: Records, batches: Records, expected: Expected
     terms[FLOOR].variance = expected.floor + squares / low + TINY
     terms[COUNTING].variance = expected.counting + _START_CV**2 * fit.scale * points[low].power
     terms[PROPORTIONAL].variance, terms[TOP].variance = _START_CV**2, _START_TOP**2
+    if from_below:
+        terms[TOP].variance /= max(points[low].power, 1e-6) ** 2
 
 
 @subroutine
@@ -217,7 +227,8 @@ def _update_terms(points: Records, terms: Records, fit: Record) -> None:
             terms[term].freedom += share * free
     for term in range(len(terms)):
         own = terms[term]
-        own.variance = (own.variance * own.squares + PRIOR_FREEDOM * own.usual) / (own.freedom + PRIOR_FREEDOM) + TINY
+        usual = min(own.usual, _MOST_PRIOR * own.variance) if term in (FLOOR, COUNTING) else own.usual
+        own.variance = (own.variance * own.squares + PRIOR_FREEDOM * usual) / (own.freedom + PRIOR_FREEDOM) + TINY
 
 
 @subroutine
@@ -228,20 +239,28 @@ def _to_expect(term: Record, parts: float) -> float:
 
 @subroutine
 def fit_curve(
-    points: Records, terms: Records, batches: Records, expected: Expected, bend_chance: float, fit: Record
+    points: Records,
+    terms: Records,
+    batches: Records,
+    expected: Expected,
+    bend_chance: float,
+    from_below: bool,
+    fit: Record,
 ) -> None:
     """Fill in the curve and the variances of `fit`, whose `top` and `levels` are known.
 
     A bend whose χ² is within `bend_chance` is not followed; if that is infinite, none is sought.
+    `from_below`, the fit is a straight line that starts at the low levels, and leaves the top to miss it.
     """
-    _start(points, terms, batches, expected, fit)
-    usual_proportional, bend_kept = terms[PROPORTIONAL].usual, 0.0
-    may_bend = bend_chance < np.inf and fit.levels >= _LEAST_LEVELS_TO_BEND
+    _start(points, terms, batches, expected, from_below, fit)
+    bend_kept = 0.0
+    may_bend = bend_chance < np.inf and not from_below and fit.levels >= _LEAST_LEVELS_TO_BEND
     for step in range(_STEPS):
         _weigh(points, terms, fit)
-        if len(batches) > 1:  # the noise model knows no batches, and took their factors for scatter
+        if len(batches) > 1:
+            if step < _FREE_STEPS:  # or a batch with few standards would pass for strays
+                fit.between_batches = _PRIOR_SD**2
             _fit_batches(points, batches, fit)
-            terms[PROPORTIONAL].usual = max(usual_proportional - fit.between_batches, 0.0)
         moments = _moments(points, fit)
         if may_bend and step > 0 and (bend_kept > 0 or step < _FREE_STEPS):
             bend_kept = _move_exponent(points, moments, 0.0 if step < _FREE_STEPS else bend_chance, fit)
@@ -250,7 +269,14 @@ def fit_curve(
         _update_terms(points, terms, fit)
     fit.floor = _to_expect(terms[FLOOR], _LOW_ALLOWANCE)
     fit.counting = _to_expect(terms[COUNTING], _LOW_ALLOWANCE)
-    fit.proportional = _to_expect(terms[PROPORTIONAL], _HIGH_ALLOWANCE)
-    fit.top_miss = _to_expect(terms[TOP], _HIGH_ALLOWANCE)
+    high_allowance = _HIGH_ALLOWANCE if len(batches) == 1 else 0.0
+    fit.proportional = _to_expect(terms[PROPORTIONAL], high_allowance)
+    fit.top_miss = _to_expect(terms[TOP], high_allowance)
     for index in range(len(batches)):  # a batch's own factor is known from its share of the standards only
         fit.proportional += batches[index].variance * (1 - 1 / len(batches)) / len(batches)
+    weakest = 1.0
+    for index in range(len(batches)):
+        weakest = min(weakest, batches[index].factor)
+    # The noise at the low end need not fall with a batch's response, and the limits must hold for every batch.
+    fit.floor /= weakest**2
+    fit.counting /= weakest

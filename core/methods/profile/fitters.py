@@ -34,7 +34,10 @@ class Fitters:
         group_of = np.unique(groups[runs]).searchsorted(groups[runs])
         if group_of.any() and np.count_nonzero(self._curve.x[runs]) - group_of.max() - 1 < _SPARE_STANDARDS:
             return None
-        return SetFitter(self._model, self._rules, group_of)
+        first = SetFitter(self._model, self._rules, group_of)
+        if not (group_of.any() and np.all((factors := first.fit(self._curve.everything).batches["factor"]) > 0)):
+            return first
+        return SetFitter(self._model, self._rules, group_of, self._model.standards_without(factors[group_of]))
 
     @cached_property
     def by_batch(self) -> SetFitter | None:
@@ -53,12 +56,20 @@ class Fitters:
         return SetFitter(self._model, self._rules_for_another_series(), np.zeros_like(self._model.runs))
 
     def _rules_for_another_series(self) -> Rules:
-        curve = self._curve
-        by_series = self._with_factors(curve.series) if curve.series_are_stated else None
-        if by_series and by_series.batch_count > 1:
-            # The standards miss their own mean by (1 − 1/k) of the variance of k series, and a new one by (1 + 1/k).
-            between = by_series.fit(curve.everything).record["between_batches"]
-            return self._rules._replace(series_variance=float(2 * between / by_series.batch_count))
+        """The shift is measured between stated series and between stated batches, and the larger one counts."""
+        curve, runs = self._curve, self._model.runs
+        if np.array_equal(curve.series[runs], curve.batch_numbers[runs]):
+            stated = [self.by_batch] if curve.series_are_stated else []
+        else:
+            stated = [self.by_batch, self._with_factors(curve.series) if curve.series_are_stated else None]
+        # The standards miss their own mean by (1 − 1/k) of the variance of k series, and a new one by (1 + 1/k).
+        shifts = [
+            2 * float(fitter.fit(curve.everything).record["between_batches"]) / fitter.batch_count
+            for fitter in stated
+            if fitter and fitter.batch_count > 1
+        ]
+        if shifts:
+            return self._rules._replace(series_variance=max(shifts))
         return self._rules._replace(series_share=_NEW_SERIES if curve.normalization == "none" else 0.0)
 
     @cached_property
@@ -84,8 +95,9 @@ class Fitters:
 
     def uncalibrated(self, members: Bools) -> Bools:
         """The runs of a batch whose own standards do not tell its factor to within the CV limit."""
+        numbers = self._curve.batch_numbers
         if not self.is_per_batch:
-            return np.zeros(len(self._curve.x), np.bool_)
+            return self.wants_batches & ~np.isin(numbers, numbers[self._curve.standards & (self._curve.x > 0)])
         batches = self.chosen.fit(members).batches
         information = batches["information"] if len(batches) > 1 else np.full(1, np.inf)
         return self._along_runs(information, without_standards=0.0) < self._rules.max_cv**-2

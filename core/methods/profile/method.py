@@ -162,7 +162,7 @@ class Profile(Method):
         if fit is not line:  # signal = power_background + power_scale × concentration ^ exponent
             details |= {"fit": "power", "line_uloq": line.uloq}
             details |= {"power_scale": fit.scale, "power_background": fit.background}
-        if self._fitters.is_per_batch:
+        if self._fitters.wants_batches:
             details["batches"] = len(fit.batches)
         ends_at_top = fit.lloq > 0 and math.isnan(fit.uloq) and self.curve.is_cut_short
         return Figures(

@@ -83,6 +83,13 @@ class NoiseModel:
         self.transitions["reference"], self.transitions["reference_variance"] = means, variances
         self.standards = Standards(area, partners, fit.level_of, fit.levels, self.transitions, fit.shared, fit.hidden)
 
+    def standards_without(self, run_factors: Floats) -> Standards:
+        """The same areas, with a model that does not take these factors on the runs for noise."""
+        fit = fit_model(self.area / run_factors[:, None], self.fit.levels["x"][self.fit.level_of])
+        for name in ("reference", "reference_variance"):
+            fit.transitions[0][name] = self.transitions[name]
+        return self.standards._replace(transitions=fit.transitions[0], shared=fit.shared, hidden=fit.hidden)
+
     @cached_property
     def _resamples(self) -> tuple[Records, Records]:
         """The transitions and what they share, with a row for each resample."""

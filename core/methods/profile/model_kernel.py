@@ -24,7 +24,7 @@ _STEPS_SINGLY, _STEPS, _STEPS_PER_RESAMPLE = 4, 10, 2
 #: The prior SD of a level's amount, relative to its concentration.
 _LEEWAY = 0.4
 #: A top level flattens if its response per concentration is below this share of the usual one.
-_FLATTENS = 0.8
+FLATTENS = 0.8
 
 
 class FittedModel(NamedTuple):
@@ -53,7 +53,7 @@ def _free_amounts(area: Floats, level_of: Ints, levels: Records, totals: Floats,
     usual, flattens = lower_median(responses), True
     for index in range(len(levels) - 1, -1, -1):
         level = levels[index]
-        flattens = flattens and index > len(levels) // 2 and responses[index] < _FLATTENS * usual
+        flattens = flattens and index > len(levels) // 2 and responses[index] < FLATTENS * usual
         level.amount = level.x
         if flattens and usual > 0:  # start on the plateau, or its miss would pass for noise at the low end
             level.amount *= max(responses[index] / usual, 0.02)

@@ -11,9 +11,11 @@ from core.methods.profile.fit_kernel import curve_variance, term_factors
 from core.methods.profile.records_kernel import Record, Records
 from core.runtime.compiled import subroutine
 
-_Z95 = 1.645
+_ONE_SIDED_95 = 1.645
 #: A level's miss is put down to chance up to this many standard errors.
 _CHANCE = 2.0
+#: Next to no injection lies this many SDs from its level's mean.
+_CLEAR = 3.0
 #: Limits are solved down to this share of the lowest standard, so that sets which all pass there can be ranked.
 _REACH = 0.01
 _HALVINGS = 40
@@ -85,7 +87,9 @@ def _read_level(points: Records, terms: Records, fit: Record, level: Record) -> 
         total += read
         squares += read * read
     level.x, level.power, level.has_peaks = points[0].x, power, 2 * peaks > count
-    level.clear_miss = _shared_miss(points) - _CHANCE * _replicate_cv(terms, fit, power) / np.sqrt(count)
+    replicate_cv = _replicate_cv(terms, fit, power)
+    level.clear_miss = _shared_miss(points) - _CHANCE * replicate_cv / np.sqrt(count)
+    level.low_power = total / count * (1 - _CLEAR * replicate_cv)
     level.high_power = total / count + np.sqrt(max(squares - total * total / count, 0.0) / max(count - 1, 1))
 
 
@@ -149,6 +153,15 @@ def _above_false_readings(levels: Records, fit: Record, lloq: float) -> float:
 
 
 @subroutine
+def _below_the_plateau(levels: Records, last: int, fit: Record, top: float) -> float:
+    """Lower a ULOQ that the levels above it read into, since any sample on a plateau reads the same."""
+    for index in range(last + 1, len(levels)):
+        if levels[index].low_power > levels[last - 1].power:
+            top = min(top, _concentration(fit, levels[index].low_power))
+    return top
+
+
+@subroutine
 def _blanks_scatter(points: Records) -> bool:
     different = 0
     for index in range(1, len(points)):
@@ -159,9 +172,10 @@ def _blanks_scatter(points: Records) -> bool:
 @subroutine
 def _set_detection_limits(points: Records, levels: Records, fit: Record) -> None:
     """As in CLSI EP17: 5% of blanks read above the LOB, and 95% of injections at the LOD do."""
-    lob = lod = max(_Z95 * error_at(fit, 0.0), -fit.background / fit.scale)  # the least signal reads the latter
+    least_reading = -fit.background / fit.scale
+    lob = lod = max(_ONE_SIDED_95 * error_at(fit, 0.0), least_reading)
     for _ in range(_HALVINGS):
-        lod = min(lob + _Z95 * error_at(fit, lod), 1.0)
+        lod = min(lob + _ONE_SIDED_95 * error_at(fit, lod), 1.0)
     lowest = 0
     while lowest < len(levels) and not levels[lowest].has_peaks:
         lowest += 1
@@ -207,6 +221,7 @@ def find_limits(points: Records, terms: Records, levels: Records, max_cv: float,
         lloq = _end(fit, levels[first], levels[first - 1], max_cv)
     lloq = _above_false_readings(levels, fit, max(lloq, fit.lod_rank))
     top = fit.top if last == len(levels) - 1 else _end(fit, levels[last], levels[last + 1], max_cv)
+    top = _below_the_plateau(levels, last, fit, top)
     if lloq <= levels[last - 1].x:
         fit.solved_lloq, fit.lloq = lloq, max(lloq, levels[0].x)
         fit.uloq = top if last < len(levels) - 1 else np.nan

@@ -93,7 +93,8 @@ SET_LEVEL = _record(
     "power",
     "has_peaks",  # 1 if most of its injections have one
     "clear_miss",  # the share by which most of them are off to one side, less what chance explains
-    "high_power",  # what its mean signal + 1 SD reads, as a power
+    "low_power",  # what its mean signal less 3 SDs of replicates reads, as a power
+    "high_power",  # the same with its own SD added
 )
 
 #: What comes of one set. The first four fields are its score.

@@ -8,7 +8,7 @@ import numpy as np
 from core.methods.profile.fit_kernel import PRIOR_FREEDOM
 from core.methods.profile.model import NoiseModel
 from core.methods.profile.records_kernel import BATCH, FIT, POINT, SET_LEVEL, TERM, Record, Records
-from core.methods.profile.set_kernel import LEAST_LEVELS, Rules, Space, fit_sets
+from core.methods.profile.set_kernel import LEAST_LEVELS, Rules, Space, Standards, fit_sets
 from core.methods.profile.warm_up import FITTING
 from core.runtime.arrays import Bools, Floats, Ints
 
@@ -25,10 +25,13 @@ class SetFitter:
     ----------
     batch_of : (runs,) int
         Along the model's runs. Those with the same number share a factor; the numbers count from 0 without a gap.
+    standards
+        The model's own, unless others are given.
     """
 
-    def __init__(self, model: NoiseModel, rules: Rules, batch_of: Ints) -> None:
+    def __init__(self, model: NoiseModel, rules: Rules, batch_of: Ints, standards: Standards | None = None) -> None:
         self.model, self.rules, self.batch_of = model, rules, batch_of.astype(np.uint32)
+        self.standards = standards or model.standards
         self.batch_count = int(batch_of.max()) + 1
         self._fits: dict[bytes, SetFit] = {}
 
@@ -44,7 +47,7 @@ class SetFitter:
     def _fit(self, sets: Bools, space: Space) -> Records:
         FITTING.wait()
         fits = np.zeros(len(sets), FIT)
-        fit_sets(sets.take(self.model.order, 1), self.model.standards, self.batch_of, self.rules, space, fits)
+        fit_sets(sets.take(self.model.order, 1), self.standards, self.batch_of, self.rules, space, fits)
         return fits
 
     def scores(self, sets: Bools) -> Floats:
@@ -75,7 +78,7 @@ class SetFitter:
         return passes
 
     def but(self, **rules: float) -> "SetFitter":
-        return SetFitter(self.model, self.rules._replace(**rules), self.batch_of)
+        return SetFitter(self.model, self.rules._replace(**rules), self.batch_of, self.standards)
 
 
 class SetFit:
@@ -177,4 +180,7 @@ class SetFit:
 
     def lloqs_at_near_limits(self, factor: float) -> tuple[float, float]:
         """The LLOQ, which must exist, at a CV limit that is wider by this factor, and at one that is narrower."""
-        return self._around_lloq(self.errors(self._grid), factor)
+        errors = self.errors(self._grid)
+        wider, narrower = self._around_lloq(errors, factor)
+        # Where something other than the error holds the LLOQ up, a wider limit does not lower it.
+        return (self.lloq if self.lloq > factor * self._first_within(errors) else wider), narrower

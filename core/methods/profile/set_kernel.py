@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.profile.expected_kernel import expected_lloq, expected_lod, expected_of
+from core.methods.profile.expected_kernel import Expected, expected_lloq, expected_lod, expected_of
 from core.methods.profile.fit_kernel import fit_curve
+from core.methods.profile.model_kernel import FLATTENS
 from core.methods.profile.range_kernel import clear_limits, find_limits
 from core.methods.profile.records_kernel import Record, Records
 from core.runtime.arrays import Bools, Floats, Ints
@@ -94,6 +95,38 @@ def _give_says(points: Records) -> None:
             start, peaks = stop, 0
 
 
+@subroutine
+def _top_flattens(points: Records) -> bool:
+    """Whether the top run rises less, per concentration, than the run a third of the way up."""
+    lowest, low, top = points[0], points[len(points) // 3 + 1], points[len(points) - 1]
+    rise_at_top = (top.measured - lowest.measured) / (top.x - lowest.x)
+    return rise_at_top < FLATTENS * (low.measured - lowest.measured) / (low.x - lowest.x)
+
+
+@subroutine
+def _width(fit: Record) -> float:
+    return np.sqrt(fit.uloq if fit.uloq > 0 else fit.top) / fit.lloq if fit.lloq > 0 else 0.0
+
+
+@subroutine
+def _fit_set(points: Records, expected: Expected, rules: Rules, space: Space, fit: Record) -> None:
+    """A curve whose top flattens is also fitted from below, and the fit with the wider range is kept."""
+    from_below = rules.bend_chance > 0 and _top_flattens(points)
+    width_from_below = 0.0
+    for turn in range(3):
+        clear_limits(fit)
+        fit_curve(points, space.terms, space.batches, expected, rules.bend_chance, from_below, fit)
+        scatter = min(expected.shared + expected.own, fit.proportional)  # without what whole levels miss by
+        fit.proportional += rules.series_variance + rules.series_share * scatter
+        find_limits(points, space.terms, space.levels[: int(fit.levels)], rules.max_cv, fit)
+        if from_below and turn == 0:
+            from_below, width_from_below = False, _width(fit) if fit.uloq > 0 else 0.0
+        elif not from_below and width_from_below > _width(fit):
+            from_below = True  # once more, since `space` must hold the fit that is kept
+        else:
+            return
+
+
 @in_place_kernel
 def fit_sets(sets: Bools, standards: Standards, batch_of: Ints, rules: Rules, space: Space, fits: Records) -> None:
     """Fill in a row of `fits` for each set. `space` is left with the details of the last."""
@@ -106,10 +139,7 @@ def fit_sets(sets: Bools, standards: Standards, batch_of: Ints, rules: Rules, sp
         points = space.points[: int(fit.points)]
         _give_says(points)
         expected = expected_of(members, standards.transitions, standards.shared[0])
-        fit_curve(points, space.terms, space.batches, expected, rules.bend_chance, fit)
-        scatter = min(expected.shared + expected.own, fit.proportional)  # without what whole levels miss by
-        fit.proportional += rules.series_variance + rules.series_share * scatter
-        find_limits(points, space.terms, space.levels[: int(fit.levels)], rules.max_cv, fit)
+        _fit_set(points, expected, rules, space, fit)
         # The set whose own sum looks best is partly the luckiest, so the noise model has most of the say.
         model_lloq = expected_lloq(expected, members, standards.hidden, standards.levels, rules.max_cv)
         fit.lloq_rank = np.cbrt(fit.lloq_rank * model_lloq**2)

@@ -71,3 +71,8 @@ def test_constant_peptides_are_flat_and_keep_their_transitions(data):
     assert constant["status"].str.contains("flat").all()
     assert constant["optimized_lod"].isna().all()
     assert (constant["n_chosen"] == constant["n_transitions"]).all()
+
+
+def test_the_calibration_document_is_told_what_its_minimum_costs(data):
+    advice = skyline_tool.optimize(data / "sky-documents/CalibrationTest.sky.zip").analytes["advice"][0]
+    assert advice.startswith("A minimum of 3 transitions costs much; with a minimum of 1 the LLOQ would be")

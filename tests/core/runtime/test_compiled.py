@@ -15,8 +15,8 @@ def test_an_unknown_numba_compiles_without_undocumented_options():
 @pytest.mark.parametrize(("suffix", "kept_bytes"), [("nbi", 0), ("nbc", 100)])
 def test_a_damaged_cache_is_compiled_again(tmp_path, suffix, kept_bytes):
     code = (
-        "import numpy as np; from core.methods.profile.series_kernel import series_squares as kernel;"
-        "kernel(np.ones(1), np.zeros(1, int), np.ones(1), 0.0, *np.zeros((3, 1)))"
+        "import numpy as np; from core.methods.profile.areas_kernel import fill_non_detections as kernel;"
+        "kernel(np.ones((1, 1)), np.ones(1))"
     )
     environment = os.environ | {"LLOQ_HOME": str(tmp_path)}
     subprocess.run([sys.executable, "-c", code], env=environment, check=True)

@@ -4,8 +4,8 @@ from pathlib import Path
 import numba
 import pytest
 
-from core.methods.profile import set_kernel
-from core.methods.profile.warm_up import JUDGING, call_with_no_sets
+from core.methods.profile import set_fit, warm_up
+from core.methods.profile.warm_up import FITTING, call_with_no_sets
 from core.runtime import head_start
 from core.runtime.head_start import HeadStart
 from tests.support.builders import optimized, table
@@ -53,13 +53,14 @@ def test_none_starts_without_a_cache_or_a_second_processor(trace, monkeypatch, n
 
 @pytest.mark.parametrize("family", [("noisy interference",), ("noisy interference", "reference")])
 def test_the_warm_up_compiles_the_very_version_that_an_analysis_calls(monkeypatch, family):
-    kernel, calls = set_kernel._judge_sets, []
+    kernel, calls = set_fit.fit_sets, []
 
     def watched(*arguments):
         calls.append(tuple(map(numba.typeof, arguments)))
         return kernel(*arguments)
 
-    monkeypatch.setattr(set_kernel, "_judge_sets", watched)
+    for module in (set_fit, warm_up):
+        monkeypatch.setattr(module, "fit_sets", watched)
     call_with_no_sets()
     [warmed] = calls
     optimized(table(2, mix=[family]))
@@ -69,6 +70,6 @@ def test_the_warm_up_compiles_the_very_version_that_an_analysis_calls(monkeypatc
 def test_the_default_method_takes_its_head_start(monkeypatch):
     calls = []
     for name in ("begin", "wait"):
-        monkeypatch.setattr(JUDGING, name, lambda name=name: calls.append(name))
+        monkeypatch.setattr(FITTING, name, lambda name=name: calls.append(name))
     optimized(table(1))
     assert calls[:2] == ["begin", "wait"]

@@ -79,11 +79,13 @@ class Fit:
         return self.error_in_z(self.z(x)) / (self.exponent * self.z(x))
 
 
-def _start(x, y, model):
+def _start(x, y, model, from_below):
     """Not in the doc, but for the priors."""
     fit, low = Fit(x, y, model.background, model.slope * x.max()), len(x) // 3 + 1
     floor = model.floor + ((y - fit.fitted())[:low] ** 2).mean()
     fit.terms = np.array([floor, model.counting + 0.15**2 * model.slope * x[low], 0.15**2, 0.3**2])
+    if from_below:
+        fit.terms[3] /= fit.z(x[low]) ** 2
     fit.priors = np.array([model.floor, model.counting, min(model.shared + model.own, 1), 0])
     return fit
 
@@ -117,20 +119,20 @@ def _move_exponent(fit, weight, covariance, chance):
     return kept
 
 
-def fit_curve(x, measured, model, chance=3.0, batch=None):
+def fit_curve(x, measured, model, chance=3.0, batch=None, from_below=False):
     """`x` ascends, `model` is what is `expected` of the set, and a χ² within `chance` is no bend."""
     batch = np.zeros(len(x), int) if batch is None else batch
-    fit, say, count = _start(x, measured, model), says(x, measured), batch.max() + 1
+    fit, say, count = _start(x, measured, model, from_below), says(x, measured), batch.max() + 1
     fit.factors, factor_variance, kept = np.ones(count), np.zeros(count), 0.0
-    squared_cv = fit.priors[2]
-    may_bend = chance < np.inf and len(np.unique(x[x > 0])) >= 4
+    may_bend = chance < np.inf and not from_below and len(np.unique(x[x > 0])) >= 4
     for step in range(1, 15):
         variance = fit.parts(fit.z(x)) @ fit.terms
         weight = 7 * say / (6 * variance + (fit.y - fit.fitted()) ** 2 / 0.766)
         if count > 1:
+            if step < 8:
+                fit.between_batches = 0.4**2
             factor_variance = _move_factors(fit, weight, batch)
             fit.y = measured / fit.factors[batch]
-            fit.priors[2] = max(squared_cv - fit.between_batches, 0)  # not in the doc
         covariance = np.linalg.inv(_design(fit).T * weight @ _design(fit) + np.diag([0, 0, 0.4**-2]))
         if may_bend and step > 1 and (step < 8 or kept > 0):  # not in the doc: the first step is skipped
             kept = _move_exponent(fit, weight, covariance, chance if step >= 8 else 0.0)
@@ -147,8 +149,10 @@ def fit_curve(x, measured, model, chance=3.0, batch=None):
         a = say[:, None] * fit.terms * fit.parts(fit.z(x)) / variance[:, None]
         q = (fit.y - fit.fitted()) ** 2 / variance
         f = (1 - h) @ a
-        fit.terms = (fit.terms * (7 * q / (6 * 0.766 + q / (1 - h)) @ a) + fit.priors) / (f + 1)
-    fit.next_terms = fit.terms * (1 + np.array([1, 1, 3, 3]) / (f + 2))
+        priors = np.append(np.minimum(fit.priors, 3 * fit.terms)[:2], fit.priors[2:])
+        fit.terms = (fit.terms * (7 * q / (6 * 0.766 + q / (1 - h)) @ a) + priors) / (f + 1)
+    fit.next_terms = fit.terms * (1 + np.array([1, 1, 3, 3] if count == 1 else [1, 1, 0, 0]) / (f + 2))
+    fit.next_terms[:2] /= min(fit.factors.min(), 1) ** np.array([2, 1])
     fit.next_terms[2] += factor_variance.mean() * (1 - 1 / count)
     return fit
 
@@ -160,6 +164,8 @@ class Levels(NamedTuple):
     clear_miss: np.ndarray
     #: What the mean + 1 SD reads.
     high: np.ndarray
+    #: What the mean − 3 SDs of replicates reads.
+    low: np.ndarray
 
 
 def levels(fit):
@@ -173,7 +179,8 @@ def levels(fit):
         standard_error = sd / (fit.scale * fit.exponent * fit.z(x)) / np.sqrt(len(y))
         clear_miss = max(misses[-most], -misses[most - 1], 0) - 2 * standard_error
         high = read.mean() + (read.std(ddof=1) if len(y) > 1 else 0)
-        rows.append((x, np.count_nonzero(y > 0) >= most, clear_miss, fit.x_at(max(high, 0))))
+        low = read.mean() * (1 - 3 * standard_error * np.sqrt(len(y)))
+        rows.append((x, np.count_nonzero(y > 0) >= most, clear_miss, fit.x_at(max(high, 0)), fit.x_at(max(low, 0))))
     return Levels(*map(np.array, zip(*rows, strict=True)))
 
 
@@ -215,6 +222,23 @@ def solved_range(fit, max_cv):
         lloq = _crossing(fit, own.x[0], fit.x_at(0.01 * fit.z(own.x[0])), max_cv)
     lloq = max(lloq, detection_limits(fit)[1])
     lloq = own.high[own.x < lloq / 2].max(initial=lloq)
-    if lloq > own.x[last - 1]:  # not in the doc: two levels must be left
+    if lloq > own.x[last - 1]:
         return np.nan, np.nan
-    return lloq, own.x[-1] if last == len(passes) - 1 else _end(fit, own, last, last + 1, max_cv)
+    top = own.x[-1] if last == len(passes) - 1 else _end(fit, own, last, last + 1, max_cv)
+    above = own.low[last + 1 :]
+    return lloq, above[above > own.x[last - 1]].min(initial=top)
+
+
+def kept_fit(x, y, model, max_cv, chance, batch):
+    """The usual fit; or that from below, if the top flattens and it has a ULOQ and the wider range."""
+
+    def width(fit):
+        lloq, top = solved_range(fit, max_cv)
+        return np.nan_to_num(np.sqrt(top) / max(lloq, x[x > 0][0]))
+
+    usual, rises = fit_curve(x, y, model, chance, batch), (y[1:] - y[0]) / np.maximum(x[1:] - x[0], 1e-300)
+    if chance == 0 or not rises[-1] < 0.8 * rises[len(x) // 3]:
+        return usual
+    from_below = fit_curve(x, y, model, chance, batch, from_below=True)
+    is_kept = solved_range(from_below, max_cv)[1] < x[-1] and width(from_below) > width(usual)
+    return from_below if is_kept else usual

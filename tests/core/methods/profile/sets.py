@@ -32,5 +32,5 @@ def fitter(model, max_cv=0.2, chance=3.0, batch=None, **rules):
 def both_fits(model, max_cv=0.2, chance=3.0, batch=None):
     """Of all transitions, which must have neither gaps nor a reference."""
     members = everything(model)
-    wanted = plain.fit_curve(x_of(model), model.area.sum(axis=1), plain.expected(model, members), chance, batch)
+    wanted = plain.kept_fit(x_of(model), model.area.sum(axis=1), plain.expected(model, members), max_cv, chance, batch)
     return fitter(model, max_cv, chance, batch).fit(members), wanted

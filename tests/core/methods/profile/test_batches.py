@@ -65,7 +65,7 @@ def test_batches_that_have_no_pooled_lloq_get_one_per_batch_and_a_remark_on_thei
     row = first_row(source, calibrate="per-batch")
     assert np.isnan(first_row(source)["optimized_lloq"])
     assert row["optimized_lloq"] < 2
-    assert (row["note"], row["flagged"]) == ("each batch has its own scale (0.51 to 2.00)", False)
+    assert (row["note"], row["flagged"]) == ("each batch has its own scale (0.50 to 2.00)", False)
 
 
 @few
@@ -117,3 +117,39 @@ def test_one_batch_keeps_the_pooled_curve_and_is_only_spared_the_allowance_for_a
     assert pooled["batch_lloq"] == per_batch["optimized_lloq"] < pooled["optimized_lloq"]
     assert (per_batch["note"], per_batch["flagged"]) == ("", False)
     pd.testing.assert_frame_equal(read(source, calibrate="per-batch"), read(source))
+
+
+def test_a_sample_in_a_batch_without_standards_is_not_read_where_the_batches_are_pooled_either():
+    x = np.array([1, 2, 5, 10, 20, 50.0])
+    source = one_signal(x, areas(x=x, cv=0.01, floor=1), batch=list("abcabc"), sample_type="standard")
+    samples = read(with_samples(source, a=1, d=0.4), calibrate="per-batch")
+    assert samples["status"].to_dict() == {"a": "within range", "d": "not read: its batch has too few standards"}
+
+
+def test_the_lloq_holds_for_the_least_sensitive_batch():
+    """The noise has an SD of 60 in every batch, so at 0.3 of the response the true LLOQ is 10."""
+    lloqs = []
+    for seed in range(9):
+        y = 100 * X * np.array([1, 1, 0.3])[REPLICATE] + np.random.default_rng(seed).normal(0, 60, len(X))
+        lloqs.append(first_row(one_signal(X, y, batch=BATCHES[REPLICATE]), calibrate="per-batch")["optimized_lloq"])
+    assert np.median(lloqs) == pytest.approx(10, rel=0.35)
+
+
+def test_one_standard_of_a_more_sensitive_batch_is_not_taken_for_noise():
+    source = standards([1, 1, 1])
+    single = source[source["concentration"] == 50][:1].assign(replicate="d50", batch="d", area=2 * 5200.0)
+    with_it, without = (first_row(one, calibrate="per-batch") for one in (pd.concat([source, single]), source))
+    assert with_it["optimized_lloq"] < 1.5 * without["optimized_lloq"]
+
+
+def test_series_within_batches_do_not_hide_the_shift_between_the_batches():
+    source = one_signal(X, areas(floor=60) * (1 + 0.1 * (REPLICATE - 1)), batch=BATCHES[REPLICATE])
+    assert first_row(source.assign(series=MIXED + 1))["optimized_lloq"] == first_row(source)["optimized_lloq"]
+
+
+def test_a_warning_says_if_per_batch_finds_no_batches():
+    def warns(source):
+        return any("as one batch" in text for text in skyline_tool.optimize(source, calibrate="per-batch").warnings)
+
+    assert warns(one_signal(X, areas()))
+    assert not warns(standards([1, 1, 1]))

@@ -30,12 +30,7 @@ def test_a_bend_is_followed_and_samples_are_read_off_it(exponent):
     assert result.samples["concentration"][0] == pytest.approx(20, rel=0.04)
 
 
-INFLATED_FLOOR = pytest.mark.xfail(
-    strict=True, reason="the floor's prior holds what a straight line misses the bend by"
-)
-
-
-@pytest.mark.parametrize("exponent", [0.75, 0.9, 1.15, pytest.param(1.3, marks=INFLATED_FLOOR)])
+@pytest.mark.parametrize("exponent", [0.75, 0.9, 1.15, 1.3, 1.5])
 def test_a_bend_does_not_raise_the_lloq_of_a_precise_curve(exponent):
     assert first_row(bent(exponent))["optimized_lloq"] == 0.1
 

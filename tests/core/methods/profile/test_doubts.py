@@ -43,9 +43,6 @@ def test_every_lloq_whose_interval_has_no_upper_end_is_flagged(seed, replicates)
     assert open_ended["note"].str.contains("the LLOQ is uncertain").all()
 
 
-@pytest.mark.xfail(
-    strict=True, reason="the wider CV limit is looked up below the level whose missing peaks end the range"
-)
 def test_a_precise_curve_that_ends_at_missing_peaks_is_not_said_to_stay_near_the_cv_limit():
     row = first_row(one_signal(X, np.where(X == 2, 0, areas(cv=0.02))))
     assert "the error stays near" not in row["note"]
@@ -74,12 +71,7 @@ def test_a_triplicate_level_over_25_percent_off_within_the_range_is_flagged():
     assert row["note"] == "within the range, the level 20 reads 125%"
 
 
-UNSAID = pytest.mark.xfail(
-    strict=True, reason="a low level that is far off raises the error there, and is then not named"
-)
-
-
-@pytest.mark.parametrize(("level", "factor"), [(20, 1.35), (20, 0.6), (1, 1.5), pytest.param(2, 3, marks=UNSAID)])
+@pytest.mark.parametrize(("level", "factor"), [(20, 1.35), (20, 0.6), (1, 1.5), (2, 3)])
 def test_a_level_that_clearly_reads_wrong_cuts_the_range_and_says_so(level, factor):
     x = np.repeat([0, 0.5, 1, 2, 5, 10, 20, 50, 100], 3)
     row = first_row(one_signal(x, areas(x=x, cv=0.02, floor=1, background=5) * np.where(x == level, factor, 1)))
@@ -115,3 +107,11 @@ def test_carry_over_is_only_a_remark_below_the_lloq_and_flagged_above_it(carried
     assert (row["optimized_carry_over"] > row["optimized_lloq"]) == is_flagged
     assert row["flagged"] == is_flagged
     assert row["note"].count("carry-over: blanks above the lowest standard do not count as noise (r0)") == 1
+
+
+@pytest.mark.parametrize(("miss", "is_named"), [(0.22, False), (0.45, True)])
+def test_a_duplicate_level_within_the_range_is_named_if_it_is_far_off(miss, is_named):
+    x = np.repeat([0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000.0], 2)
+    y = areas(x=x, background=5, floor=1)
+    y[10] *= 1 + 2 * miss  # one injection, so that its level still passes
+    assert ("within the range, the level 20 reads" in first_row(one_signal(x, y))["note"]) == is_named

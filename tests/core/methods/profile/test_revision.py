@@ -26,8 +26,8 @@ PINS = {
     "saturation": (0.068643, 0.013701, 0.92868, "t0 t1 t2 t3 t4 t5"),
     "reference": (0.056277, 0.023038, nan, "t0 t1 t5"),
     "single injections": (0.021158, 0.011895, nan, "t0 t2 t3"),
-    "stated series": (0.019544, 0.008432, nan, "t0 t1 t3"),
-    "per-batch": (0.030381, 0.016239, nan, "t0 t3 t4"),
+    "stated series": (0.019529, 0.0084296, nan, "t0 t1 t3"),
+    "per-batch": (0.036437, 0.019979, nan, "t0 t3 t4"),
 }
 
 

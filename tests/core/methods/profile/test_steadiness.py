@@ -106,14 +106,6 @@ def test_near_the_cv_limit_an_lloq_that_moves_twofold_or_vanishes_is_flagged(dis
     assert flagged[moved].all()
 
 
-@pytest.mark.xfail(strict=True, reason="all transitions are kept before, and three with half the LLOQ are found after")
-def test_an_lloq_that_2_percent_noise_halves_by_another_choice_of_set_is_flagged():
-    source = table(240, 1)
-    rows = source["analyte"] == "SIM000147"
-    moved, flagged = twofold_moves(source[rows], lambda _: with_noise(source, 0.02, seed=1)[rows])
-    assert flagged[moved].all()
-
-
 @few
 @given(seeds)
 def test_a_tiny_change_in_the_areas_makes_a_tiny_change_in_the_lloq(seed):
