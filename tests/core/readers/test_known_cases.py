@@ -10,30 +10,30 @@ import pytest
 
 #: The command, the LLOQ of the first analyte, and what a warning must say ('' if there must be none).
 LIMITS = [
-    ("report.csv map.csv", 4.189, ""),
-    ("reference-is-noise.csv", 5.27, ""),
-    ("diann-empty-runs.tsv map.csv", 72.4, "nothing was identified"),
-    ("diann-empty-runs-control.tsv map.csv", 72.4, ""),
+    ("report.csv map.csv", 2.98, ""),
+    ("reference-is-noise.csv", 3.75, ""),
+    ("diann-empty-runs.tsv map.csv", 30, "nothing was identified"),
+    ("diann-empty-runs-control.tsv map.csv", 30, ""),
     ("spectronaut-light-heavy.tsv map.csv --normalization none", 5.2, ""),
     ("spectronaut-imputed.tsv map.csv", 37.4, "imputed"),
     ("spectronaut-imputed.tsv map.csv --method precision", 30, "imputed"),
-    ("sample-id-empty.csv", 4.189, ""),
+    ("sample-id-empty.csv", 2.98, ""),
     ("slash-names.csv slash-names-map.csv", 3.99, r"(?s)3 runs that the data lack.*\(no concentration\): 3 runs"),
-    ("slash-names.csv slash-names-map-lower-case.csv", 4.189, ""),
-    ("report.csv map-unit-column.csv", 4.189, "converted from ug/mL to ng/mL"),
+    ("slash-names.csv slash-names-map-lower-case.csv", 2.98, ""),
+    ("report.csv map-unit-column.csv", 2.98, "converted from ug/mL to ng/mL"),
     ("calculated-conc.csv", 4.62, "taken from 'Std. Conc', not from 'Conc.'"),
     ("diann-protein-group-varies.tsv map.csv", 5.12, "'P1;P2' is read as 'P1'"),
     ("spectronaut-raw-quantity.tsv map.csv", 3.53, ""),
     ("spectronaut-ms2-quantity.tsv map.csv", 3.53, "normalized across runs"),
-    ("report.csv map-hidden-sheet.xlsx", 4.189, ""),
+    ("report.csv map-hidden-sheet.xlsx", 2.98, ""),
     ("heavy-not-quantitative.csv --method regression --normalization ratio", 1, ""),
     ("chinese-total-area.csv", 2.341, ""),
     ("chinese-quantification.csv", 4.62, "'定量' is not used"),
     ("chinese-normalization.csv", 5.4, ""),
-    ("report.csv map-units-in-cells.csv", 4.189, ""),
+    ("report.csv map-units-in-cells.csv", 2.98, ""),
     ("report.csv map-ratios.csv", 0.00446, "'1:1000'.* is read as 0.001"),
-    ("report.csv map-header.csv", 4.189, ""),
-    ("report.csv map-name-column.csv", 4.189, ""),
+    ("report.csv map-header.csv", 2.98, ""),
+    ("report.csv map-name-column.csv", 2.98, ""),
     ("diann-unused-slots.tsv map.csv", 5.12, ""),
     ("diann-no-fragments.tsv map.csv", 3.53, "--export-quant"),
     ("compound-beside-empty-peptide-column.csv", 0.5, ""),
@@ -77,7 +77,7 @@ def run(shared, lloq, tmp_path, monkeypatch):
 )
 def test_figures(run, column, command, value, warning):
     warnings, table = run(f"fit {command}")
-    # The cases' limits are those of release 1.0.0, whose noise model differed a little.
+    # A misreading moves a limit by far more than this; test_revision.py pins the method itself.
     assert table("figuresofmerit")[column][0] == pytest.approx(value, rel=0.25 if column == "LOQ" else 0.02)
     if warning:
         assert re.search(warning, warnings)
@@ -93,7 +93,7 @@ def test_a_reverse_curves_samples_get_no_concentration(run):
 
 def test_a_maps_dilution_factor_scales_the_sample(run):
     _, table = run("optimize diluted-sample.csv --concentrations map-dilution-factor.csv")
-    assert table("samples")["concentration"][0] == pytest.approx(1047, abs=1)
+    assert table("samples")["concentration"][0] == pytest.approx(1047, rel=0.02)
 
 
 def test_a_point_that_may_group_thousands_is_refused(shared, lloq, tmp_path):

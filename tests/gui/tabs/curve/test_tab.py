@@ -127,7 +127,7 @@ def test_the_button_calibrates_each_batch(user, tmp_path):
     assert heading.notice.button.text() == "Calibrate Each Batch"
     user.click(heading.notice.button)
     assert user.session.result.optimized.lloq == promised
-    assert "each batch has its own scale" in heading.notice.words.text()
+    assert "Each batch has its own scale" in heading.notice.words.text()
 
 
 def test_labels_and_legends_lie_above_the_plot_and_apart(user, workspace):
