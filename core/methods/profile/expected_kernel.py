@@ -14,6 +14,7 @@ _MOST_SHARED = 0.5
 _LEAST_ROOM = 0.1
 #: The mean square of what zeros hide, as a multiple of its squared mean: about half the injections lose a peak.
 _ZEROS = 2.0
+_ZERO_STEPS = 4
 #: The LOD is about this many SDs of a blank.
 _DETECTED = 3.29
 
@@ -63,6 +64,12 @@ def _hidden_at(x: float, members: Bools, hidden: Floats, levels: Records) -> flo
 
 
 @subroutine
+def _reaching(floor: float, rise: float, room: float) -> float:
+    """The net signal at which floor + rise × net takes up room × net²."""
+    return (rise + np.sqrt(rise * rise + 4 * room * floor)) / (2 * room)
+
+
+@subroutine
 def expected_lod(expected: Expected) -> float:
     blank_variance = expected.floor + expected.shared * expected.background**2
     return _DETECTED * (np.sqrt(blank_variance) + _DETECTED / 4 * expected.counting) / expected.slope
@@ -78,9 +85,11 @@ def expected_lloq(expected: Expected, members: Bools, hidden: Floats, levels: Re
     room = max(room, _LEAST_ROOM * limit / (1 + expected.own / limit) ** 2)
     floor = expected.floor + expected.shared * expected.background**2
     rise = expected.counting + 2 * expected.shared * expected.background
-    lloq = (rise + np.sqrt(rise * rise + 4 * room * floor)) / (2 * room * expected.slope)
-    floor += _ZEROS * _hidden_at(lloq, members, hidden, levels) ** 2
-    return (rise + np.sqrt(rise * rise + 4 * room * floor)) / (2 * room * expected.slope)
+    lloq = _reaching(floor, rise, room) / expected.slope
+    for _ in range(_ZERO_STEPS):  # zeros raise the limit, and hide less up there, so each step goes half the way
+        lost = _ZEROS * _hidden_at(lloq, members, hidden, levels) ** 2
+        lloq = np.sqrt(lloq * _reaching(floor + lost, rise, room) / expected.slope)
+    return lloq
 
 
 @in_place_kernel

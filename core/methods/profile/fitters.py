@@ -16,7 +16,7 @@ from core.runtime.arrays import Bools, Floats, Ints
 #: For each choice of `fit`, the χ² up to which a bend is put down to chance.
 _BEND_CHANCE = {"auto": 3.0, "linear": math.inf, "power": 0.0}
 #: Without an internal standard or stated series, a run of another series adds this share of the replicates' variance.
-_NEW_SERIES = 0.8
+_NEW_SERIES = 0.6
 #: Batches get a factor each only if this many standards are left over to show the curve and its noise.
 _SPARE_STANDARDS = 4
 

@@ -19,13 +19,13 @@ from tests.support.builders import NOISY, table
 REVISION = 3
 #: The LLOQ, the LOD, the ULOQ and the chosen set.
 PINS = {
-    "clean": (0.01101, 0.0056114, nan, "t0 t2 t3 t4 t5"),
-    "interfered": (0.015615, 0.0079462, nan, "t0 t2 t3"),
-    "zeros": (0.094246, 0.057608, nan, "t2 t3 t4"),
-    "bend": (0.016201, 0.011284, nan, "t0 t1 t3"),
-    "saturation": (0.068643, 0.013701, 0.92868, "t0 t1 t2 t3 t4 t5"),
+    "clean": (0.010752, 0.0055569, nan, "t0 t2 t3 t4 t5"),
+    "interfered": (0.015333, 0.0079049, nan, "t0 t2 t3"),
+    "zeros": (0.079567, 0.05, nan, "t0 t1 t2 t3"),
+    "bend": (0.016011, 0.01123, nan, "t0 t1 t3"),
+    "saturation": (0.059233, 0.013501, nan, "t0 t1 t2 t3 t4 t5"),
     "reference": (0.056277, 0.023038, nan, "t0 t1 t5"),
-    "single injections": (0.021158, 0.011895, nan, "t0 t2 t3"),
+    "single injections": (0.020953, 0.011849, nan, "t0 t2 t3"),
     "stated series": (0.019529, 0.0084296, nan, "t0 t1 t3"),
     "per-batch": (0.036437, 0.019979, nan, "t0 t3 t4"),
 }
