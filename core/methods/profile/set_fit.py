@@ -59,7 +59,7 @@ class SetFitter:
         if key not in self._fits:
             space = self._new_space()
             (record,) = self._fit(members[None], space)
-            self._fits[key] = SetFit(record, space, self.model.area_scale, self.rules.max_cv)
+            self._fits[key] = SetFit(record, space, self.model, members, self.rules.max_cv)
         return self._fits[key]
 
     def least_cv_limit(self, members: Bools) -> float:
@@ -92,12 +92,12 @@ class SetFit:
         The runs with a signal, the levels of standards among them, and the batches.
     """
 
-    def __init__(self, record: Record, space: Space, area_scale: float, max_cv: float) -> None:
+    def __init__(self, record: Record, space: Space, model: NoiseModel, members: Bools, max_cv: float) -> None:
         self.record, self._terms, self.batches = record, space.terms, space.batches
         self.points, self.levels = space.points[: int(record["points"])], space.levels[: int(record["levels"])]
         self.lloq, self.uloq = float(record["lloq"]), float(record["uloq"])
         self.top, self.exponent = float(record["top"]), float(record["exponent"])
-        self._area_scale, self.max_cv = area_scale, max_cv
+        self._model, self._members, self.max_cv = model, members, max_cv
 
     @property
     def has_levels(self) -> bool:
@@ -110,12 +110,12 @@ class SetFit:
     @property
     def background(self) -> float:
         """In the curve's own signal."""
-        return float(self.record["background"] * self._area_scale / self.record["reference"])
+        return float(self.record["background"] * self._model.area_scale / self.record["reference"])
 
     @property
     def scale(self) -> float:
         """The signal above the background at a concentration of 1. For a straight line, it is the slope."""
-        return float(self.record["scale"] * self._area_scale / self.record["reference"] / self.top**self.exponent)
+        return float(self.record["scale"] * self._model.area_scale / self.record["reference"] / self.top**self.exponent)
 
     def signal(self, x: Floats) -> Floats:
         return self.background + self.scale * x**self.exponent
@@ -173,10 +173,16 @@ class SetFit:
         """95% for the LLOQ, which must exist. The allowance stands for the same doubt, so it is left out here."""
         errors = self.errors(self._grid, with_allowance=False)
         low, high = self._around_lloq(errors, np.exp(_Z95 * self._log_error_sd()))
-        below = self.levels[self.levels["x"] < self.lloq]
-        if len(below) and not below[-1]["has_peaks"]:  # peaks vanish somewhere between two levels
-            low = min(low, float(below[-1]["x"]))
+        x = self._model.fit.levels["x"]
+        below = int(np.count_nonzero(x < self.lloq)) - 1
+        # Peaks vanish somewhere between two levels, and no smooth error can say where.
+        if below >= 0 and x[below] > 0 and self._has_zeros(below):
+            low, high = min(low, float(x[below])), max(high, float(x[below + 1]))
         return low, high
+
+    def _has_zeros(self, level: int) -> bool:
+        model = self._model
+        return bool((model.area[model.fit.level_of == level][:, self._members[model.order]] == 0).any())
 
     def lloqs_at_near_limits(self, factor: float) -> tuple[float, float]:
         """The LLOQ, which must exist, at a CV limit that is wider by this factor, and at one that is narrower."""

@@ -1,6 +1,7 @@
 """What a fit says of itself: its error profile and the interval of its LLOQ, against plain NumPy."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 
@@ -51,3 +52,11 @@ def test_the_least_cv_limit_gives_a_range_and_one_2_percent_narrower_does_not():
     least = fits.least_cv_limit(members)
     assert fits.but(max_cv=least).fit(members).lloq > 0
     assert np.isnan(fits.but(max_cv=least / 1.02).fit(members).lloq)
+
+
+def test_the_interval_spans_the_levels_between_which_a_transitions_peaks_vanish():
+    x = np.repeat([0, 1, 3, 30, 100, 300.0], 3)
+    weak = one_signal(x, np.where(x > 3, 0.01 * x, 0), transition="weak")
+    strong = one_signal(x, areas(x=x, floor=200))
+    low, high = fitter(model_of(pd.concat([strong, weak]))).fit(np.ones(2, bool)).interval
+    assert (low, high) == (3, 30)
