@@ -73,6 +73,7 @@ class Experiment:
         - external_standard: the name of the surrogate whose standards calibrate it.
         - unit: that of its concentrations, such as 'ng/mL'.
         - multiplier: a factor on its nominal concentrations; NaN if a multiplier file leaves it out.
+        - input_multiplier: the same before any such file.
         - internal_standard_concentration: that of its internal standard, in its unit.
         - decoy: bool.
     transitions : DataFrame, one row per transition and isotope label
@@ -103,6 +104,7 @@ class Experiment:
         - explicit: bool, true if no multiplier or dilution factor applies to the concentration.
         - sample_type: categorical, as written. See `sample_types` for what it means.
         - excluded: bool, true if it is excluded from calibration.
+        - input_excluded: the same before any map.
         - reported: bool, false for a non-detection that the input left out or imputed.
         - signal_to_noise: as the input states it.
     area : ndarray of float, shape (peaks,)
@@ -184,6 +186,21 @@ class Experiment:
         dilution_factor = self.runs["dilution_factor"].to_numpy()[results["run"]]
         injected = np.where(results["explicit"], nominal, nominal * multiplier / dilution_factor)
         return np.where(self.sample_types == SampleType.BLANK, 0.0, injected)
+
+    @cached_property
+    def samples_in_files(self) -> pd.Series:
+        """Along the runs: which sample of a .wiff each is. A report's column Sample Name is read as their condition."""
+        runs = self.runs
+        names = runs["sample_name"].where(runs["sample_name"] != "", runs["condition"])
+        return names.where(runs["file_name"].str.contains(r"(?i)\.wiff2?(?:\||$)"), "")
+
+    def peak_rows(self) -> tuple[Ints, Ints]:
+        """For each peak of the flat arrays, its row of `transitions` and its row of `results`."""
+        analytes = self.transitions["analyte"].to_numpy()
+        run_counts = np.diff(self.result_offsets)[analytes]
+        transitions = np.arange(len(analytes)).repeat(run_counts)
+        columns = np.arange(len(transitions)) - offsets(run_counts)[transitions]
+        return transitions, self.result_offsets[analytes[transitions]] + columns
 
     def transitions_of(self, analyte: int) -> slice:
         """The rows of `transitions` that belong to this row of `analytes`."""

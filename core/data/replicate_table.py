@@ -69,7 +69,17 @@ def with_input_on_record(experiment: Experiment) -> Experiment:
         as_read = {name: table[column].to_numpy() for column, name in AS_READ.items()}
     else:
         as_read = {AS_READ[TYPE]: "", AS_READ[CONCENTRATION]: np.nan, AS_READ[BATCH]: "", AS_READ[DILUTION]: np.nan}
-    return replace(experiment, runs=experiment.runs.assign(**as_read))
+    return with_targets_on_record(replace(experiment, runs=experiment.runs.assign(**as_read)))
+
+
+def with_targets_on_record(experiment: Experiment) -> Experiment:
+    """The same for what a map or a multiplier file can change of single analytes."""
+    analytes, results = experiment.analytes, experiment.results
+    return replace(
+        experiment,
+        analytes=analytes.assign(input_multiplier=analytes["multiplier"]),
+        results=results.assign(input_excluded=results["excluded"]),
+    )
 
 
 def map_template(experiment: Experiment) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, 
 
 from core.errors import counted
 from gui.commands.saving import Saver
-from gui.state.skyline_link import Offer, SkylineLink
+from gui.state.skyline_link import Offer, Preview
 from gui.widgets import dialogs
 from gui.widgets.controls import button, label
 from gui.widgets.layout import Stretch, column, row
@@ -20,13 +20,13 @@ _PARTLY = "Without all of the usual changes, Skyline's curves will differ from t
 
 
 class ApplyDialog(QDialog):
-    """Once it is accepted, `ticked` and `folder` are what to hand to the link."""
+    """Once it is accepted, `ticked` and `folder` are what to hand to the preview."""
 
     def __init__(
-        self, parent: QWidget, skyline: SkylineLink, optimization: Optimization, selected: list[int], saver: Saver
+        self, parent: QWidget, preview: Preview, optimization: Optimization, selected: list[int], saver: Saver
     ) -> None:
         super().__init__(parent)
-        self._skyline = skyline
+        self._preview = preview
         self._optimization = optimization
         self._selected = selected
         self._offers: Sequence[Offer] = []
@@ -46,11 +46,11 @@ class ApplyDialog(QDialog):
         self.cautions = label(wrap=True, bold=True)
         self.view = TableView("Changes", TableModel(), saver)
         self.folder_field = QLineEdit(str(saver.folder))
-        self.apply_button = button("Apply in Skyline" if skyline.connected else "Save for Skyline", self.accept)
+        self.apply_button = button("Apply in Skyline" if preview.is_live else "Save for Skyline", self.accept)
         self.apply_button.setDefault(True)
         self._lay_out()
         self.all_analytes.toggled.connect(self._plan)
-        self.kinds.currentRowChanged.connect(self._preview)
+        self.kinds.currentRowChanged.connect(self._show_changes)
         self.kinds.itemChanged.connect(self._remember_tick)
         self.folder_field.textChanged.connect(self._follow_ticks)
         self._plan()
@@ -63,6 +63,7 @@ class ApplyDialog(QDialog):
             self.about_kind,
             Stretch(self.view),
             self.cautions,
+            *([label(self._preview.notice, wrap=True)] if self._preview.notice else []),
             row(label("Save the changes, and files that take them back, in:"), Stretch()),
             row(Stretch(self.folder_field), button("Browse…", self._browse)),
             row(Stretch(), button("Cancel", self.reject), self.apply_button),
@@ -84,8 +85,8 @@ class ApplyDialog(QDialog):
         return None if self.all_analytes.isChecked() else self._selected
 
     def _can_be_ticked(self, offer: Offer) -> bool:
-        """The marks can be even if none changes, since the document's may no longer be the input's."""
-        return not offer.obstacle and (offer.count > 0 or offer is self._offers[0])
+        """A file of marks is worth having even if none changes, since the document's may no longer be the input's."""
+        return not offer.obstacle and (offer.count > 0 or (offer is self._offers[0] and not self._preview.is_live))
 
     def _is_ticked(self, offer: Offer) -> bool:
         return self._can_be_ticked(offer) and self._choices.get(offer.title, offer.is_usual)
@@ -98,7 +99,7 @@ class ApplyDialog(QDialog):
     def _plan(self) -> None:
         current = max(self.kinds.currentRow(), 0)
         self.kinds.clear()
-        self._offers = self._skyline.plan(self._optimization, self._indices)
+        self._offers = self._preview.offers(self._indices)
         for offer in self._offers:
             state = "not possible" if offer.obstacle else counted(offer.count, "change") if offer.count else "no change"
             item = QListWidgetItem(f"{offer.title} ({state})")
@@ -111,7 +112,7 @@ class ApplyDialog(QDialog):
         self.kinds.setCurrentRow(current)
         self._follow_ticks()
 
-    def _preview(self, position: int) -> None:
+    def _show_changes(self, position: int) -> None:
         if position < 0:
             return
         offer = self._offers[position]
@@ -130,6 +131,8 @@ class ApplyDialog(QDialog):
         results = self._optimization.finished
         flagged = sum(results[index].flagged for index in self._indices or range(len(results)))
         cautions = [f"Flagged to check: {counted(flagged, 'analyte')}."] if flagged else []
+        if self._preview.is_live and not any(offer.count for offer in self._offers if offer.is_usual):
+            cautions.insert(0, "Skyline's document already is as wanted.")
         unticked = [offer for offer in self._offers if self._can_be_ticked(offer) and not self._is_ticked(offer)]
         cautions += [offer.caution for offer in self._offers if not any(offer is other for other in unticked)]
         if any(offer.is_usual and offer.count for offer in unticked):

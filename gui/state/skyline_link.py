@@ -47,15 +47,35 @@ class Offer(Protocol):
         """A row of text for each target that would change, under the titles to show."""
 
 
+class Outdated(NamedTuple):
+    """How the document differs from what was analysed, and its data now, with what the user typed here."""
+
+    message: str
+    experiment: Experiment
+
+
+class Preview(Protocol):
+    """What would change, from one look at the document."""
+
+    #: Whether the open document was read, and will be changed. Otherwise the changes become files to import.
+    is_live: bool
+    #: What the user should know about the preview as a whole; empty if nothing.
+    notice: str
+    #: Nothing can be applied unless this is None.
+    outdated: Outdated | None
+
+    def offers(self, indices: Sequence[int] | None) -> Sequence[Offer]:
+        """The changes for these curves, or for all. The marks come first."""
+
+    def apply(self, offers: Sequence[Offer], folder: Path, progress: Progress) -> Applied:
+        """Save each in `folder` with a file that restores the old values, and send them if `is_live`."""
+
+
 class SkylineLink(Protocol):
     """The calls that take a `progress` may wait for Skyline, and are made off the main thread."""
 
     #: The path of the document that is open in Skyline, if it is known.
     document: Path | None
-
-    @property
-    def connected(self) -> bool:
-        """Whether Skyline started the tool, so that changes can be sent to it."""
 
     @property
     def can_select(self) -> bool:
@@ -73,8 +93,5 @@ class SkylineLink(Protocol):
     def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
         """The files for Skyline that belong in a folder of results."""
 
-    def plan(self, optimization: Optimization, indices: Sequence[int] | None) -> Sequence[Offer]:
-        """The changes for these curves, or for all. The marks come first."""
-
-    def apply(self, optimization: Optimization, offers: Sequence[Offer], folder: Path, progress: Progress) -> Applied:
-        """Save each in `folder` with a file that restores the old values, and send them if `connected`."""
+    def preview(self, optimization: Optimization, progress: Progress) -> Preview:
+        """Look at the document as it is now. Only a cancellation is raised."""

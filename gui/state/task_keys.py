@@ -19,5 +19,7 @@ SAVE = "save"
 WRITE_PROJECT = "write project"
 EXPORT = "export"
 CHECK_INSTALLATION = "doctor"
+#: Reading Skyline's document, to show what Apply would change.
+PREVIEW = "preview"
 APPLY = "apply"
 SELECT_IN_SKYLINE = "select"

@@ -171,7 +171,7 @@ class Menus:
         }
         for name, action in self.actions.items():
             action.setEnabled(is_met[self._needs[name]])
-        if session.tasks.busy(task_keys.APPLY):
+        if session.tasks.busy(task_keys.PREVIEW, task_keys.APPLY):
             self.actions["apply"].setEnabled(False)
         self.actions["undo"].setText(f"&Undo {undo_label.title()}".strip())
         self.actions["redo"].setText(f"&Redo {redo_label.title()}".strip())

@@ -14,6 +14,7 @@ from core.curves.curve_set import CurveSet
 from core.curves.settings import CurveSettings
 from core.data.chromatogram import Chromatograms, PeakTimes
 from core.data.experiment import Experiment, Source
+from core.data.replicate_table import with_targets_on_record
 from core.errors import InputError, LloqError, listing
 from core.readers.containers.decoding import zip_names
 from core.readers.containers.size_limits import check_cells, check_member
@@ -126,6 +127,8 @@ def _curves(project: _ProjectFile, saved_results: list[SavedResult | None]) -> C
     else:
         chromatograms = _chromatograms(header["chromatograms"], project.folder)
         experiment = replace(experiment, omits_empty_runs=bool(header["omits_empty_runs"]), chromatograms=chromatograms)
+        if "input_excluded" not in experiment.results:  # format 2
+            experiment = with_targets_on_record(experiment)
         plan_tables = {name: project.table(name) for name in PLAN_TABLES}
         plan = restored_plan(SavedPlan(header["plan"], plan_tables), experiment)
     return CurveSet(experiment, settings, plan)

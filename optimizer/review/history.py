@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from core.curves.curve import Curve
+from core.data.counterparts import GONE, Counterparts
 from core.errors import InputError
 from core.peaks.repairs import Repair
 from core.runtime.parallel import Progress, no_progress
@@ -162,21 +163,45 @@ class Review:
 
 
 def carried_edits(old: Optimization, new: Optimization) -> dict[int, Edit]:
-    """The edits that still fit other curves of the same data. Runs stay excluded or included as the user had them."""
+    """The edits that still fit other curves of the same data, or of a later reading of the same document."""
     index_by_name = {name: index for index, name in enumerate(new.curves.names)}
+    counterparts = Counterparts(old.experiment, new.experiment)
     carried = {}
     for old_index, edit in old.edits.items():
         new_index = index_by_name.get(old.curves.names[old_index])
         if new_index is None:
             continue
-        old_curve, new_curve = old.curve(old_index), new.screening.curve(new_index)
-        still_candidates = edit.rows.issubset(new_curve.rows.tolist())
-        same_runs = old_curve.runs.tolist() == new_curve.runs.tolist()
-        same_results = not edit.repairs or old_curve.results.tolist() == new_curve.results.tolist()
-        if still_candidates and same_runs and same_results:
-            toggled = _still_toggled(edit, old_curve, new.screening.curve(new_index, edit.repairs))
-            carried[new_index] = replace(edit, toggled_runs=toggled)
+        old_curve, new_curve = old.curve(old_index), new.curves[new_index]
+        moved = _moved(edit, old_curve, new_curve, counterparts)
+        if moved is not None:
+            # Runs stay excluded or included as the user had them.
+            excluded = new.screening.curve(new_index, moved.repairs).excluded
+            was_excluded = dict(zip(counterparts.runs[old_curve.runs].tolist(), old_curve.excluded, strict=True))
+            toggled = {run for run in moved.toggled_runs if excluded[run] != was_excluded[new_curve.runs[run]]}
+            carried[new_index] = replace(moved, toggled_runs=frozenset(toggled))
     return carried
+
+
+def _moved(edit: Edit, old: Curve, new: Curve, counterparts: Counterparts) -> Edit | None:
+    """The edit in the rows of the new curve; None if that lacks something which it names."""
+
+    def transitions(rows: Collection[int]) -> frozenset[int]:
+        return frozenset(counterparts.transitions[list(rows)].tolist())
+
+    positions = {run: position for position, run in enumerate(new.runs.tolist())}
+    moved = Edit(
+        pinned_in=transitions(edit.pinned_in),
+        pinned_out=transitions(edit.pinned_out),
+        toggled_runs=frozenset(positions.get(counterparts.runs[old.runs[run]], GONE) for run in edit.toggled_runs),
+        ticked=None if edit.ticked is None else transitions(edit.ticked),
+        repairs=frozenset(own._replace(result=int(counterparts.results[own.result])) for own in edit.repairs),
+    )
+    # A repair holds an area for each of the analyte's transitions, in their order.
+    old_rows, new_rows = counterparts.old.transitions_of(old.analyte), counterparts.new.transitions_of(new.analyte)
+    has_same_transitions = counterparts.transitions[old_rows].tolist() == list(range(new_rows.start, new_rows.stop))
+    repairs_fit = all(has_same_transitions and repair.result in new.results for repair in moved.repairs)
+    fits = moved.rows.issubset(new.rows.tolist()) and GONE not in moved.toggled_runs and repairs_fit
+    return moved if fits else None
 
 
 def _still_toggled(edit: Edit, edited: Curve, unedited: Curve) -> frozenset[int]:

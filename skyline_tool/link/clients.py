@@ -14,14 +14,15 @@ from skyline_tool.link import pipes
 from skyline_tool.link.errors import LinkError, NoPipeError, RefusedError
 from skyline_tool.link.nrbf.read import decode
 from skyline_tool.link.nrbf.write import encode_call
+from skyline_tool.link.views import View
 
-#: The views in tool-inf. The view gets a new name whenever its columns change.
-REPORT, OLDER_REPORT = "LLOQ Input v2", "LLOQ Input v1"
+#: Our reports, the newest first. The report gets a new name whenever its columns change.
+REPORTS = ("LLOQ Input v3", "LLOQ Input v2", "LLOQ Input v1")
 #: For calls that Skyline answers from memory.
 QUICK_SECONDS = 4.0
 
-#: Only the JSON pipe takes a list.
-Argument = str | list[str]
+#: Only the JSON pipe takes more than text.
+Argument = str | list[str] | dict[str, object]
 
 _GUID = re.compile(r"[0-9a-fA-F]{8}(-?[0-9a-fA-F]{4}){3}-?[0-9a-fA-F]{12}")
 #: Each connection carries one request, so all can have the same id.
@@ -31,6 +32,8 @@ _WRAPPER_EXCEPTION = "System.Reflection.TargetInvocationException"
 #: A damaged reply can hold an exception that is its own cause.
 _MOST_NESTED_EXCEPTIONS = 8
 _MOST_CHARACTERS_QUOTED = 600
+#: A command that fails answers like any other. Only such a line tells, in one of Skyline's three languages.
+_COMMAND_ERROR = re.compile(r"(?:^|\t)((?:Error|エラー|错误)\s*[:：].*)", re.MULTILINE | re.DOTALL)
 
 
 def checked_connection(text: str) -> str:
@@ -82,18 +85,22 @@ class Client(ABC):
             raise LinkError("Skyline opened a dialog instead of finishing the import. Answer it there.")
 
     def export_report(self, path: Path, seconds: float, progress: Progress) -> None:
-        """Write our report of the document as it is now; the older one if this Skyline has only that."""
-        try:
-            self._export(REPORT, path, seconds, progress)
-        except RefusedError as refusal:
+        """Write our report of the document as it is now; an older one if this Skyline has only that."""
+        refusals = []
+        for report in REPORTS:
             try:
-                self._export(OLDER_REPORT, path, seconds, progress)
-            except RefusedError:
-                raise refusal from None
+                return self._export(report, path, seconds, progress)
+            except RefusedError as refusal:
+                refusals.append(refusal)
+        raise refusals[0]
 
     @abstractmethod
-    def import_boundaries(self, path: Path, seconds: float, progress: Progress) -> None:
-        """Have Skyline import a file of peak boundaries. It skips the rows that it cannot place."""
+    def export_view(self, view: View, path: Path, seconds: float, progress: Progress) -> None:
+        """Write a few columns of the document as it is now."""
+
+    @abstractmethod
+    def import_boundaries(self, path: Path, seconds: float, progress: Progress) -> str:
+        """Have Skyline import a file of peak boundaries. It skips rows that it cannot place, and may say so."""
 
     @abstractmethod
     def _export(self, report: str, path: Path, seconds: float, progress: Progress) -> None: ...
@@ -112,12 +119,21 @@ class Client(ABC):
 class JsonClient(Client):
     """The JSON-RPC pipe of Skyline-daily."""
 
-    def import_boundaries(self, path: Path, seconds: float, progress: Progress) -> None:
-        self.run_command([f"--import-peak-boundaries={path}"], seconds, progress)
+    def export_view(self, view: View, path: Path, seconds: float, progress: Progress) -> None:
+        """GetReportFromDefinitionRows would cut long locators, and compute all rows anew for every 100 kB."""
+        self.call(
+            "ExportReportFromDefinition", view.selection, str(path), "invariant", seconds=seconds, progress=progress
+        )
 
-    def run_command(self, arguments: list[str], seconds: float, progress: Progress) -> None:
-        """Run SkylineCmd's arguments on the open document. What came of it is for the caller to read back."""
-        self.call("RunCommandSilent", arguments, seconds=seconds, progress=progress)
+    def import_boundaries(self, path: Path, seconds: float, progress: Progress) -> str:
+        return self.run_command([f"--import-peak-boundaries={path}"], seconds, progress)
+
+    def run_command(self, arguments: list[str], seconds: float, progress: Progress) -> str:
+        """Run SkylineCmd's arguments on the open document, and return what it printed. An error is raised."""
+        printed = str(self.call("RunCommandSilent", arguments, seconds=seconds, progress=progress) or "")
+        if error := _COMMAND_ERROR.search(printed):
+            raise _refusal(error[1])
+        return printed.strip()[:_MOST_CHARACTERS_QUOTED]
 
     def _export(self, report: str, path: Path, seconds: float, progress: Progress) -> None:
         self.call("ExportReport", report, str(path), "invariant", seconds=seconds, progress=progress)
@@ -149,14 +165,21 @@ class JsonClient(Client):
 class LegacyClient(Client):
     """The pipe of the released Skyline, which carries .NET's binary format."""
 
-    def import_boundaries(self, path: Path, seconds: float, progress: Progress) -> None:
+    def export_view(self, view: View, path: Path, seconds: float, progress: Progress) -> None:
+        self._save(self.call("GetReportFromDefinition", view.xml, seconds=seconds, progress=progress), path)
+
+    def import_boundaries(self, path: Path, seconds: float, progress: Progress) -> str:
         self.call("ImportPeakBoundaries", path.read_text("utf-8"), seconds=seconds, progress=progress)
+        return ""
 
     def _export(self, report: str, path: Path, seconds: float, progress: Progress) -> None:
-        text = self.call("GetReport", PRODUCT, report, seconds=seconds, progress=progress)
-        if not isinstance(text, str):
+        self._save(self.call("GetReport", PRODUCT, report, seconds=seconds, progress=progress), path)
+
+    @staticmethod
+    def _save(report: object, path: Path) -> None:
+        if not isinstance(report, str):
             raise LinkError("Skyline sent no report.")
-        path.write_bytes(text.encode("utf-8"))
+        path.write_bytes(report.encode("utf-8"))
 
     def _pipe_name(self) -> str:
         return self._connection

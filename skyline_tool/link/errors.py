@@ -13,3 +13,7 @@ class NoPipeError(LinkError):
 
 class RefusedError(LinkError):
     """Skyline answered, with an error of its own."""
+
+
+class ObstacleError(LinkError):
+    """This document cannot take one kind of change."""

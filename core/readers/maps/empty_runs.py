@@ -21,6 +21,7 @@ def with_empty_runs(experiment: Experiment, new_runs: pd.DataFrame) -> Experimen
             "run": np.tile(np.arange(len(runs), len(runs) + run_count, dtype=np.int32), analyte_count),
             "concentration": np.nan,
             "explicit": False,
+            "input_excluded": False,
             "sample_type": "",
             "excluded": False,
             "reported": False,

@@ -62,16 +62,17 @@ class Layout(NamedTuple):
 
 
 class SampleFile(NamedTuple):
-    """In lower case. `sample` is empty unless the file holds several samples."""
+    """`name` and `sample` are in lower case, and the latter is empty unless the file holds several samples."""
 
     name: str
     sample: str
+    path: str
 
     @classmethod
     def of(cls, path: str) -> "SampleFile":
         """Skyline may follow a path with a sample's name, after '|', and with options, after '?'."""
-        file, _, rest = path.casefold().partition("?")[0].partition("|")
-        return cls(re.split(r"[\\/]", file)[-1], rest.partition("|")[0])
+        file, _, rest = path.partition("?")[0].partition("|")
+        return cls(re.split(r"[\\/]", file)[-1].casefold(), rest.partition("|")[0].casefold(), file)
 
 
 def _record_type(offsets: dict[str, int], kinds: dict[str, str], table: Table) -> np.dtype:

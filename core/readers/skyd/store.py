@@ -66,6 +66,12 @@ class SkydFile:
                 group = _read_group(file, self._current_index(file).layout, position)
             yield group
 
+    def paths(self, file_name: str) -> set[str]:
+        """Where Skyline imported the files of this name from. Raises ChromatogramError."""
+        name = SampleFile.of(file_name).name
+        with self._reading() as file:
+            return {own.path for own in self._current_index(file).files if own.name == name}
+
     @contextmanager
     def _reading(self) -> Iterator[IO[bytes]]:
         try:

@@ -6,12 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from core.errors import counted
+from core.output.text import inert
 from core.runtime.arrays import Bools
 from optimizer.optimization import Optimization
 from skyline_tool.link.clients import Client
@@ -19,6 +20,8 @@ from skyline_tool.link.document import OpenDocument
 
 #: In place of a value that is to stay as the document has it.
 KEEP = "\0keep"
+
+_Values = TypeVar("_Values", pd.Series, pd.DataFrame)
 
 
 class ChangeFiles(NamedTuple):
@@ -38,7 +41,7 @@ class Changes:
         The columns that tell the user which one it is, under their titles.
     before, after
         The values, under Skyline's headers. Some of `after` may be KEEP.
-    caution
+    remark
         What the user should know first.
     obstacle
         Why they cannot be applied; empty if they can.
@@ -48,7 +51,7 @@ class Changes:
     targets: pd.DataFrame
     before: pd.DataFrame
     after: pd.DataFrame
-    caution: str = ""
+    remark: str = ""
     obstacle: str = ""
 
     @property
@@ -58,6 +61,20 @@ class Changes:
     @property
     def is_usual(self) -> bool:
         return self.kind.is_usual
+
+    @property
+    def caution(self) -> str:
+        """The remark, and a warning if a name in the files would be a formula to a spreadsheet."""
+        names = self.after.index.to_frame(index=False)
+        cells = [table[name] for table in (names, self.before, self.after) for name in table]
+        texts = (cell for column in cells for cell in column.unique() if isinstance(cell, str))
+        formula = next((text for text in texts if inert(text) != text and not _is_number(text)), None)
+        if formula is None:
+            return self.remark
+        return (
+            f"{self.remark} Do not open {self.kind.file_name} or its restore file in a spreadsheet, which would take "
+            f"{formula} for a formula. Skyline needs the name as it is."
+        ).strip()
 
     @property
     def outcome(self) -> pd.DataFrame:
@@ -105,7 +122,7 @@ class Changes:
         if other.targets.empty:
             return replace(self, after=after)
         if self.targets.empty:
-            return replace(other, caution=self.caution, obstacle=self.obstacle)
+            return replace(other, remark=self.remark, obstacle=self.obstacle)
         return replace(
             self,
             targets=pd.concat([self.targets, other.targets]),
@@ -174,5 +191,27 @@ def verbatim_text(table: pd.DataFrame, separator: str) -> str:
 
 
 def number_text(value: float) -> str:
-    """Empty for NaN. Twelve digits hide the rounding of a unit's conversion."""
+    """As an annotation, which Skyline reads alike in every language. Twelve digits hide a conversion's rounding."""
     return "" if pd.isna(value) else f"{value:.12g}"
+
+
+def as_sent(cell: str) -> str:
+    """Skyline may write a number otherwise than we do. Any other text stays as it is."""
+    return number_text(float(cell)) if _is_number(cell) else cell
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def is_true(cells: pd.Series) -> pd.Series:
+    return cells.str.lower() == "true"
+
+
+def unequal(first: _Values, second: _Values) -> _Values:
+    """Cell by cell. Two that are both missing are equal."""
+    return (first != second) & ~(first.isna() & second.isna())

@@ -1,6 +1,7 @@
 """Peak boundaries. A row of Skyline's file moves all of a target's transitions, of every label, in one file."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,10 @@ from core.data.experiment import Experiment
 from core.errors import counted
 from core.peaks.precursors import find_precursors
 from core.peaks.strays import target_names
-from core.peaks.traces import sample_names
 from core.runtime.arrays import Bools, Ints
 from optimizer.optimization import Optimization
 from skyline_tool.link.changes.base import Changes, Kind, verbatim_text
+from skyline_tool.link.changes.run_names import run_names
 from skyline_tool.link.document import OpenDocument
 
 _START, _END = "MinStartTime", "MaxEndTime"
@@ -26,7 +27,8 @@ _PEPTIDE = "pep_"
 _GRIDS_DIFFER = 0.15
 #: In minutes.
 _ROUNDING = 2e-4
-_FILES_OF_SEVERAL_SAMPLES = (".wiff", ".wiff2")
+#: In place of a name that a row of the file cannot give, followed by the result's row to keep it apart from others.
+_UNNAMED = "\n"
 
 
 class _Boundaries(Kind):
@@ -50,7 +52,7 @@ class _Boundaries(Kind):
             "Analyte": experiment.analytes["name"].to_numpy(object)[rows["analyte"]],
             "Replicate": experiment.runs["name"].to_numpy(object)[rows["run"]],
         }
-        is_named = (keys.get_level_values("MoleculeName") != "") & (keys.get_level_values("FileName") != "")
+        is_named = np.array([not name.startswith(_UNNAMED) for name in keys.get_level_values("MoleculeName")], bool)
         unnamed = int(np.sum(~is_named))
         start, end = moved["start"].to_numpy(float), moved["end"].to_numpy(float)
         after = pd.DataFrame(dict(zip(_COLUMNS, (start, start, end, end), strict=True)), keys)
@@ -59,7 +61,7 @@ class _Boundaries(Kind):
         analytes = experiment.analytes.iloc[rows["analyte"]]
         cautions = {
             f"Move {counted(unnamed, 'peak')} in Skyline yourself. An import needs a name that no other target has, "
-            "and a file name, with its Sample Name if need be, that no other run has.": unnamed > 0,
+            "and a file name that fits no other run: Skyline takes std_2.5.raw for std_2.raw.": unnamed > 0,
             f"In {counted(uneven, 'peak')} the labels or charges now have different boundaries. Only Edit > Undo in "
             "Skyline can bring those back.": uneven > 0,
             "The input has no modified sequences, so Skyline will skip modified peptides, or move their plain form.": (
@@ -71,8 +73,7 @@ class _Boundaries(Kind):
 
     def current(self, document: OpenDocument) -> pd.DataFrame:
         results = np.arange(len(document.report.results))
-        stored = _stored(document.report, results).set_axis(_keys(document.report, results))
-        return stored[~stored.index.duplicated()]
+        return _stored(document.report, results).set_axis(_keys(document.report, results))
 
     def described(self, values: pd.DataFrame) -> pd.Series:
         ends = zip(values[_START], values[_END], strict=True)
@@ -92,15 +93,17 @@ class _Boundaries(Kind):
         return ~(spread > _GRIDS_DIFFER * (values[_END] - values[_START])).to_numpy()
 
     def text(self, values: pd.DataFrame) -> str:
-        """Tabs, minutes and decimal points are read alike in every language. #N/A removes a peak."""
-        table = (
-            values[[_START, _END]].map(lambda minutes: "#N/A" if np.isnan(minutes) else f"{minutes:.7g}").reset_index()
-        )
+        """Tabs and these headers are read in every language."""
+        table = values[[_START, _END]].map(minutes_text).reset_index()
         names = table["MoleculeName"].astype(str)
         if names.str.startswith(_PEPTIDE).all():
             table = table.assign(MoleculeName=names.str.removeprefix(_PEPTIDE))
             table = table.rename(columns={"MoleculeName": "PeptideModifiedSequence"})
-        if (table["SampleName"] == "").all():
+        has_sample = table["SampleName"] != ""
+        if not has_sample.all() or table.empty:
+            # An empty Sample Name aborts the import, but Skyline also finds a sample after the file's name.
+            files = table["FileName"].astype(object)
+            table["FileName"] = files.mask(has_sample, files + "|" + table["SampleName"].astype(object))
             table = table.drop(columns="SampleName")
         return verbatim_text(table, "\t")
 
@@ -108,19 +111,24 @@ class _Boundaries(Kind):
         document.import_boundaries(changes.text())
 
 
+def minutes_text(minutes: float) -> str:
+    """Such as 1234567E-5. Skyline tries the user's language first, in which a point may separate thousands."""
+    if np.isnan(minutes):
+        return "#N/A"  # which removes the peak
+    sign, digits, exponent = Decimal(f"{minutes:.7g}").as_tuple()
+    return "-" * sign + "".join(map(str, digits)) + (f"E{exponent}" if exponent else "")
+
+
 def _keys(experiment: Experiment, results: Ints) -> pd.MultiIndex:
-    """A name that several analytes or runs share is left empty, since a row would move them all."""
+    """A name that fits several analytes or runs is not given, since a row would move them all, or the wrong one."""
     analytes, rows = experiment.analytes, experiment.results.iloc[results]
     names = target_names(experiment)
     molecules = analytes["peptide"].mask(analytes["peptide"] == "", analytes["name"])
     names = molecules.mask(analytes["kind"] == "peptide", _PEPTIDE + names)
-    names = names.mask(names.duplicated(keep=False), "")
-    files = experiment.runs["file_name"]
-    has_samples = files.duplicated(keep=False) & files.str.lower().str.endswith(_FILES_OF_SEVERAL_SAMPLES)
-    runs = pd.DataFrame({"file": files, "sample": pd.Series(sample_names(experiment)).where(has_samples, "")})
-    runs["file"] = files.mask(runs.duplicated(keep=False), "")
-    of_run = [runs[name].to_numpy(object)[rows["run"]] for name in runs]
-    return pd.MultiIndex.from_arrays([names.to_numpy(object)[rows["analyte"]], *of_run], names=_KEYS)
+    names = names.mask(names.duplicated(keep=False), "").to_numpy(object)[rows["analyte"]]
+    files, samples = np.array(run_names(experiment), object).reshape(-1, 2)[rows["run"]].T
+    names = np.where((names == "") | (files == ""), np.array([f"{_UNNAMED}{row}" for row in results], object), names)
+    return pd.MultiIndex.from_arrays([names, files, samples], names=_KEYS)
 
 
 def _stored(experiment: Experiment, results: Ints) -> pd.DataFrame:

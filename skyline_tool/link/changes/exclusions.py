@@ -11,8 +11,9 @@ from core.data.sample_types import SampleType
 from core.errors import counted
 from core.runtime.arrays import Ints
 from optimizer.optimization import Optimization
-from skyline_tool.link.changes.base import Changes, Kind
+from skyline_tool.link.changes.base import Changes, Kind, is_true
 from skyline_tool.link.document import OpenDocument
+from skyline_tool.link.views import RESULTS
 
 _PROPERTY = "property_ExcludeFromCalibration"
 
@@ -23,7 +24,7 @@ class _Exclusions(Kind):
     file_name = "skyline_exclusions.csv"
 
     def wanted(self, optimization: Optimization, indices: Sequence[int] | None) -> Changes:
-        """Those left out for a finding, and those that the user excluded or included."""
+        """Those left out for a finding or by a map, and those that the user excluded or included."""
         experiment = optimization.experiment
         results = _changed_results(optimization, indices)
         locators = _locators(experiment, results)
@@ -32,7 +33,7 @@ class _Exclusions(Kind):
             "Analyte": experiment.analytes["name"].to_numpy(object)[rows["analyte"]],
             "Replicate": experiment.runs["name"].to_numpy(object)[rows["run"]],
         }
-        before = pd.DataFrame({_PROPERTY: rows["excluded"].to_numpy()}, locators)
+        before = pd.DataFrame({_PROPERTY: rows["input_excluded"].to_numpy()}, locators)
         unreachable = int(np.sum(locators == ""))
         caution = (
             f"Make {counted(unreachable, 'exclusion')} in Skyline yourself, or its curves will differ from these. An "
@@ -42,9 +43,9 @@ class _Exclusions(Kind):
         return changes.of_rows(locators != "")
 
     def current(self, document: OpenDocument) -> pd.DataFrame:
-        report = document.report
-        locators = _locators(report, np.arange(len(report.results)))
-        return pd.DataFrame({_PROPERTY: report.results["excluded"].to_numpy()}, locators)[locators != ""]
+        results = document.table(RESULTS)
+        locators = pd.Index(map(result_locator, results["PeptideLocator"], results["ReplicateName"]), object)
+        return is_true(results["ExcludeFromCalibration"]).to_frame(_PROPERTY).set_axis(locators)[~locators.duplicated()]
 
     def described(self, values: pd.DataFrame) -> pd.Series:
         return values[_PROPERTY].map({True: "excluded", False: "included"})
@@ -52,8 +53,9 @@ class _Exclusions(Kind):
 
 def _changed_results(optimization: Optimization, indices: Sequence[int] | None) -> Ints:
     curves = optimization.curves
-    in_input = optimization.experiment.results["excluded"].to_numpy()
+    in_input = optimization.experiment.results["input_excluded"].to_numpy()
     left_out = {row for finding in optimization.screening.findings if finding.left_out for row in finding.results}
+    left_out.update(np.flatnonzero(optimization.experiment.results["excluded"] != in_input).tolist())
     concerned = {curves.index_of_result(row) for row in left_out} | optimization.edits.keys()
     changed: set[int] = set()
     for index in concerned if indices is None else concerned.intersection(indices):

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from core.errors import listing
 from core.runtime.arrays import Bools
 from optimizer.optimization import Optimization
-from skyline_tool.link.changes.base import Changes, Kind, number_text
+from skyline_tool.link.changes.base import Changes, Kind, as_sent, number_text
 from skyline_tool.link.clients import Client, JsonClient
 from skyline_tool.link.document import OpenDocument
+from skyline_tool.link.errors import ObstacleError
+from skyline_tool.link.views import TRANSITIONS
 
 _NAMES = {"annotation_LLOQ": "LLOQ", "annotation_LOD": "LOD"}
-#: The document is asked for its own values only when these are applied.
+#: No input holds the document's own values.
 _UNREAD = "?"
 
 
@@ -45,14 +48,20 @@ class _Limits(Kind):
         return "This takes a connection to a Skyline that can define annotations, such as Skyline-daily."
 
     def current(self, document: OpenDocument) -> pd.DataFrame:
-        locators = document.report.analytes["locator"].unique()
-        values = document.molecule_annotations.reindex(index=locators, columns=list(_NAMES))
-        return values.map(_as_sent)
+        locators = document.table(TRANSITIONS)["PeptideLocator"].unique()
+        defined = [header for header, name in _NAMES.items() if name in document.annotation_names]
+        values = document.molecule_annotations if defined else pd.DataFrame()
+        if of_others := [_NAMES[header] for header in defined if header not in values]:
+            raise ObstacleError(
+                f"The document's annotation {listing(of_others)} is not for peptides or molecules. Rename it under "
+                "Settings > Document Settings > Annotations."
+            )
+        return values.reindex(index=locators, columns=list(_NAMES), fill_value="").astype(object).map(as_sent)
 
     def described(self, values: pd.DataFrame) -> pd.Series:
         rows = (zip(_NAMES.values(), row, strict=True) for row in values.to_numpy())
         texts = [", ".join(f"{name} {value}" for name, value in row if value) or "none" for row in rows]
-        return pd.Series(texts, values.index, object).where(self.can_be_written(values), "any value is replaced")
+        return pd.Series(texts, values.index, object)
 
     def can_be_written(self, values: pd.DataFrame) -> Bools:
         return values.ne(_UNREAD).all(axis=1).to_numpy()
@@ -61,14 +70,6 @@ class _Limits(Kind):
         for name in _NAMES.values():
             document.define_number_annotation(name)
         super().send(changes, document)
-
-
-def _as_sent(cell: object) -> str:
-    """Skyline may write a number otherwise than we did. Any other text of the user's stays, for the restore file."""
-    try:
-        return number_text(float(str(cell)))
-    except ValueError:
-        return str(cell)
 
 
 LIMITS = _Limits()

@@ -9,8 +9,9 @@ from core.data.locators import LOCATOR_REFUSAL
 from core.readers.sky.document import TITLE as SKY_DOCUMENT
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
-from skyline_tool.link.changes.base import Changes, Kind
-from skyline_tool.link.document import OpenDocument, transitions_by_locator
+from skyline_tool.link.changes.base import Changes, Kind, is_true
+from skyline_tool.link.document import OpenDocument
+from skyline_tool.link.views import TRANSITIONS
 
 LOCATOR_HINT = (
     "This input has no locators, so Skyline cannot import the marks. To get them, start the tool from Skyline's Tools "
@@ -44,13 +45,14 @@ class _Marks(Kind):
             targets=pd.DataFrame({"Analyte": analytes, "Transition": names}, locators),
             before=pd.DataFrame({_PROPERTY: marks.before}, locators),
             after=pd.DataFrame({_PROPERTY: marks.after}, locators),
-            caution=_cautions(experiment, changes_any=len(marks.changed) > 0),
+            remark=_cautions(experiment, changes_any=len(marks.changed) > 0),
             obstacle="" if experiment.has_locators else why_no_locators(experiment),
         )
         return changes.of_rows(marks.decided & (locators != "") & ~locators.duplicated())
 
     def current(self, document: OpenDocument) -> pd.DataFrame:
-        return transitions_by_locator(document.report)["quantitative"].to_frame(_PROPERTY)
+        marks = document.table(TRANSITIONS).drop_duplicates("TransitionLocator").set_index("TransitionLocator")
+        return is_true(marks["Quantitative"]).to_frame(_PROPERTY)
 
     def described(self, values: pd.DataFrame) -> pd.Series:
         return values[_PROPERTY].map({True: "quantitative", False: "non-quantitative"})

@@ -10,8 +10,9 @@ from core.data.replicate_table import AS_READ, BATCH, CONCENTRATION, DILUTION, T
 from core.data.sample_types import SampleType
 from core.errors import counted
 from optimizer.optimization import Optimization
-from skyline_tool.link.changes.base import KEEP, Changes, Kind, number_text
+from skyline_tool.link.changes.base import KEEP, Changes, Kind, as_sent, number_text
 from skyline_tool.link.document import OpenDocument
+from skyline_tool.link.views import RUNS
 
 #: An import takes these names, and not the ones that Skyline shows.
 _SKYLINE_TYPES = {
@@ -34,8 +35,7 @@ class _Replicates(Kind):
     def wanted(self, optimization: Optimization, indices: Sequence[int] | None) -> Changes:
         experiment = optimization.experiment
         table, runs = _table(experiment), experiment.runs
-        as_read = pd.DataFrame({column: runs[name] for column, name in AS_READ.items()})
-        before, after = _values(as_read, experiment), _values(table, experiment)
+        before, after = self.as_read(experiment), _values(table, experiment)
         is_known = (before[_TYPE] != "").to_numpy() & (runs["replicate"] != "").to_numpy()
         # Skyline has one row for all files of a replicate.
         is_ambiguous = after.groupby(level=0).transform("nunique").gt(1).any(axis=1).to_numpy()
@@ -47,9 +47,19 @@ class _Replicates(Kind):
         changes = Changes(self, targets, before, after.mask(after == before, KEEP), caution if unsent else "")
         return changes.of_rows(is_changed & ~is_ambiguous & ~after.index.duplicated())
 
+    def as_read(self, experiment: Experiment) -> pd.DataFrame:
+        """Along the runs, before any map or edit."""
+        return _values(pd.DataFrame({column: experiment.runs[name] for column, name in AS_READ.items()}), experiment)
+
     def current(self, document: OpenDocument) -> pd.DataFrame:
-        values = _values(_table(document.report), document.report)
-        return values[~values.index.duplicated()]
+        replicates = document.table(RUNS).drop_duplicates("ReplicateName")
+        values = {
+            _TYPE: replicates["SampleType"].map(_SKYLINE_TYPES).fillna(""),
+            _CONCENTRATION: replicates["AnalyteConcentration"].map(as_sent),
+            _DILUTION: replicates["SampleDilutionFactor"].map(as_sent).replace("", "1"),
+            _BATCH: replicates["BatchName"],
+        }
+        return pd.DataFrame(values, dtype=object).set_axis(replicates["ReplicateName"].map(replicate_locator))
 
     def described(self, values: pd.DataFrame) -> pd.Series:
         titles = values[_TYPE].map({name: title for title, name in _SKYLINE_TYPES.items()})

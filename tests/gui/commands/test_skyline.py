@@ -1,6 +1,7 @@
 """Apply Optimization, and the selection in Skyline."""
 
 import pandas as pd
+import pytest
 from PySide6.QtCore import Qt
 
 from gui.commands.apply_dialog import ApplyDialog
@@ -54,3 +55,22 @@ def test_each_kind_has_its_own_tick_and_preview(user, source, tmp_path):
         user.click(dialog.apply_button)
         assert "confirmed the changes: 1 exclusion." in user.read_message()
     assert all(document.marks().values())
+
+
+def test_results_that_are_out_of_date_are_read_again_with_the_edits(user, source, tmp_path):
+    document = Document(pd.read_csv(source, dtype=str, keep_default_na=False))
+    user.launch(GUID)
+    with serving({PIPES["json"]: Server(document.answer_json)}):
+        user.open(source, from_skyline=True)
+        user.exclude(4)
+        lloq = user.session.result.optimized.lloq
+        document.report["AnalyteConcentration"] = pd.to_numeric(document.report["AnalyteConcentration"]) * 10
+        user.will_answer("Read Again")
+        user.tool("apply")
+        assert user.window.findChild(ApplyDialog) is None
+        assert user.session.result.optimized.lloq == pytest.approx(10 * lloq)
+        user.tool("apply")
+        dialog = user.window.findChild(ApplyDialog)
+        assert [offer.title for offer in dialog.ticked] == ["Quantitative marks", "Excluded standards"]
+        dialog.reject()
+    assert document.imports == 0

@@ -101,7 +101,12 @@ def test_edits_are_carried_over_only_to_a_curve_with_their_transitions_and_runs(
     old = review.optimization
     assert carried_edits(old, Optimization(curves_of(SOURCE))) == old.edits
     assert carried_edits(old, Optimization(curves_of(SOURCE[SOURCE["transition"] != "t4"]))) == {}
-    assert carried_edits(old, Optimization(curves_of(SOURCE[SOURCE["replicate"] != "Blank_1"]))) == {}
+    fewer_runs = Optimization(curves_of(SOURCE[SOURCE["replicate"] != "Blank_1"]))
+    assert carried_edits(old, fewer_runs) == old.edits
+    review.apply(review.toggle_run(0, 5))
+    assert carried_edits(old, fewer_runs)[0].toggled_runs == {4}
+    review.apply(review.toggle_run(0, 0))
+    assert carried_edits(old, fewer_runs) == {}
 
 
 def test_ticking_a_transition_takes_back_its_pin_out(review):

@@ -152,8 +152,9 @@ def test_a_project_that_was_saved_since_is_kept_as_a_copy(lloq, generic, out):
 
 def test_export_keeps_the_way_back_that_apply_saved(lloq, located, tmp_path, out):
     optimization, skyline = optimized(located, method="regression"), Skyline()
-    plan = skyline.plan(optimization)
-    skyline.apply(optimization, plan[:1], out, no_progress)
+    preview = skyline.preview(optimization)
+    plan = preview.offers()
+    preview.apply(plan[:1], out, no_progress)
     way_back = (out / RESTORE).read_bytes()
     applied = report(2, mix=[("noisy interference",)])
     applied["Quantitative"] = applied["TransitionLocator"].map(plan[0].after["property_Quantitative"])

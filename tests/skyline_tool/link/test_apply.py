@@ -1,5 +1,6 @@
 """Both clients against the stand-in. On Windows, and in the Wine test, these run over real named pipes."""
 
+import pandas as pd
 import pytest
 
 from core.errors import CancelledError, InputError
@@ -39,10 +40,23 @@ def open_document():
 
 @pytest.fixture
 def apply(optimization, open_document, route, tmp_path):
-    def call(indices=None, skyline=None, progress=no_progress, **behaviour):
-        skyline = skyline or Skyline(GUID)
-        with serving({PIPES[route]: Server(getattr(open_document, f"answer_{route}"), **behaviour)}):
-            return skyline.apply(optimization, skyline.plan(optimization, indices)[:1], tmp_path, progress)
+    def call(indices=None, progress=no_progress, meanwhile=lambda: None, **behaviour):
+        """`meanwhile` happens while the preview is open, and the pipe has its `behaviour` from then on."""
+        answer = getattr(open_document, f"answer_{route}")
+        with serving({PIPES[route]: Server(answer)}):
+            preview = Skyline(GUID).preview(optimization)
+        meanwhile()
+        with serving({PIPES[route]: Server(answer, **behaviour)}):
+            return preview.apply(preview.offers(indices)[:1], tmp_path, progress)
+
+    return call
+
+
+@pytest.fixture
+def preview(optimization, open_document, route):
+    def call():
+        with serving({PIPES[route]: Server(getattr(open_document, f"answer_{route}"))}):
+            return Skyline(GUID).preview(optimization)
 
     return call
 
@@ -55,16 +69,15 @@ def assert_left_to_the_user(outcome, cause):
     assert all(path.exists() for path in outcome.files)
 
 
-def test_the_marks_are_confirmed_for_both_labels_and_can_be_restored(apply, open_document, optimization):
-    skyline = Skyline(GUID)
-    outcome = apply(skyline=skyline)
+def test_the_marks_are_confirmed_for_both_labels_and_can_be_restored(apply, preview, open_document, optimization):
+    outcome = apply()
     marks = open_document.marks()
     dropped = sum(int((~result.chosen).sum()) for result in optimization.finished)
     assert outcome.confirmed, outcome
     assert f"{2 * dropped} transitions" in outcome.headline
     assert list(marks.values()).count(False) == 2 * dropped > 0
     assert all(marks[locator.replace("/light", "/heavy")] == mark for locator, mark in marks.items())
-    assert skyline.plan(optimization)[0].count == 0
+    assert preview().offers()[0].count == 0
     assert len(open_document.imported) == 2 * dropped  # only what changes is sent
     open_document.ImportProperties(outcome.files[1].read_text("utf-8"))
     assert all(open_document.marks().values())
@@ -97,7 +110,7 @@ def test_an_error_reply(apply, open_document):
 
 
 def test_a_busy_pipe_is_waited_for_but_not_for_ever(apply, monkeypatch):
-    assert apply(busy=4).confirmed
+    assert apply([1], busy=4).confirmed
     monkeypatch.setattr(clients, "QUICK_SECONDS", 0.3)
     assert_left_to_the_user(apply(busy=10**6), "busy")
 
@@ -127,39 +140,108 @@ def test_cancel_ends_the_wait(apply):
     assert_left_to_the_user(apply(progress=cancel, fault="silent"), "You cancelled")
 
 
+def edited(column, value, **where):
+    """An edit of the document, in the rows that have these values."""
+
+    def edit(report):
+        rows = (report[list(where)] == pd.Series(where, dtype=object)).all(axis=1)
+        return report.assign(**{column: report[column].mask(rows, value)})
+
+    return edit
+
+
+def swapped_names(report):
+    names = {"Std_0.5fmol_1": "Std_100fmol_1", "Std_100fmol_1": "Std_0.5fmol_1"}
+    return report.assign(ReplicateName=report["ReplicateName"].map(lambda name: names.get(name, name)))
+
+
+FIRST = REPORT["Peptide"][0]
+#: What decides where a change lands.
+OF_THE_OUTLINE = [
+    (lambda report: report[report["FragmentIon"] != "y3"], "transitions gone"),
+    (edited("ProductMz", 2000.0, FragmentIon="y4"), "at another m/z"),
+    (lambda report: report[report["ReplicateName"] != "Blank_2"], "1 run gone (Blank_2)"),
+    (swapped_names, "2 runs under another replicate name"),
+    (edited("AnalyteConcentration", 5.0, ReplicateName="Std_0.5fmol_1"), "1 replicate with another sample type"),
+    (edited("SampleType", "Unknown", ReplicateName="Std_0.5fmol_1"), "1 replicate with another sample type"),
+    (edited("SampleDilutionFactor", 10, ReplicateName="Std_0.5fmol_1"), "1 replicate with another sample type"),
+]
+
+
 @pytest.mark.parametrize(
-    ("change", "said"),
+    ("edit", "said"),
     [
-        (lambda report: report[report["FragmentIon"] != "y3"], "gone"),
-        (
-            lambda report: report.assign(ProductMz=report["ProductMz"].mask(report["FragmentIon"] == "y4", 2000.0)),
-            "at another m/z",
-        ),
+        *OF_THE_OUTLINE,
+        (edited("Area", 1.0, Peptide=FIRST, ReplicateName="Std_1fmol_1"), f"1 analyte with other peak areas ({FIRST})"),
+        (edited("ExcludeFromCalibration", "True", Peptide=FIRST, ReplicateName="Blank_1"), "other excluded standards"),
+        (edited("ExplicitAnalyteConcentration", 7, Peptide=FIRST, ReplicateName="Std_1fmol_1"), "explicit"),
+        (edited("ConcentrationMultiplier", 10, Peptide=FIRST), "another multiplier"),
     ],
 )
-def test_changed_targets_are_refused(apply, open_document, change, said):
-    open_document.report = change(open_document.report)
-    outcome = apply()
-    assert not outcome.confirmed
+def test_results_that_are_out_of_date_are_not_applied(apply, preview, open_document, edit, said):
+    open_document.report = edit(open_document.report)
+    assert said in preview().outdated.message
+    assert not apply().confirmed
     assert open_document.imports == 0
-    assert said in outcome.detail
 
 
-def test_new_areas_are_pointed_out_and_in_another_document_refused(apply, open_document):
-    open_document.report["Area"] *= 2
-    assert "Peak areas have changed" in apply().detail
-    open_document.path = "C:/other.sky"
-    assert "Another document" in apply().detail
-    assert open_document.imports == 1
+def test_areas_that_changed_places_are_noticed(preview, open_document):
+    areas = open_document.report["Area"].to_numpy(copy=True)
+    areas[[10, 20]] = areas[[20, 10]]
+    open_document.report["Area"] = areas
+    assert "other peak areas" in preview().outdated.message
 
 
-@pytest.mark.parametrize(("connection", "said"), [(None, "To take it back"), (GUID, "no longer running")])
+def test_another_order_of_the_rows_is_no_change(preview, open_document):
+    open_document.report = open_document.report[::-1]
+    assert preview().outdated is None
+
+
+@pytest.mark.parametrize(
+    "edit", [*(edit for edit, _ in OF_THE_OUTLINE), edited("Quantitative", "False", FragmentIon="y3")]
+)
+def test_an_edit_while_the_preview_is_open_stops_it(apply, open_document, edit, tmp_path):
+    outcome = apply(meanwhile=lambda: setattr(open_document, "report", edit(open_document.report)))
+    assert "changed while the preview was open" in outcome.detail
+    assert (open_document.imports, list(tmp_path.iterdir())) == (0, [])
+
+
+def test_so_does_opening_another_document(apply, open_document):
+    assert "changed while" in apply(meanwhile=lambda: setattr(open_document, "path", "C:/copy.sky")).detail
+
+
+def test_a_mark_that_the_user_changed_since_is_shown_before_it_is_replaced(apply, preview, open_document):
+    usual = preview().offers()[0]
+    kept = next(locator for locator in open_document.marks() if locator not in usual.targets.index)
+    open_document.report = edited("Quantitative", "False", TransitionLocator=kept)(open_document.report)
+    shown = preview().offers()[0]
+    assert len(shown.preview()) == usual.count + 1
+    assert "changed in Skyline since it was read, in 1 transition." in shown.caution
+    assert "changed in Skyline" not in usual.caution
+    assert apply().confirmed
+    assert open_document.imported == shown.targets.index.tolist()
+
+
+def test_the_peaks_are_exported_once(apply, open_document):
+    assert apply().confirmed
+    largest, *others = sorted(open_document.exported, reverse=True)
+    assert sum(others) < largest / 5
+
+
+def test_a_skyline_that_takes_no_definitions_is_asked_for_the_full_report(apply, open_document):
+    open_document.takes_definitions = False
+    open_document.reports = ["LLOQ Input v1"]
+    assert apply().confirmed
+
+
+@pytest.mark.parametrize(("connection", "said"), [(None, "shows the input"), (GUID, "no longer running")])
 def test_without_skyline_the_files_and_the_steps_remain(optimization, tmp_path, connection, said):
     skyline = Skyline(connection)
     with serving({}):
-        assert_left_to_the_user(
-            skyline.apply(optimization, skyline.plan(optimization)[:1], tmp_path, no_progress), said
-        )
+        preview = skyline.preview(optimization)
+    assert not preview.is_live
+    assert said in preview.notice
+    assert_left_to_the_user(preview.apply(preview.offers()[:1], tmp_path, no_progress), "To take it back")
 
 
 def test_the_json_pipe_comes_first_unless_it_speaks_another_dialect(open_document):

@@ -9,9 +9,9 @@ import skyline_tool
 from core.data.replicate_table import BATCH, CONCENTRATION, TYPE, replicate_table, with_replicate_table
 from core.readers.load import load
 from core.runtime.parallel import no_progress
-from optimizer.review.history import Review
+from optimizer.review.history import Review, carried_edits
 from skyline_tool.link import pipes
-from skyline_tool.link.changes import BOUNDARIES, EXCLUSIONS, LIMITS, REPLICATES
+from skyline_tool.link.changes import BOUNDARIES, EXCLUSIONS, LIMITS, MARKS, REPLICATES
 from skyline_tool.link.skyline import Skyline
 from tests.skyline_tool.link.pipe_servers import Server, serving
 from tests.skyline_tool.link.stand_in import GUID, PIPES, Document
@@ -37,13 +37,18 @@ class Session:
     def serving(self):
         return serving({PIPES[self.route]: Server(getattr(self.document, f"answer_{self.route}"))})
 
+    def preview(self, optimization):
+        with self.serving():
+            return self.skyline.preview(optimization)
+
     def offer(self, optimization, kind):
-        return next(changes for changes in self.skyline.plan(optimization) if changes.kind is kind)
+        return next(changes for changes in self.preview(optimization).offers() if changes.kind is kind)
 
     def apply(self, optimization, *kinds):
+        preview = self.preview(optimization)
         with self.serving():
-            offers = [self.offer(optimization, kind) for kind in kinds]
-            return self.skyline.apply(optimization, offers, self.folder, no_progress)
+            offers = [changes for changes in preview.offers() if changes.kind in kinds]
+            return preview.apply(offers, self.folder, no_progress)
 
     def column(self, name):
         return self.document.report[name].fillna("").tolist()
@@ -59,8 +64,6 @@ def session(request, tmp_path, monkeypatch):
 
 
 def test_an_exclusion_is_sent_alone_and_taken_back_when_it_is_undone(session):
-    session.document.report.loc[40, "ExcludeFromCalibration"] = "True"  # by the user, in Skyline, meanwhile
-    session.document.report.loc[[7, 73, 106], "ExcludeFromCalibration"] = "True"
     before = session.column("ExcludeFromCalibration")
     review = Review(optimized(session.experiment, method="regression"))
     review.apply(review.toggle_run(1, 4))
@@ -94,8 +97,8 @@ def test_repaired_boundaries_are_confirmed_and_can_be_restored(session):
     outcome = session.apply(optimization, BOUNDARIES)
     assert outcome.headline == f"Skyline confirmed the changes: {CASE.is_wrong.sum()} peaks."
     assert session.column("StartTime") == pytest.approx(CASE.sound_report["StartTime"].tolist(), abs=0.2)
-    again = session.apply(optimization, BOUNDARIES)
-    assert (again.headline, again.detail) == ("Skyline's document already is as wanted.", "")
+    again = session.preview(optimization)
+    assert (again.outdated, session.offer(optimization, BOUNDARIES).count) == (None, 0)
     session.document.ImportPeakBoundaries(outcome.files[1].read_text())
     assert session.column("StartTime") == pytest.approx(before)
 
@@ -135,12 +138,12 @@ def test_what_an_import_cannot_reach_is_named(tmp_path):
 
 
 def test_only_the_typed_values_of_a_replicate_change(session):
-    session.document.report["BatchName"] = "typed in Skyline meanwhile"
+    session.document.report["BatchName"] = "typed in Skyline"
     stock = pd.DataFrame({"Replicate Name": ["Std_1fmol_1"], "Concentration": [100], "Dilution Factor": [100]})
-    assert session.apply(optimized(load(session.experiment, stock), method="regression"), REPLICATES).confirmed
+    assert session.apply(optimized(load(session.document.report, stock), method="regression"), REPLICATES).confirmed
     row = session.document.report.query("ReplicateName == 'Std_1fmol_1'").iloc[0]
     assert row[["AnalyteConcentration", "SampleDilutionFactor"]].tolist() == [100, 100]
-    assert row["BatchName"] == "typed in Skyline meanwhile"
+    assert row["BatchName"] == "typed in Skyline"
 
 
 def test_a_report_that_lacks_the_replicates_values_gets_no_file_for_them():
@@ -173,3 +176,105 @@ def test_the_smallest_move_is_a_change():
 def test_a_file_name_that_two_runs_share_is_not_written():
     changes = moving_first(CASE.report.replace({"FileName": {"Blank_2.raw": "Blank_1.raw"}}), 1, 2)
     assert (changes.count, changes.caution[:20]) == (0, "Move 1 peak in Skyli")
+
+
+def with_exclusion(experiment):
+    review = Review(optimized(experiment, method="regression"))
+    review.apply(review.toggle_run(1, 4))
+    review.apply(review.tick(1, set(review.optimization.finished[1].rows[:1].tolist()), quantitative=False))
+    return review.optimization
+
+
+def test_what_was_restored_in_skyline_is_offered_again(session):
+    optimization = with_exclusion(session.experiment)
+    first = session.apply(optimization, MARKS, EXCLUSIONS)
+    applied = session.document.report.copy()
+    for restore in first.files[1::2]:
+        session.document.ImportProperties(restore.read_text())
+    assert session.offer(optimization, EXCLUSIONS).count == 1
+    assert session.apply(optimization, MARKS, EXCLUSIONS).headline == first.headline
+    assert session.document.report.equals(applied)
+
+
+def test_after_a_partial_success_every_restore_file_is_named(session):
+    session.document.ImportPeakBoundaries = lambda text: None
+    optimization = session.repaired()
+    review = Review(optimization)
+    review.apply(review.toggle_run(1, 4))
+    outcome = session.apply(optimization, EXCLUSIONS, BOUNDARIES)
+    assert not outcome.confirmed
+    assert "Excluded standards: confirmed" in outcome.detail
+    assert [path.name in outcome.detail for path in outcome.files[1::2]] == [True, True]
+
+
+def test_a_change_that_lands_elsewhere_too_is_no_success(session):
+    real_import = session.document.ImportProperties
+
+    def spilling(text):
+        real_import(text)
+        session.document.report.loc[session.document.report["ReplicateName"] == "Blank_1", "ExcludeFromCalibration"] = (
+            "True"
+        )
+
+    session.document.ImportProperties = spilling
+    outcome = session.apply(with_exclusion(session.experiment), EXCLUSIONS)
+    assert not outcome.confirmed
+    assert "3 exclusions changed that the preview did not show" in outcome.detail
+
+
+def test_an_exclusion_by_a_map_is_sent(session):
+    excluding = pd.DataFrame({"Replicate Name": ["Std_1fmol_1"], "Concentration": [1], "Exclude": [True]})
+    assert session.apply(optimized(load(session.experiment, excluding), method="regression"), EXCLUSIONS).confirmed
+    assert [locator.rpartition("/")[2] for locator in session.document.imported] == ["Std_1fmol_1"] * 3
+
+
+def test_reading_again_keeps_what_was_typed_and_edited_with_its_file(session):
+    table = replicate_table(session.experiment)
+    table.loc[5, [TYPE, CONCENTRATION, BATCH]] = "Quality Control", 0.3, "day 1"
+    old = with_exclusion(with_replicate_table(session.experiment, table))
+    report = session.document.report[::-1]
+    report = report[report["Peptide"] != old.curves.names[0]]
+    names = {"Std_0.5fmol_2": "Std_100fmol_1", "Std_100fmol_1": "Std_0.5fmol_2"}
+    tenfold = report["AnalyteConcentration"] * 10
+    session.document.report = report.assign(
+        ReplicateName=report["ReplicateName"].replace(names), AnalyteConcentration=tenfold
+    )
+
+    fresh = session.preview(old).outdated.experiment
+    runs = replicate_table(fresh).set_index("File Name")
+    assert runs.loc["Std_0.5fmol_3.raw", [TYPE, CONCENTRATION, BATCH]].tolist() == ["Quality Control", 0.3, "day 1"]
+    assert runs.loc["Std_0.5fmol_2.raw", CONCENTRATION] == 5
+    new = optimized(fresh, method="regression")
+    new.edits = carried_edits(old, new)
+    ((index, edit),) = new.edits.items()
+    new.results[index] = new.compute(index)
+    locators = [own.experiment.transitions["locator"] for own in (old, new)]
+    assert set(locators[1][list(edit.ticked)]) == set(locators[0][list(old.edits[1].ticked)])
+    assert session.apply(new, EXCLUSIONS).confirmed
+    assert set(session.document.report.query("ExcludeFromCalibration == 'True'")["FileName"]) == {"Std_0.5fmol_2.raw"}
+
+
+def test_other_quantification_settings_outdate_the_results(tmp_path):
+    session = Session("json", tmp_path)
+    session.document.quantification = 'ms_level="1"'
+    session.experiment.document["ms_level"] = "2"
+    outdated = session.preview(optimized(session.experiment, method="regression")).outdated
+    assert "1 quantification setting changed (ms_level)" in outdated.message
+    assert outdated.experiment.document["ms_level"] == "1"
+
+
+@pytest.mark.parametrize("name", ["Condition", "LLOQ"])
+def test_annotations_of_replicates_stop_nothing_else(tmp_path, name):
+    session = Session("json", tmp_path)
+    session.document.other_annotations = [name]
+    optimization = with_exclusion(session.experiment)
+    assert ("is not for peptides" in session.offer(optimization, LIMITS).obstacle) == (name == "LLOQ")
+    assert session.apply(optimization, MARKS, LIMITS).confirmed
+    assert bool(session.document.annotations) == (name != "LLOQ")
+
+
+@pytest.mark.parametrize("printed", ["Error: no such file", "12:00\tエラー：no such file", "a\r\n错误：no such file"])
+def test_the_error_that_a_command_prints_is_shown(tmp_path, printed):
+    session = Session("json", tmp_path)
+    session.document.RunCommandSilent = lambda arguments: printed
+    assert "no such file" in session.apply(session.repaired(), BOUNDARIES).detail
