@@ -87,6 +87,10 @@ class Experiment:
         - quantitative: bool, the mark that it has in the input.
         - ms1: bool, true for a precursor ion that is measured without fragmentation.
         - precursor_concentration: its label's level, in an isotopolog curve.
+        - precursor_sequence: its precursor's modified sequence, which in Skyline shows the label.
+        - explicit_time, explicit_window, average_time: its analyte's stated retention time, the whole width of the
+          window around that, and Skyline's mean of the measured times, in minutes.
+        - collision_energy, precursor_collision_energy: its own, and the one for all of its precursor's transitions.
     runs : DataFrame, one row per injection
         - name: unique, and used in all results.
         - replicate, file_name, condition, other_name (such as a sample id): the input's names for it.

@@ -57,6 +57,12 @@ SYNONYMS = {
     "quantitative": "Quantitative|定量",
     "counted": "Transition Result Is Quantitative|トランジション結果は定量的|离子对结果为定量",
     "ms1": "Transition Result Is MS1|トランジション結果はMS1|离子对结果为 MS1",
+    # How it is acquired
+    "explicit_time": "Explicit Retention Time",
+    "explicit_window": "Explicit Retention Time Window|Retention Time Window",
+    "average_time": "Average Measured Retention Time",
+    "collision_energy": "Explicit Collision Energy",
+    "precursor_collision_energy": "Precursor Explicit Collision Energy|Collision Energy",
     # In which run
     "replicate": "Replicate Name|繰り返し測定名|重复测定名称|Run|Replicate|繰り返し測定|重复测定|R.Replicate"
     "|Sample.Identification|Sample ID|試料ID|Injection",
@@ -107,13 +113,18 @@ AREAS = frozenset({*SIGNALS, "reference_area"})
 #: Like areas, these differ from peak to peak, so they are held as numbers and not as codes.
 TIMES = ("retention_time", "start_time", "end_time")
 CONCENTRATIONS = frozenset({"concentration", "explicit_concentration", "precursor_concentration"})
+#: No analysis uses these. They are read so that a transition list can hand them on.
+ACQUISITION = ("explicit_time", "explicit_window", "average_time", "collision_energy", "precursor_collision_energy")
 NUMBERS = CONCENTRATIONS | {
+    *ACQUISITION,
     *("multiplier", "internal_standard_concentration", "precursor_mz", "product_mz", "relative_concentration"),
     *("dilution_factor", "order", "tic", "global_standard_area", "signal_to_noise", "opt_step"),
 }
 FLAGS = frozenset({"decoy", "quantitative", "counted", "ms1", "excluded", "truncated", "not_quantitative", "imputed"})
 #: Fields that the usual analysis can do without, so that an odd cell in one of them stops nothing.
-DESCRIPTIVE = frozenset({"precursor_mz", "product_mz", "order", "tic", "signal_to_noise", "counted", "ms1"})
+DESCRIPTIVE = frozenset(
+    {"precursor_mz", "product_mz", "order", "tic", "signal_to_noise", "counted", "ms1", *ACQUISITION}
+)
 #: The fields that may name an analyte, and a run.
 ANALYTE_NAMES = ("analyte", "peptide", "molecule", "modified_sequence", "labelled_sequence", "precursor_id")
 RUN_NAMES = ("replicate", "file_name", "condition")

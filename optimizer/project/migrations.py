@@ -20,6 +20,7 @@ from core.data.status import Status
 from core.readers.assembly.adducts import find_adduct
 from core.readers.assembly.analytes import analyte_kinds
 from core.readers.assembly.transitions import whole_charge
+from core.readers.headers import ACQUISITION
 from optimizer.optimization import Optimization
 from optimizer.project.format import require
 from optimizer.project.saved_results import SavedResult
@@ -49,6 +50,12 @@ def upgraded_experiment(experiment: Experiment) -> Experiment:
         other_name="", sample_name="", series="", acquired="", replicate_number="", global_standard_area=np.nan
     )
     return with_input_on_record(replace(experiment, analytes=analytes, transitions=transitions, runs=runs))
+
+
+def with_acquisition(transitions: pd.DataFrame) -> pd.DataFrame:
+    """A project of any format may lack the columns that only a transition list uses."""
+    unknown = {"precursor_sequence": "", **dict.fromkeys(ACQUISITION, np.nan)}
+    return transitions.assign(**{name: value for name, value in unknown.items() if name not in transitions})
 
 
 def plan_as_saved(

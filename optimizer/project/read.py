@@ -32,7 +32,13 @@ from optimizer.project.format import (
     RESULTS_MEMBER,
     require,
 )
-from optimizer.project.migrations import add_revisions, keep_straight, plan_as_saved, upgraded_experiment
+from optimizer.project.migrations import (
+    add_revisions,
+    keep_straight,
+    plan_as_saved,
+    upgraded_experiment,
+    with_acquisition,
+)
 from optimizer.project.saved_edits import restored_edits
 from optimizer.project.saved_findings import restored_findings
 from optimizer.project.saved_plan import PLAN_TABLES, SavedPlan, restored_plan
@@ -147,6 +153,7 @@ def _chromatograms(location: str | None, project_folder: Path) -> Chromatograms 
 def _experiment(project: _ProjectFile) -> Experiment:
     """The part of the experiment that every format has."""
     tables = {name: project.table(name) for name in EXPERIMENT_TABLES}
+    tables["transitions"] = with_acquisition(tables["transitions"])
     peaks = project.table(PEAKS_TABLE)
     times = None
     if "start" in peaks:

@@ -1,12 +1,14 @@
 """A small simulated Skyline document, in its plain and its compact form.
 
 It has one peptide in four standards. Its first transition is quantitative, and its second is not.
+The second has a collision energy of its own.
 """
 
 import base64
 import struct
 
 LEVELS = [1, 2, 4, 8]
+ENERGY = 27.5
 SLOPES = {"y4": 100.0, "y5": 30.0}
 
 # Skyline's field numbers are repeated here, so that a wrong one in the reader fails a test.
@@ -19,6 +21,7 @@ _ORDINAL = 13
 _CHARGE = 15
 _ION_TYPE = 24
 _NOT_QUANTITATIVE = 31
+_EXPLICIT_COLLISION_ENERGY = 32
 
 
 def _varint(number):
@@ -57,7 +60,8 @@ def transition_data():
         # Signed numbers are stored doubled, and 5 is the type y.
         ion = integer(_ION_TYPE, 5) + integer(_ORDINAL, 2 * (4 + position)) + integer(_CHARGE, 2)
         mz = ion + double(_PRODUCT_MZ, 400 + position)
-        transitions += message(_ITEM, mz + message(_RESULTS, peaks) + integer(_NOT_QUANTITATIVE, position))
+        energy = message(_EXPLICIT_COLLISION_ENERGY, double(_ITEM, ENERGY)) if position == 1 else b""
+        transitions += message(_ITEM, mz + energy + message(_RESULTS, peaks) + integer(_NOT_QUANTITATIVE, position))
     return transitions
 
 
@@ -65,10 +69,11 @@ def _plain_transitions():
     transitions = ""
     for position, (name, slope) in enumerate(SLOPES.items()):
         quantitative = "true" if position == 0 else "false"
+        energy = f' explicit_collision_energy="{ENERGY}"' if position == 1 else ""
         peaks = "".join(f'<transition_peak replicate="r{level}" area="{slope * level}"/>' for level in LEVELS)
         transitions += (
             f'<transition fragment_type="y" fragment_ordinal="{name.removeprefix("y")}" product_charge="1" '
-            f'quantitative="{quantitative}">'
+            f'quantitative="{quantitative}"{energy}>'
             f"<product_mz>{400 + position}</product_mz><transition_results>{peaks}</transition_results></transition>"
         )
     return transitions

@@ -12,14 +12,15 @@ from core.readers.assembly.names import distinct_names
 from core.readers.assembly.odd_cells import TRANSITION_KEY
 from core.readers.assembly.pairing import pair_transitions
 from core.readers.assembly.unstated_labels import find_labels
+from core.readers.headers import ACQUISITION
 from core.readers.tables.rows import Column, Rows
 from core.runtime.arrays import Bools, Groups, Ints, Texts, as_codes, group
 
 _TEXTS = (
     *("label", "fragment_ion", "precursor_charge", "product_charge", "losses", "locator"),
-    *("precursor_adduct", "product_adduct", "product_formula"),
+    *("precursor_adduct", "product_adduct", "product_formula", "precursor_sequence"),
 )
-_NUMBERS = ("precursor_mz", "product_mz", "precursor_concentration")
+_NUMBERS = ("precursor_mz", "product_mz", "precursor_concentration", *ACQUISITION)
 _PRECURSOR_ION = re.compile(r"(?i)precursor|プリカーサー|母离子")
 #: 'precursor -98', but not 'precursor [M-1]' or the charge in 'precursor--'.
 _LOSS_IN_NAME = re.compile(r"(?<!\[M)-\s*[\dA-Z]")
@@ -40,6 +41,7 @@ def tidy_targets(rows: Rows) -> None:
         rows.columns["losses"] = rows.columns["losses"].map(lambda text: "" if text == "noloss" else text)
     if "labelled_sequence" in rows.columns:
         sequence = rows.columns.pop("labelled_sequence")
+        rows.fill("precursor_sequence", sequence)
         rows.fill("modified_sequence", sequence.map(_without_label) if "label" in rows else sequence)
 
 
@@ -70,7 +72,8 @@ def _without_label(sequence: str) -> str:
 
 def agree_on_transitions(rows: Rows, transitions: Groups) -> None:
     marks = ("quantitative", "not_quantitative", "ms1")
-    agree(rows, transitions, [*TRANSITION_KEY, *marks, "product_formula", "precursor_concentration"], "transition")
+    details = ("product_formula", "precursor_sequence", "precursor_concentration", *ACQUISITION)
+    agree(rows, transitions, [*TRANSITION_KEY, *marks, *details], "transition")
 
 
 def describe_transitions(rows: Rows, first: Ints, analyte: Ints) -> pd.DataFrame:

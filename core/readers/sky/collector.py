@@ -133,6 +133,7 @@ class Collector:
             loss=float(element.get("loss_neutral_mass", 0)),
             product_mz=float(element.findtext("product_mz", "nan")),
             quantitative=element.get("quantitative") != "false",
+            collision_energy=number_in(element, "explicit_collision_energy"),
         )
         compact_peaks = element.findtext("results_data")
         if compact_peaks is not None:

@@ -30,6 +30,7 @@ class _TransitionField:
     ADDUCT = 29
     ACCESSIONS = 30
     NOT_QUANTITATIVE = 31
+    EXPLICIT_COLLISION_ENERGY = 32
 
 
 class _PeakField:
@@ -78,6 +79,8 @@ class Transition:
     loss: float = 0.0
     product_mz: float = math.nan
     quantitative: bool = True
+    #: NaN unless the transition has an explicit one of its own.
+    collision_energy: float = math.nan
     peaks: list[Peak] = field(default_factory=list)
 
 
@@ -107,8 +110,17 @@ def _transition(data: bytes) -> Transition:
         loss=wire.real(values.get(_TransitionField.LOST_MASS, wire.ZERO_FLOAT)),
         product_mz=wire.real(values.get(_TransitionField.PRODUCT_MZ, wire.ZERO_FLOAT)),
         quantitative=not values.get(_TransitionField.NOT_QUANTITATIVE, 0),
+        collision_energy=_optional_real(values.get(_TransitionField.EXPLICIT_COLLISION_ENERGY)),
         peaks=read_peaks(wire.message(values.get(_TransitionField.RESULTS, b""))),
     )
+
+
+def _optional_real(value: int | bytes | None) -> float:
+    """A number that may be absent is wrapped in a message of its own."""
+    if value is None:
+        return math.nan
+    wrapper = dict(wire.fields(wire.message(value)))
+    return wire.real(wrapper.get(wire.CONTENT, wire.ZERO_FLOAT))
 
 
 def _peak(data: bytes) -> Peak:

@@ -76,6 +76,8 @@ def analyte_record(element: Element, protein: dict[str, str], number: int) -> Re
         "multiplier": number_in(element, "concentration_multiplier"),
         "internal_standard_concentration": number_in(element, "internal_standard_concentration"),
         "decoy": float(element.get("decoy") == "true"),
+        "explicit_time": number_in(element, "explicit_retention_time"),
+        "explicit_window": number_in(element, "explicit_retention_time_window"),
     }
 
 
@@ -106,6 +108,10 @@ def transition_record(precursor: Element, transition: Transition, number: int) -
         "product_formula": "" if is_precursor_ion else transition.formula,
         "precursor_mz": number_in(precursor, "precursor_mz"),
         "precursor_concentration": number_in(precursor, "precursor_concentration"),
+        "precursor_sequence": precursor.get("modified_sequence", ""),
+        # Not `collision_energy`, which an equation in the settings predicts, whether or not it was ever used.
+        "precursor_collision_energy": number_in(precursor, "explicit_collision_energy"),
+        "collision_energy": transition.collision_energy,
         "fragment_ion": _ion_name(transition),
         "product_charge": product_charge,
         "product_mz": round(transition.product_mz, 6),
