@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from core.data.experiment import REFERENCE_LABEL, Experiment
@@ -11,6 +12,11 @@ from core.output.text import inert
 from core.runtime.arrays import Bools
 from optimizer.export.tables import charge_numbers
 
+_ACQUISITION_HEADERS = {
+    "time": "Explicit Retention Time",
+    "window": "Explicit Retention Time Window",
+    "energy": "Explicit Collision Energy",
+}
 _ANALYTE_COLUMNS = ["protein", "decoy", "formula", "inchikey", "cas", "hmdb"]
 _USUAL_LABELS = {"l": "light", "light": "light", "h": "heavy", "heavy": "heavy"}
 #: What programs call an ion that has no name: 'Ion [104.1005]' in any language, 'custom', 'precursor [M+1]'.
@@ -23,34 +29,37 @@ _SAME_MZ = 0.01
 _MOST_NAMES_SHOWN = 5
 
 
-def importable_rows(experiment: Experiment, quantitative: Bools, warn: Warn) -> pd.DataFrame:
-    """Describe the quantitative transitions that Skyline can import.
+def importable_rows(experiment: Experiment, listed: Bools, schedule: pd.DataFrame, warn: Warn) -> pd.DataFrame:
+    """Describe those of the listed transitions that Skyline can import.
 
     Parameters
     ----------
     experiment
         The input.
-    quantitative : shape (transitions,)
-        The new mark of each of its transitions.
+    listed : shape (transitions,)
+        Which of its transitions are wanted.
+    schedule
+        As `list_schedule.input_schedule` gives it.
     warn
         Is told of whatever is left out, or needs the user's attention in Skyline.
 
     Returns
     -------
     DataFrame
-        Rows of `Experiment.transitions`, with their analyte's columns, `analyte_name`, `molecule`, `sequence` and
-        `is_peptide`. Three flags tell the kind of ion: `is_total` (a precursor's summed area, in an input without
-        transitions), `is_isotope_peak`, and `is_precursor`, which includes the totals.
+        Rows of `Experiment.transitions`, with their analyte's columns, `analyte_name`, `molecule`, `sequence`,
+        `is_peptide`, `time`, `window` and `energy`. Three flags tell the kind of ion: `is_total` (a precursor's summed
+        area, in an input without transitions), `is_isotope_peak`, and `is_precursor`, which includes the totals.
     """
     rows = experiment.transitions.join(_describe_analytes(experiment.analytes), on="analyte")
+    rows = rows.join(_importable_schedule(schedule), on="analyte")
     rows = _describe_ions(rows)
-    rows = rows[quantitative & (rows["label"] != REFERENCE_LABEL)]
+    rows = rows[listed & (rows["label"] != REFERENCE_LABEL)]
     rows = _without_decoys(rows, warn)
     rows = _without_missing_mz(rows, warn)
     if rows.empty:
         return rows
     _warn_of_unusual_ions(rows, warn)
-    rows = rows.assign(label=_label_types(rows, warn), fragment_ion=_ion_names(rows))
+    rows = rows.assign(label=_label_types(rows, warn), fragment_ion=_ion_names(rows), energy=_energies(rows))
     _warn_of_apostrophes(rows, warn)
     return rows
 
@@ -61,13 +70,29 @@ def analytes_in(rows: pd.DataFrame) -> str:
 
 
 def under_headers(rows: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
-    """The columns that `headers` gives Skyline's names for, without those that are empty throughout."""
-    filled = [name for name in headers if _has_values(rows[name])]
-    return rows[filled].rename(columns=headers).reset_index(drop=True)
+    """The columns that `headers` gives Skyline's names for, and then those that both kinds of list have."""
+    headers = headers | _ACQUISITION_HEADERS
+    return without_empty_columns(rows[list(headers)].rename(columns=headers))
+
+
+def without_empty_columns(table: pd.DataFrame) -> pd.DataFrame:
+    return table[[name for name, column in table.items() if _has_values(column)]]
 
 
 def _has_values(column: pd.Series) -> bool:
-    return (column.notna() & (column.astype(str) != "")).any()
+    return bool(column.dropna().ne("").any())
+
+
+def _importable_schedule(schedule: pd.DataFrame) -> pd.DataFrame:
+    """Skyline has no window without a time."""
+    return schedule[["time"]].assign(window=schedule["window"].where(schedule["time"].notna()))
+
+
+def _energies(rows: pd.DataFrame) -> pd.Series:
+    """A transition's own comes before its precursor's. Skyline reports 0 where it has none."""
+    stated = rows[["collision_energy", "precursor_collision_energy"]]
+    stated = stated.where(np.isfinite(stated) & (stated != 0))
+    return stated["collision_energy"].fillna(stated["precursor_collision_energy"])
 
 
 def _describe_analytes(analytes: pd.DataFrame) -> pd.DataFrame:
@@ -113,7 +138,7 @@ def _without_missing_mz(rows: pd.DataFrame, warn: Warn) -> pd.DataFrame:
     }
     for ion, lacking in lacking_by_ion.items():
         if lacking.any():
-            transitions = counted(int(lacking.sum()), "kept transition")
+            transitions = counted(int(lacking.sum()), "transition")
             warn(
                 f"The transition list leaves out {transitions} without a {ion} m/z, of {analytes_in(rows[lacking])}. "
                 f"Fill in {ion.title()} Mz in the input; transitions.csv has them all."

@@ -1,38 +1,41 @@
-"""The kept transitions, as lists for Skyline's File > Import > Transition List.
+"""Transitions as lists for Skyline's File > Import > Transition List.
 
 Skyline reads peptides and small molecules with different importers, so each kind has its own headers and file. One
 row that it cannot read costs the whole list, so such rows and cells are left out, with a warning.
+
+The lists must be separated by commas. Only then does Skyline read their numbers alike in every language, without
+guessing the decimal mark.
 """
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from core.data.experiment import Experiment
 from core.output.files import Writer
 from core.output.result_folder import OptionalOutput, Warn
 from core.output.text import csv_writer
+from core.peaks.repairs import with_repairs
+from core.runtime.arrays import Bools
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
-from skyline_tool.link.list_rows import importable_rows, under_headers
+from skyline_tool.link.list_rows import importable_rows, without_empty_columns
+from skyline_tool.link.list_schedule import input_schedule
 from skyline_tool.link.molecule_list import molecule_list
+from skyline_tool.link.peptide_list import peptide_list
 
 TRANSITION_LIST = "skyline_transition_list.csv"
 #: For the molecules of an input that also has peptides.
 MOLECULE_LIST = "skyline_transition_list_molecules.csv"
-NO_MZ_HINT = "No transition list was written for Skyline, as the input has no precursor m/z values."
-
-#: Skyline's header for each of our columns.
-_PEPTIDE_HEADERS = {
-    "protein": "ProteinName",
-    "sequence": "PeptideModifiedSequence",
-    "precursor_mz": "PrecursorMz",
-    "product_mz": "ProductMz",
-    "precursor_charge": "PrecursorCharge",
-    "product_charge": "ProductCharge",
-    "fragment_ion": "FragmentName",
-    "label": "LabelType",
+#: For each list of kept transitions, the one that has the others too.
+FULL_LISTS = {
+    TRANSITION_LIST: "skyline_transition_list_all.csv",
+    MOLECULE_LIST: "skyline_transition_list_molecules_all.csv",
 }
+#: No header sets Quantitative, so the mark travels as a note, by which the Document Grid can filter.
+NOT_QUANTITATIVE = "non-quantitative"
+NO_MZ_HINT = "No transition list was written for Skyline, as the input has no precursor m/z values."
 
 
 def has_mz(experiment: Experiment) -> bool:
@@ -41,29 +44,61 @@ def has_mz(experiment: Experiment) -> bool:
 
 def transition_list_output(optimization: Optimization, folder: Path) -> OptionalOutput:
     def writers(warn: Warn) -> dict[Path, Writer]:
-        lists = transition_lists(optimization, warn)
+        lists = _marked_lists(optimization, warn)
         return {folder / name: csv_writer(table) for name, table in lists.items()}
 
-    return OptionalOutput("the transition list", [TRANSITION_LIST, MOLECULE_LIST], writers)
+    return OptionalOutput("the transition list", [*FULL_LISTS, *FULL_LISTS.values()], writers)
 
 
-def transition_lists(optimization: Optimization, warn: Warn) -> dict[str, pd.DataFrame]:
-    """The quantitative transitions under Skyline's headers, by file name."""
-    rows = importable_rows(optimization.experiment, marks_of(optimization).after, warn)
+def transition_lists(
+    experiment: Experiment, listed: Bools, schedule: pd.DataFrame, warn: Warn
+) -> dict[str, pd.DataFrame]:
+    """Any choice of transitions under Skyline's headers.
+
+    Parameters
+    ----------
+    experiment
+        The input.
+    listed : shape (transitions,)
+        Which of its transitions are wanted.
+    schedule
+        The `time` and `window` of each listed analyte, by its row: `input_schedule`, or others in its form.
+    warn
+        Is told of whatever is left out, or needs the user's attention in Skyline.
+
+    Returns
+    -------
+    dict
+        The tables by file name; none if nothing can be imported. Their index is the row of `Experiment.transitions`.
+    """
+    rows = importable_rows(experiment, listed, schedule, warn)
     if rows.empty:
-        warn("No transition list was written, as none of the kept transitions can be imported in Skyline.")
+        warn("No transition list was written, as none of the transitions can be imported in Skyline.")
         return {}
     peptides = rows[rows["is_peptide"]]
     molecules = rows[~rows["is_peptide"]]
     if molecules.empty:
-        return {TRANSITION_LIST: _peptide_list(peptides)}
+        return {TRANSITION_LIST: peptide_list(peptides, warn)}
     if peptides.empty:
         return {TRANSITION_LIST: molecule_list(molecules, warn)}
     warn(f"Skyline imports peptides and molecules apart: they are in {TRANSITION_LIST} and {MOLECULE_LIST}.")
-    return {TRANSITION_LIST: _peptide_list(peptides), MOLECULE_LIST: molecule_list(molecules, warn)}
+    return {TRANSITION_LIST: peptide_list(peptides, warn), MOLECULE_LIST: molecule_list(molecules, warn)}
 
 
-def _peptide_list(peptides: pd.DataFrame) -> pd.DataFrame:
-    """Skyline works charges out from the sequence, but needs a product m/z even for a precursor ion."""
-    product_mz = peptides["product_mz"].where(peptides["product_mz"] > 0, peptides["precursor_mz"])
-    return under_headers(peptides.assign(product_mz=product_mz), _PEPTIDE_HEADERS)
+def _marked_lists(optimization: Optimization, warn: Warn) -> dict[str, pd.DataFrame]:
+    """The kept transitions and, where those are not all, every transition with its mark; by file name."""
+    experiment = optimization.experiment
+    repairs = [repair for edit in optimization.edits.values() for repair in edit.repairs]
+    schedule = input_schedule(with_repairs(experiment, repairs) if repairs else experiment)
+    quantitative = marks_of(optimization).after
+    every = np.ones(len(quantitative), np.bool_)
+    lists = {}
+    for name, table in transition_lists(experiment, every, schedule, warn).items():
+        is_kept = quantitative[table.index]
+        if is_kept.any():
+            lists[name] = without_empty_columns(table[is_kept])
+        else:
+            warn(f"{name} was not written, as none of its kept transitions can be imported in Skyline.")
+        if not is_kept.all():
+            lists[FULL_LISTS[name]] = table.assign(Note=np.where(is_kept, "", NOT_QUANTITATIVE))
+    return lists

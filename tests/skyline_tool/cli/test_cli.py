@@ -71,7 +71,7 @@ def test_without_locators_it_writes_a_transition_list_and_says_how_to_get_them(l
     source = saved(report(2).filter(regex="^(?!.*Locator)"), tmp_path / "report.csv")
     assert "Transition Locator" in lloq("optimize", source, "--out", tmp_path / "out").summary
     kept = pd.read_csv(tmp_path / "out/skyline_transition_list.csv")
-    assert list(kept) == PEPTIDE_LIST
+    assert list(kept) == [*PEPTIDE_LIST, "Explicit Retention Time"]
     assert len(kept) == pd.read_csv(tmp_path / "out/analytes.csv")["n_chosen"].sum()
     assert not (tmp_path / "out/skyline_annotations.csv").exists()
 

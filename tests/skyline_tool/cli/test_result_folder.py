@@ -16,6 +16,7 @@ from tests.support.builders import optimized, report, saved, table
 
 QUICK = ("--method", "regression")
 EVERYTHING = ("--report", "--workbook", "--project")
+LISTS = {"skyline_transition_list.csv", "skyline_transition_list_all.csv"}
 TABLES = {"analytes.csv", "transitions.csv", "samples.csv", "findings.csv", "run.json"}
 ANNOTATIONS, RESTORE = "skyline_annotations.csv", "skyline_annotations_restore.csv"
 
@@ -170,7 +171,7 @@ def test_export_keeps_the_way_back_that_apply_saved(lloq, located, tmp_path, out
 @pytest.mark.parametrize(
     ("broken", "title", "missing"),
     [
-        ("skyline_tool.link.transition_list.transition_lists", "the transition list", {"skyline_transition_list.csv"}),
+        ("skyline_tool.link.transition_list.transition_lists", "the transition list", LISTS),
         ("skyline_tool.link.changes.marks.marks_of", "the quantitative marks for Skyline", {ANNOTATIONS, RESTORE}),
         ("skyline_tool.cli.optimize.project_writer", "the project", {"project.lloq"}),
         ("core.output.workbook._fill", "the workbook", {"results.xlsx"}),
@@ -180,7 +181,7 @@ def test_export_keeps_the_way_back_that_apply_saved(lloq, located, tmp_path, out
 def test_an_output_that_cannot_be_made_is_a_warning(lloq, located, out, monkeypatch, broken, title, missing):
     monkeypatch.setattr(broken, fail_with(ValueError("the cause")))
     status, summary, error = lloq("optimize", located, "--out", out, *QUICK, *EVERYTHING)
-    optional = {ANNOTATIONS, RESTORE, "skyline_transition_list.csv", "project.lloq", "results.xlsx", "report.pdf"}
+    optional = {ANNOTATIONS, RESTORE, *LISTS, "project.lloq", "results.xlsx", "report.pdf"}
     assert status == 0
     assert "2 analytes" in summary
     assert names(out) == (TABLES | optional) - missing

@@ -138,8 +138,8 @@ def test_transitions_without_mz_are_left_out_and_named(export):
     ions = [ion(), ion("Betacid", 300.1), ion("Gammacid", 350.1)]
     listed, warnings = export(ions, precursor_mz=[250.1, np.nan, 350.1], product_mz=[104.1, 104.1, np.nan])
     assert listed["Molecule Name"].tolist() == ["Alphacid"]
-    assert "1 kept transition without a precursor m/z, of Betacid" in warnings
-    assert "1 kept transition without a product m/z, of Gammacid" in warnings
+    assert "1 transition without a precursor m/z, of Betacid" in warnings
+    assert "1 transition without a product m/z, of Gammacid" in warnings
 
 
 def test_if_no_transition_is_complete_the_other_results_stand(export, tmp_path):
