@@ -5,6 +5,8 @@ from importlib.metadata import Distribution, distributions
 from pathlib import Path
 
 _LICENCE_FILE = re.compile(r"(?i)licen[cs]e|copying|notice")
+#: pyqtgraph has these among its colour maps, under names that are too long for Windows.
+_LICENCE_OF_DATA = re.compile(r".* - applies to .*\.txt")
 _MOST_CHARACTERS_IN_INDEX = 100
 _INDEX_START = "LLOQ Optimizer (LLOQ-Optimizer.txt) comes with CPython (../py/LICENSE.txt) and these libraries."
 _INDEX_END = (
@@ -38,8 +40,13 @@ def _stated_licence(library: Distribution) -> str:
 
 
 def _licence_files(library: Distribution, library_folder: Path) -> list[Path]:
-    metadata_files = [Path(str(file.locate())) for file in library.files or () if ".dist-info/" in str(file)]
-    return [path for path in metadata_files if _LICENCE_FILE.search(path.relative_to(library_folder).as_posix())]
+    return [library_folder / file for file in library.files or () if _is_licence(file.as_posix())]
+
+
+def _is_licence(name: str) -> bool:
+    if ".dist-info/" in name:
+        return _LICENCE_FILE.search(name) is not None
+    return _LICENCE_OF_DATA.fullmatch(name) is not None
 
 
 def _under_its_name(path: Path, library_folder: Path) -> str:

@@ -14,6 +14,7 @@ from core.runtime.parallel import Progress, no_progress
 from gui.manual import IN_THE_ZIP, manual_html
 from skyline_tool.packaging import libraries, python
 from skyline_tool.packaging.licences import gather_licences
+from skyline_tool.packaging.path_lengths import fit_paths
 
 #: Skyline names the tool's folder after it, and Windows limits the length of a path.
 NAME = "LLOQOptimizer.zip"
@@ -66,6 +67,7 @@ def build_tool(
         libraries.trim(library_folder)
         progress("Compiling to bytecode", 0, 0)
         _compile(staging)
+        fit_paths(staging, NAME)
         inputs = [path for path in (python_archive, pins) if path is not None]
         (zip_path,) = write_files({folder / NAME: lambda path: _pack(staging, path, progress)}, inputs)
     return zip_path

@@ -1,9 +1,18 @@
 """What Skyline's installer and launcher do with a tool zip, as read from their source."""
 
 import re
+from pathlib import PureWindowsPath
 from xml.etree import ElementTree
 
 MENU_KEYS = {"Title", "Command", "Arguments", "InitialDirectory", "OutputToImmediateWindow", "InputReportName"}
+#: Where Skyline first unpacks the zip, if ClickOnce installed it for a user with a name of 40 characters.
+UNPACKED_IN = (
+    r"C:\Users\Maximiliane.von-Musterhausen.LABORATORY1\AppData\Local\Apps\2.0\AB1CDEF2.GH3\IJ4KLMN5.OP6"
+    r"\skyl..tion_0123456789abcdef_001a.0001_0123456789abcdef\Tools\Temp\LLOQOptimizer"
+)
+MAX_PATH = 260
+#: A folder must leave room for a file with a short name.
+MAX_FOLDER = MAX_PATH - 12
 
 
 def properties(data):
@@ -17,6 +26,8 @@ def install(archive):
     names = archive.namelist()
     assert len({name.casefold() for name in names}) == len(names)
     assert all(name.isascii() and "\\" not in name and ".." not in name.split("/") for name in names)
+    paths = [PureWindowsPath(UNPACKED_IN, name) for name in names]
+    assert [path for path in paths if len(f"{path}.tmp") >= MAX_PATH or len(str(path.parent)) >= MAX_FOLDER] == []
     info = properties(archive.read("tool-inf/info.properties"))
     assert info["Name"]
     assert info["Identifier"].startswith("URN:LSID:")

@@ -6,7 +6,7 @@ import sys
 import tomllib
 import zipfile
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from xml.etree import ElementTree
 
 import pytest
@@ -15,12 +15,13 @@ from PIL import Image
 
 import skyline_tool
 from core.readers.headers import Header
+from core.runtime import compiled
 from gui.manual import manual_html
 from skyline_tool.link.clients import REPORT
 from skyline_tool.packaging import libraries, python
 from tests.conftest import ROOT
 from tests.skyline_tool.link.stand_in import LACKING
-from tests.skyline_tool.packaging.installer import expand, install
+from tests.skyline_tool.packaging.installer import MAX_PATH, UNPACKED_IN, expand, install
 
 #: Where Skyline's header for a column is not simply the last word of its path.
 CAPTIONS = {
@@ -51,7 +52,16 @@ def interpreter(tmp_path):
 
 
 @pytest.fixture
-def build(lloq, tmp_path):
+def further_files():
+    """Of the mock wheel: a licence and a module with names as long as the longest in the real libraries."""
+    return {
+        "mock/colors/maps/CC0 legal code - applies to virids, magma, plasma, inferno and cividis.txt": "No rights",
+        "mock/optimize/_trustregion_constr/minimize_trustregion_constr.py": "",
+    }
+
+
+@pytest.fixture
+def build(lloq, tmp_path, further_files):
     """Runs `lloq build-tool` on a mock wheel, with the given further flags."""
     about = "mock-1.0.dist-info"
     write_zip(
@@ -59,6 +69,7 @@ def build(lloq, tmp_path):
         {
             "mock/__init__.py": "",
             "mock/tests/test_big.py": "",
+            **further_files,
             f"{about}/licenses/LICENSE": "Do as you like",
             f"{about}/RECORD": "",
             f"{about}/METADATA": "Metadata-Version: 2.1\nName: mock\nVersion: 1.0\nLicense: Mock licence\n",
@@ -85,11 +96,13 @@ def test_the_zip_follows_the_installers_rules(build, interpreter, tmp_path):
             "Check Installation.cmd",
             "lib/gui/window/main_window.py",
             "lib/mock/__init__.py",
+            "lib/mock/optimize/_trustregion_constr/minimize_trustregion_constr.py",
             "licences/LGPL-3.0.txt",
         } <= names
         assert "lib/mock/tests/test_big.py" not in names
         assert b"..\\lib" in archive.read("py/python311._pth")
         assert b"Do as you like" in archive.read("licences/mock.txt")
+        assert b"No rights" in archive.read("licences/mock.txt")
         assert b"mock 1.0: Mock licence" in archive.read("licences/README.txt")
         assert b"MIT" in archive.read("licences/LLOQ-Optimizer.txt")
 
@@ -102,6 +115,27 @@ def test_the_zip_has_what_the_tool_store_shows(build, interpreter, tmp_path):
         assert b"\\\n" not in archive.read("tool-inf/info.properties")
         assert install(archive)[0]["Languages"] == "Python"
         assert archive.read("tool-inf/docs/index.html").decode() == manual_html()
+
+
+@pytest.mark.parametrize("further_files", [{f"mock/{'x' * 64}.dll": ""}])
+def test_a_file_that_a_long_user_name_leaves_no_room_for_stops_the_build(build, interpreter, tmp_path):
+    status, _, error = build("--python-archive", interpreter)
+    assert status != 0
+    assert f"could not unpack lib/mock/{'x' * 64}.dll" in error
+    assert not (tmp_path / "out").exists()
+
+
+def test_numbas_cache_fits_beside_a_long_user_name():
+    user_folder = PureWindowsPath(*PureWindowsPath(UNPACKED_IN).parts[:3])
+    assert len(user_folder.name) == 40
+    cache = user_folder / "AppData/Local/LLOQ Optimizer/Cache" / Path(compiled.CACHE).name
+    paths = []
+    for source in (ROOT / "core").rglob("*kernel.py"):
+        for name in re.findall(r"@\w*kernel\s+def (\w+)", source.read_text("utf-8")):
+            # Numba names a folder for the source's and its SHA-1, and writes each file under a longer name first.
+            file = f"{source.stem}.{name}-999.py311.10.nbc.tmp.{'0' * 16}"
+            paths.append(cache / f"{source.parent.name}_{'0' * 40}" / file)
+    assert max(len(str(path)) for path in paths) < MAX_PATH
 
 
 def test_a_wrong_hash_stops_the_build(build, interpreter, tmp_path, monkeypatch):
