@@ -19,7 +19,7 @@ _DECISIVE = frozenset(
 _HIGHEST = frozenset({"excluded", "signal_to_noise"})
 #: These differ between rows in sound files.
 _FREE = frozenset(
-    {"order", "group", "series", "acquired", "signal_to_noise", "not_quantitative", "imputed", "other_name"}
+    {"order", "group", "series", "acquired", "signal_to_noise", "not_quantitative", "imputed", "other_name", "kind"}
 )
 
 

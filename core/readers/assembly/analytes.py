@@ -18,7 +18,7 @@ _SHORTEST_PEPTIDE = 6
 
 def describe_analytes(rows: Rows, analytes: Groups) -> pd.DataFrame:
     numbers = ("multiplier", "internal_standard_concentration", "decoy")
-    agree(rows, analytes, ["protein", *ANALYTE_NAMES, *_AS_GIVEN, *numbers], "analyte")
+    agree(rows, analytes, ["protein", "kind", *ANALYTE_NAMES, *_AS_GIVEN, *numbers], "analyte")
     first = analytes.first
     given = rows.texts("analyte", first)
     peptide = rows.texts("peptide", first)
@@ -46,7 +46,7 @@ def describe_analytes(rows: Rows, analytes: Groups) -> pd.DataFrame:
 
 
 def analyte_kinds(analytes: pd.DataFrame, transitions: pd.DataFrame, called_peptide: Bools) -> Texts:
-    """'peptide' or 'molecule'. Skyline lists molecules under Peptide too, so `called_peptide` is only one sign."""
+    """'peptide' or 'molecule', as a guess. Skyline lists molecules under Peptide too, so that is only one sign."""
 
     def any_transition(marked: pd.Series) -> Bools:
         return np.bincount(transitions["analyte"], marked, len(analytes)) > 0

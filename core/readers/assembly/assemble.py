@@ -68,7 +68,8 @@ def assemble(reading: Reading, source: Source) -> Experiment:
     analyte = groups.analytes.numbers
     transitions, transition = _find_transitions(rows, groups)
     called_peptide = rows.take(groups.analytes.first).filled(["peptide", "modified_sequence"])
-    analytes["kind"] = analyte_kinds(analytes, transitions, called_peptide)
+    stated_kinds = rows.texts("kind", groups.analytes.first)
+    analytes["kind"] = first_filled(stated_kinds, analyte_kinds(analytes, transitions, called_peptide))
     runs, run = _find_runs(rows, groups, measured)
     del groups  # it is as large as the areas, and the peak of memory is near
     if not measured.all():  # targets without results still have their rows in the tables

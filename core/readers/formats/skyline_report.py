@@ -18,6 +18,8 @@ from core.readers.tables.unpivot import Block, unpivot
 TITLE = "Skyline report"
 _TARGET_NAMES = (*(name for name in ANALYTE_NAMES if name != "analyte"), "analyte_locator")
 _TELLTALES = ("protein", "molecule", "fragment_ion", "product_mz", "precursor_mz", "locator", "label", "total_area")
+#: What a document states only for molecules, though a report works it out for peptides too.
+_CHEMISTRY = ("formula", "product_formula", "precursor_adduct", "product_adduct")
 _PRECURSOR_MZ = re.compile(r"\d+[.,]\d+")
 
 
@@ -40,6 +42,7 @@ def read(table: Table) -> Reading:
         raise header.missing("column 'Replicate Name' or 'File Name'", "Add one of them to the Skyline report")
     rows = unpivot(table, blocks)
     _read_precursor_text(rows)
+    _tell_peptides_from_molecules(rows)
     if "area" not in blocks[0].columns or header.assigned_signal:
         area_name = header.name_of(header.signal) if header.signal else "Total Area"
         rows = count_totals_once(rows, area_name, "add Area, under Transition Results, to the Skyline report")
@@ -85,6 +88,20 @@ def _read_precursor_text(rows: Rows) -> None:
     rows.fill("precursor_adduct", precursor.map(find_adduct))
     rows.fill("label", precursor.map(label))
     rows.fill("precursor_mz", precursor.map(mz))
+
+
+def _tell_peptides_from_molecules(rows: Rows) -> None:
+    """Skyline lists both under Peptide, but gives only a peptide a modified sequence.
+
+    The locators show that Skyline wrote the table, so that an empty cell means just that.
+    """
+    if "modified_sequence" not in rows.columns or "analyte_locator" not in rows:
+        return
+    sequences = rows.columns["modified_sequence"]
+    rows.columns["kind"] = sequences.map(lambda sequence: "peptide" if sequence else "molecule")
+    is_peptide = sequences.filled_rows
+    for field in rows.present(_CHEMISTRY):
+        rows.columns[field] = rows.columns[field].emptied(is_peptide)
 
 
 def _implied_settings(rows: Rows) -> dict[str, Any]:

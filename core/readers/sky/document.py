@@ -22,6 +22,8 @@ from core.runtime.parallel import Progress, no_progress
 
 TITLE = "Skyline document"
 _GROUP_TAGS = ("protein", "peptide_list", "protein_group")
+#: That of the newest document that this reader was tested with.
+_NEWEST_FORMAT = 23.12
 _BLOCK_BYTES = 2**20
 _END_OF_SETTINGS = b"</settings_summary>"
 #: The bytes of the byte order marks, and white space.
@@ -48,13 +50,27 @@ def read_document(path: Path, progress: Progress) -> Reading:
     openers: dict[str, Opener] = dict.fromkeys(_GROUP_TAGS, collector.locators.open_group)
     openers["srm_settings"] = collector.locators.open_document
     stream_elements(path.name, _blocks(path, progress), handlers, openers=openers)
+    format_version = collector.locators.format_version
     if not collector.has_transitions:
+        _refuse_if_newer(path, format_version, lacking="transitions")
         raise InputError(f"{path.name} has no transitions. Add targets and import results in Skyline first.")
     rows = first_peaks(collector.rows(path.name), replicates_are_unique=True)
+    if np.isnan(rows.area).all():
+        _refuse_if_newer(path, format_version, lacking="peak areas")
+    rows.columns["kind"] = rows.columns["peptide"].map(lambda sequence: "peptide" if sequence else "molecule")
     rows.columns["unit"] = Column.of([settings.get("units", "")], np.zeros(len(rows), np.int8))
     if collector.locators.refusals:
         settings[LOCATOR_REFUSAL] = " ".join(collector.locators.refusals)
     return Reading(rows, document=settings)
+
+
+def _refuse_if_newer(path: Path, format_version: float, lacking: str) -> None:
+    if format_version > _NEWEST_FORMAT:
+        raise InputError(
+            f"No {lacking} were found in {path.name}. Its format, {format_version:g}, is newer than those that this "
+            f"tool was checked with (up to {_NEWEST_FORMAT:g}), and may store them in another way. If Skyline shows "
+            "results, start the tool from its Tools menu, or open an exported report."
+        )
 
 
 def document_settings(path: Path) -> dict[str, Any]:
@@ -74,7 +90,7 @@ def annotation_names(path: Path) -> set[str]:
 
 
 def _settings_handlers(settings: dict[str, Any]) -> dict[str, Handler]:
-    """Handlers that fill `settings`. A document whose quantification was never set up states nothing."""
+    """Handlers that fill `settings`. A document whose quantification was never set up states none."""
 
     def quantification(element: Element, _: object) -> None:
         settings.update({"weighting": "none", "normalization": "none"} | element.attrib)
@@ -83,7 +99,27 @@ def _settings_handlers(settings: dict[str, Any]) -> dict[str, Handler]:
         if element.get("acquisition_method") == "DDA":
             settings["acquisition_method"] = "DDA"
 
-    return {"quantification": quantification, "transition_full_scan": full_scan}
+    def instrument(element: Element, _: object) -> None:
+        if element.get("triggered_acquisition") == "true":
+            settings["triggered_acquisition"] = "true"
+
+    def modifications(element: Element, _: object) -> None:
+        settings["internal_standards"] = _internal_standards(element)
+
+    return {
+        "quantification": quantification,
+        "transition_full_scan": full_scan,
+        "transition_instrument": instrument,
+        "peptide_modifications": modifications,
+    }
+
+
+def _internal_standards(modifications: Element) -> list[str]:
+    """The labels of that type. Several are elements, one is an attribute, and heavy alone goes without saying."""
+    if several := modifications.findall("internal_standard"):
+        return [element.attrib["name"] for element in several]
+    label = modifications.get("internal_standard", "heavy")
+    return [] if label == "none" else [label]
 
 
 def _until_end_of_settings(blocks: Iterable[bytes]) -> Iterator[bytes]:

@@ -51,7 +51,7 @@ class Locators:
     """Is told of the document's root, its lists and their targets, in the document's order."""
 
     def __init__(self) -> None:
-        self._format = 0.0
+        self.format_version = 0.0
         self._groups, self._targets = _Siblings(), _Siblings()
         self._group: str | None = None
         self._doubts: dict[str, list[str]] = {}
@@ -59,7 +59,7 @@ class Locators:
         self.declined = False
 
     def open_document(self, attributes: Mapping[str, str]) -> None:
-        self._format = float(attributes.get("format_version", 0))
+        self.format_version = float(attributes.get("format_version", 0))
 
     def open_group(self, attributes: Mapping[str, str]) -> None:
         name = attributes.get("label_name") or attributes.get("name")
@@ -95,9 +95,9 @@ class Locators:
         if is_peptide:
             name = target.get("modified_sequence", target.attrib["sequence"])
             is_modified = name != target.attrib["sequence"] or target.find("*/*[@modification_name]") is not None
-            self.declined |= is_modified and self._format <= _LAST_ROUNDED_FORMAT
+            self.declined |= is_modified and self.format_version <= _LAST_ROUNDED_FORMAT
             return name
-        self.declined |= self._format < _FIRST_MOLECULE_FORMAT
+        self.declined |= self.format_version < _FIRST_MOLECULE_FORMAT
         name = target.get("custom_ion_name") or _accession(target.get("id", "")) or target.get("neutral_formula", "")
         if not name:
             raise _DoubtError("a molecule with only a mass is named in the user's language")

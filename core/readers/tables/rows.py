@@ -46,6 +46,11 @@ class Column:
     def take(self, rows: Ints | Bools) -> "Column":
         return Column(self.values, self.codes[rows])
 
+    def emptied(self, rows: Bools) -> "Column":
+        """A text column without its values in these rows."""
+        with_empty = Column.of([*self.values, ""])
+        return Column(with_empty.values, np.where(rows, with_empty.codes[-1], with_empty.codes[self.codes]))
+
     @property
     def filled(self) -> Bools:
         """For each distinct value, whether it is not missing."""
