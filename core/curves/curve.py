@@ -114,7 +114,7 @@ class Curve:
     area : ndarray of float, shape (T, R)
         Peak areas before normalization, in the input's own unit. NaN is a missing peak; 0 is a value.
     truncated : ndarray of bool, shape (T, R)
-        Whether the chromatogram ends within the peak.
+        Whether the chromatogram ends within the peak; never so in a triggered acquisition.
     reference : ndarray of float, shape (T, R), or None
         The partners' areas, for a ratio to a label; NaN where there is no partner or no peak.
     divisor : ndarray of float, shape (R,), or None

@@ -70,6 +70,8 @@ class CurveSet:
         self._dilution = runs["dilution_factor"].to_numpy()
         self._batch = runs["batch"].to_numpy(object)
         self._file_names = runs["file_name"].to_numpy(object) if experiment.source.is_skyline else None
+        # A triggered acquisition records only part of each peak, so Skyline then counts the truncated ones.
+        self._heeds_truncation = experiment.document.get("triggered_acquisition") != "true"
         self._series = SeriesFinder(runs)
         self._standard_amount = experiment.analytes["internal_standard_concentration"].fillna(1.0).to_numpy()
 
@@ -208,7 +210,7 @@ class CurveSet:
             dilution=self._dilution[runs],
             signal_to_noise=self._signal_to_noise[results],
             area=peaks.area[candidates],
-            truncated=peaks.truncated[candidates],
+            truncated=peaks.truncated[candidates] & self._heeds_truncation,
             batch=batch,
             unit=self.units.by_analyte[analyte],
             file_names=None if self._file_names is None else self._file_names[runs],

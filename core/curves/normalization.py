@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from urllib.parse import unquote
 
 import numpy as np
-import pandas as pd
 
+from core.curves.medians import median_factors
 from core.curves.standards import global_standards, surrogates_named
 from core.data.experiment import Experiment
 from core.data.sample_types import plain
@@ -94,7 +94,7 @@ def run_divisors(experiment: Experiment, normalization: Normalization) -> Floats
             raise InputError(f"{source} has no total ion currents. Add Total Ion Current Area to the report.")
         divisors = tic / np.median(tic[tic > 0])
     elif normalization.kind == "median":
-        divisors = _median_factors(experiment)
+        divisors = median_factors(experiment)
     else:
         divisors = _standard_areas(experiment, normalization)
     return np.where(divisors > 0, divisors, np.nan)
@@ -132,17 +132,3 @@ def _standard_areas(experiment: Experiment, normalization: Normalization) -> Flo
         block = experiment.block(experiment.area, analyte)[summed[experiment.transitions_of(analyte)]]
         totals[runs[experiment.results_of(analyte)]] += np.nansum(block, axis=0)
     return np.where(np.isnan(stated), totals, stated)
-
-
-def _median_factors(experiment: Experiment) -> Floats:
-    """Each run's median area, relative to that of the median run."""
-    runs = experiment.results["run"].to_numpy()
-    transition_counts = np.diff(experiment.transition_offsets)
-    run_of_peak = np.concatenate(
-        [np.tile(runs[experiment.results_of(analyte)], count) for analyte, count in enumerate(transition_counts)]
-    )
-    is_decoy = np.repeat(experiment.analytes["decoy"].to_numpy(), np.diff(experiment.area_offsets))
-    usable = (experiment.area > 0) & ~experiment.truncated & ~is_decoy
-    log_medians = pd.Series(np.log2(experiment.area[usable])).groupby(run_of_peak[usable]).median()
-    factors = np.exp2(log_medians - log_medians.median())
-    return factors.reindex(range(len(experiment.runs))).to_numpy()

@@ -12,6 +12,7 @@ from core.curves.normalization import NO_NORMALIZATION, Normalization, parse_nor
 from core.curves.plan import NONE, AnalytePlans, CurvePlan, ResultPlans
 from core.curves.reference_quality import reference_fault
 from core.curves.settings import CurveSettings
+from core.curves.skyline_differences import differences_from_skyline
 from core.curves.standards import surrogates_named, typed_as_surrogate
 from core.data.experiment import Experiment
 from core.data.run_checks import check_standards, ignored_runs
@@ -43,6 +44,7 @@ def plan_curves(experiment: Experiment, settings: CurveSettings, judge_reference
         planner.judge_references()
     planner.protect_divisors()
     planner.find_reverse_curves()
+    planner.warnings += differences_from_skyline(experiment, planner.plan)
     return planner.plan
 
 

@@ -107,3 +107,34 @@ def test_a_reverse_curve_reads_its_qcs_but_not_its_unknowns(normalization):
 
 def test_the_demos_unknowns_and_qcs_are_ordinary_runs():
     assert curves_of(demo_experiment()).warnings == []
+
+
+@pytest.mark.parametrize(("triggered", "first_signal"), [("true", 130), ("false", np.nan)])
+def test_a_triggered_acquisition_keeps_truncated_peaks(tmp_path, triggered, first_signal):
+    instrument = (
+        f'<transition_settings><transition_instrument triggered_acquisition="{triggered}"/></transition_settings>'
+    )
+    text = document().replace(b"<measured_results>", f"{instrument}<measured_results>".encode())
+    (tmp_path / "a.sky").write_bytes(text.replace(b'area="100.0"', b'area="100.0" truncated="true"'))
+    np.testing.assert_equal(signal(curves_of(tmp_path / "a.sky")[0]), [first_signal, 260, 520, 1040])
+
+
+@pytest.mark.parametrize(
+    ("standards", "normalization", "differs"),
+    [(["heavy"], "none", False), ([], "none", True), ([], "ratio_to_heavy", False), (["light"], "none", True)],
+)
+def test_a_warning_says_if_skyline_sums_other_labels(standards, normalization, differs):
+    experiment = load(pd.concat([rows(), rows(**STEADY)]))
+    experiment.document.update(internal_standards=standards, normalization=normalization)
+    warnings = curves_of(experiment).warnings
+    assert any("Skyline's curves will differ for 1 analyte (AK)" in warning for warning in warnings) == differs
+
+
+@pytest.mark.parametrize(
+    ("columns", "differs"),
+    [({}, False), ({"Sample_Type": ["Blank", *["Standard"] * 3]}, True), ({"Precursor_Concentration": 5}, True)],
+)
+def test_a_warning_names_the_exclusions_that_skyline_ignores(columns, differs):
+    curves = curves_of(rows(Exclude_From_Calibration=[True, False, False, False], **columns))
+    assert curves[0].calibrators.tolist() == [False, True, True, True]
+    assert any("Left out here only: a." in warning for warning in curves.warnings) == differs
