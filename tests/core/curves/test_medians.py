@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from core.curves.medians import median_factors
@@ -47,6 +47,12 @@ def test_other_programs_zeros_are_no_areas():
     assert median_factors(load(pd.concat([background, *undetected]))) == pytest.approx(DRIFT)
 
 
+def test_a_precursors_isotope_peaks_count_as_their_sum():
+    first = rows(slopes=[1], Fragment_Ion="precursor", Area=[10, 50, 99, 100])
+    second = rows(slopes=[1], Fragment_Ion="precursor [M+1]", Area=[40, 50, 1, 100])
+    assert median_factors(load(pd.concat([first, second]))) == pytest.approx(DRIFT)
+
+
 PEAK = st.fixed_dictionaries({"Area": st.sampled_from([np.nan, 0, 0.5, 3, 40, 500, 7000]), "Truncated": st.booleans()})
 TARGET = st.fixed_dictionaries(
     {
@@ -73,6 +79,7 @@ def log_median_in_skyline(peaks, standards):
     return median(math.log2(max(area, 1)) for area in counted.values()) if counted else math.nan
 
 
+@settings(phases=[Phase.generate])  # shrinking a failure takes minutes
 @given(
     st.lists(st.tuples(TARGET, PEAK), min_size=20, max_size=60, unique_by=lambda pair: str(sorted(pair[0].items()))),
     st.sampled_from([[], ["heavy"], ["light"]]),
