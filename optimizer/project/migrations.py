@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from core.curves.curve_set import CurveSet
+from core.curves.medians import median_factors
+from core.curves.normalization import Normalization
 from core.curves.plan import CurvePlan
 from core.curves.planning import plan_curves
 from core.curves.settings import CurveSettings
-from core.data.experiment import Experiment
+from core.data.experiment import Experiment, Source
 from core.data.replicate_table import with_input_on_record
 from core.data.sample_types import SampleType, plain
 from core.data.status import Status
@@ -67,6 +69,7 @@ def plan_as_saved(
     # Format 1 did not merge concentrations that differ only by rounding.
     plan.results.concentration = as_understood.concentrations
     plan.warnings = [warning for warning in plan.warnings if "count as one level" not in warning]
+    _keep_medians_of_all_areas(plan, as_understood)
     _keep_own_ratios_paired(plan, as_understood)
     _follow_results(plan, CurveSet(experiment, settings, plan), saved_results)
     _treat_reverse_curves_as_forward(plan, as_understood)
@@ -104,6 +107,14 @@ def _as_understood(experiment: Experiment) -> Experiment:
     known_normalization = (starts_in_english | normalizations.isin(_NO_NORMALIZATION)) & ~translated_ratio
     analytes = experiment.analytes.assign(normalization=normalizations.where(known_normalization, ""))
     return replace(experiment, analytes=analytes, results=results)
+
+
+def _keep_medians_of_all_areas(plan: CurvePlan, experiment: Experiment) -> None:
+    """Format 1 took a run's median over every label, and had no rules of Skyline's for it."""
+    median = Normalization("median")
+    if median in plan.divisors:
+        plain_table = replace(experiment, source=Source(experiment.source.name), document={"internal_standards": []})
+        plan.divisors[median] = median_factors(plain_table)
 
 
 def _keep_own_ratios_paired(plan: CurvePlan, experiment: Experiment) -> None:

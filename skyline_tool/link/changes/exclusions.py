@@ -35,11 +35,17 @@ class _Exclusions(Kind):
         }
         before = pd.DataFrame({_PROPERTY: rows["input_excluded"].to_numpy()}, locators)
         unreachable = int(np.sum(locators == ""))
-        caution = (
+        cautions = {
             f"Make {counted(unreachable, 'exclusion')} in Skyline yourself, or its curves will differ from these. An "
-            "import cannot reach an analyte without a locator, a replicate of several files, or one label of a run."
-        )
-        changes = Changes(self, pd.DataFrame(names, locators), before, ~before, caution if unreachable else "")
+            "import cannot reach an analyte without a locator, a replicate of several files, or one label of a run.": (
+                unreachable > 0
+            ),
+            "Skyline records that a blank is excluded, but still counts it in its LOD.": (
+                (experiment.sample_types[results] == SampleType.BLANK) & ~rows["input_excluded"]
+            ).any(),
+        }
+        caution = " ".join(text for text, applies in cautions.items() if applies)
+        changes = Changes(self, pd.DataFrame(names, locators), before, ~before, caution)
         return changes.of_rows(locators != "")
 
     def current(self, document: OpenDocument) -> pd.DataFrame:

@@ -9,7 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skyline_tool
+from core.curves.normalization import Normalization
+from core.curves.settings import CurveSettings
 from core.errors import InputError
+from optimizer.project.migrations import plan_as_saved
 from optimizer.project.read import open_project
 from tests.support.builders import damaged, report, saved
 
@@ -69,6 +72,14 @@ def test_a_project_keeps_the_curves_that_its_numbers_came_from(name):
         if not curve.problem:
             assert curve.normalization == wanted["normalization"]
             np.testing.assert_allclose(curve.signal(curve.everything), np.array(wanted["signal"], float), atol=1e-9)
+
+
+def test_format_1_keeps_the_medians_that_it_was_saved_with():
+    """The project of format 2 holds the same data, and the divisors of that time."""
+    earlier = open_project(VERSION_2).curves
+    median = Normalization("median")
+    plan = plan_as_saved(earlier.experiment, CurveSettings(normalization="median"), [None] * len(earlier))
+    np.testing.assert_allclose(plan.divisors[median], earlier.plan.divisors[median])
 
 
 def test_a_version_3_project_opens_whole():

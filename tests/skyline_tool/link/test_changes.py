@@ -135,6 +135,7 @@ def test_what_an_import_cannot_reach_is_named(tmp_path):
     review.apply(review.toggle_run(0, 0))
     changes = EXCLUSIONS.wanted(review.optimization, None)
     assert (changes.count, changes.caution[:31]) == (0, "Make 1 exclusion in Skyline you")
+    assert changes.caution.endswith("still counts it in its LOD.")
 
 
 def test_only_the_typed_values_of_a_replicate_change(session):
