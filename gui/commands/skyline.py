@@ -14,8 +14,8 @@ from gui.widgets import dialogs
 from optimizer.optimization import Optimization
 
 _FILES_INSTEAD = (
-    "The result files hold the marks. If m/z values are known, they also hold lists for a new document: one of the kept "
-    "transitions, and one of all, with the marks as notes."
+    "The result files hold the marks. If m/z values are known, they also hold lists for a new document: one of the "
+    "kept transitions, and one of all, with the marks as notes."
 )
 _READ_AGAIN = "Nothing was changed. Read the document again for current limits? Your edits here are kept."
 

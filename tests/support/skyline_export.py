@@ -130,6 +130,7 @@ def _name_by_mass(molecule):
 
 def _precursor_cells(target, precursor):
     return {
+        "ModifiedSequence": precursor.get("modified_sequence"),
         "PrecursorMz": precursor.get("precursor_mz"),
         "PrecursorCharge": precursor.get("charge"),
         "PrecursorAdduct": _precursor_adduct(target, precursor),
@@ -165,6 +166,7 @@ def _transition_cells(target, precursor, transition):
         name = f"{transition.ion_type}{transition.ordinal}"
     if target.tag == "peptide":
         adduct, formula = _protonated(charge), _SOME_FORMULA
+    energy = transition.collision_energy
     return {
         "FragmentIon": f"{name} -{transition.loss:.0f}" if transition.loss else name,
         "ProductMz": round(transition.product_mz, 6),
@@ -172,7 +174,7 @@ def _transition_cells(target, precursor, transition):
         "ProductAdduct": adduct,
         "ProductNeutralFormula": formula,
         "Losses": transition.loss or None,
-        "ExplicitCollisionEnergy": _NO_VALUE,
+        "ExplicitCollisionEnergy": _NO_VALUE if math.isnan(energy) else energy,
         "Quantitative": transition.quantitative,
     }
 
@@ -227,6 +229,7 @@ def _plain_transition(element, runs):
         loss=float(element.get("loss_neutral_mass", 0)),
         product_mz=float(element.findtext("product_mz")),
         quantitative=element.get("quantitative") != "false",
+        collision_energy=float(element.get("explicit_collision_energy", "nan")),
         peaks=[_plain_peak(peak, runs) for peak in element.iter("transition_peak")],
     )
 

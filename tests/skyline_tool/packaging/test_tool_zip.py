@@ -17,7 +17,7 @@ import skyline_tool
 from core.readers.headers import Header
 from core.runtime import compiled
 from gui.manual import manual_html
-from skyline_tool.link.clients import REPORT
+from skyline_tool.link.clients import REPORTS
 from skyline_tool.packaging import libraries, python
 from tests.conftest import ROOT
 from tests.skyline_tool.link.stand_in import LACKING
@@ -86,7 +86,7 @@ def test_the_zip_follows_the_installers_rules(build, interpreter, tmp_path):
         info, item = install(archive)
         names = set(archive.namelist())
         assert info["Version"] == skyline_tool.__version__
-        assert item["InputReportName"] == REPORT
+        assert item["InputReportName"] == REPORTS[0]
         # No macro that an unsaved document lacks, and every path in quotes.
         line = expand(item["Arguments"], ToolDir="C:\\a b", InputReportTempPath="C:\\c d.csv", SkylineConnection="1")
         assert line == '"C:\\a b\\launch.py" --report "C:\\c d.csv" --connection 1'
