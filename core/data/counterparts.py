@@ -26,8 +26,12 @@ class Counterparts:
         old, new = self.old.transitions, self.new.transitions
         if old is new:
             return np.arange(len(old))
-        by_locator = self.old.has_locators and self.new.has_locators
-        rows = _found(*(_transition_keys(experiment, by_locator) for experiment in (self.old, self.new)))
+        has_locator = (old["locator"] != "").to_numpy()
+        by_locator = np.where(has_locator, _found(old[["locator"]], new[["locator"]]), GONE)
+        by_name = _found(_transition_names(self.old), _transition_names(self.new))
+        # A .sky that is opened directly may lack some locators that its report has.
+        both_have_locators = has_locator & (new["locator"] != "").to_numpy()[by_name]
+        rows = np.where((by_locator != GONE) | both_have_locators, by_locator, by_name)
         mz = ["precursor_mz", "product_mz"]
         has_moved = (np.abs(old[mz].to_numpy() - new[mz].to_numpy()[rows]) > _MZ_TOLERANCE).any(axis=1)
         return np.where(has_moved, GONE, rows)
@@ -74,14 +78,10 @@ class Counterparts:
         return np.where(is_found, peaks, GONE)
 
 
-def _transition_keys(experiment: Experiment, by_locator: bool) -> pd.DataFrame:
+def _transition_names(experiment: Experiment) -> pd.DataFrame:
     transitions = experiment.transitions
     analytes = experiment.analytes["name"].to_numpy(object)[transitions["analyte"]]
-    names = transitions[["label", "name"]].assign(analyte=analytes)
-    if not by_locator:
-        return names
-    locators = transitions["locator"]
-    return names.mask(locators != "", "", axis=0).assign(locator=locators)
+    return transitions[["label", "name"]].assign(analyte=analytes)
 
 
 def _run_names(experiment: Experiment) -> pd.DataFrame:

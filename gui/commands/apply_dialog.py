@@ -132,7 +132,7 @@ class ApplyDialog(QDialog):
         flagged = sum(results[index].flagged for index in self._indices or range(len(results)))
         cautions = [f"Flagged to check: {counted(flagged, 'analyte')}."] if flagged else []
         if self._preview.is_live and not any(offer.count for offer in self._offers if offer.is_usual):
-            cautions.insert(0, "Skyline's document already is as wanted.")
+            cautions.insert(0, "None of the usual changes is left to send.")
         unticked = [offer for offer in self._offers if self._can_be_ticked(offer) and not self._is_ticked(offer)]
         cautions += [offer.caution for offer in self._offers if not any(offer is other for other in unticked)]
         if any(offer.is_usual and offer.count for offer in unticked):

@@ -1,12 +1,16 @@
 """Whether the results still belong to Skyline's document."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from core.curves.normalization import parse_normalization
 from core.data.counterparts import GONE, Counterparts
 from core.data.experiment import Experiment
+from core.data.locators import LOCATOR_REFUSAL
 from core.data.replicate_table import AS_READ, TYPE
 from core.data.sample_types import SampleType
 from core.errors import counted, listing
@@ -18,13 +22,9 @@ from skyline_tool.link.changes.base import KEEP, Changes, Kind, unequal
 _AREA_TOLERANCE = 0.51
 _RELATIVE_TOLERANCE = 1e-6
 _MOST_NAMED = 2
-_OF_ANALYTES = [
-    "standard_type",
-    "normalization",
-    "external_standard",
-    "input_multiplier",
-    "internal_standard_concentration",
-]
+_OF_ANALYTES = ["standard_type", "external_standard", "input_multiplier", "internal_standard_concentration"]
+#: One of these is there if a document's settings were read at all.
+_ALWAYS_STATED = {"weighting", "internal_standards"}
 
 
 def differences(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]:
@@ -45,12 +45,19 @@ def _of_layout(pair: Counterparts) -> list[str]:
     replicates = old.runs["replicate"].to_numpy(object)
     is_renamed = (pair.runs != GONE) & (replicates != "") & (replicates != new.runs["replicate"].to_numpy()[pair.runs])
     return _described(
-        ("transition", "gone or at another m/z", old_locators[is_gone]),
-        ("transition", "new", new_locators[is_new]),
+        ("transition", "gone or at another m/z", _transition_names(old)[is_gone]),
+        ("transition", "new", _transition_names(new)[is_new]),
         ("run", "gone", old.runs["name"][pair.runs == GONE]),
         ("run", "new", new.runs["name"][~_among(len(new.runs), pair.runs)]),
         ("run", "under another replicate name", old.runs["name"][is_renamed]),
     )
+
+
+def _transition_names(experiment: Experiment) -> pd.Series:
+    transitions = experiment.transitions
+    analytes = experiment.analytes["name"].to_numpy(object)[transitions["analyte"]]
+    labels = " " + transitions["label"].to_numpy(object) if len(experiment.labels) > 1 else ""
+    return pd.Series(analytes + labels + " " + transitions["name"].to_numpy(object), transitions.index)
 
 
 def _of_values(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]:
@@ -58,6 +65,7 @@ def _of_values(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]
     transitions = _aligned(old.transitions, new.transitions, pair.transitions)
     results = _aligned(old.results, new.results, pair.results)
     analytes = _aligned(old.analytes, new.analytes, pair.analytes)
+    runs = _aligned(old.runs, new.runs, pair.runs)
 
     other_marks = old.transitions["quantitative"] != transitions["quantitative"]
     other_marks &= ~old.transitions["locator"].isin(claimed[MARKS].targets.index)
@@ -66,24 +74,47 @@ def _of_values(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]
     other_exclusions &= np.isin(old.sample_types, [SampleType.STANDARD, SampleType.BLANK])
     other_exclusions &= ~_results_of(old, claimed[EXCLUSIONS])
     other_explicit = unequal(*(table["concentration"].where(table["explicit"]) for table in (old.results, results)))
-    other_areas = _have_other_areas(pair) & ~_results_of(old, claimed[BOUNDARIES])
+    other_areas = old.results["analyte"][_have_other_areas(pair) & ~_results_of(old, claimed[BOUNDARIES])]
+    other_areas = _among(len(old.analytes), other_areas.to_numpy()) | _have_more_peaks(pair)
+    other_divisors = ~_are_same_areas(old.runs["global_standard_area"], runs["global_standard_area"])
 
     other_settings = unequal(old.analytes[_OF_ANALYTES], analytes[_OF_ANALYTES]).any(axis=1)
-    settings = [name for name, value in new.document.items() if old.document.get(name, value) != value]
+    other_settings |= _normalizations(old.analytes, old.labels) != _normalizations(analytes, old.labels)
 
     def analytes_of(table: pd.DataFrame, rows: Bools) -> pd.Series:
         return old.analytes["name"].iloc[table["analyte"][rows].unique()]
 
     return _described(
         ("replicate", "with another sample type, concentration, dilution or batch", _other_replicates(pair, claimed)),
-        ("analyte", "with other peak areas", analytes_of(old.results, other_areas)),
+        ("analyte", "with other peak areas", old.analytes["name"][other_areas]),
+        ("run", "with another explicit global standard area", old.runs["name"][other_divisors]),
         ("analyte", "with other excluded standards", analytes_of(old.results, other_exclusions)),
         ("analyte", "with other explicit concentrations", analytes_of(old.results, other_explicit)),
         ("analyte", "with other precursor concentrations", analytes_of(old.transitions, other_levels)),
         ("analyte", "with other quantitative marks", analytes_of(old.transitions, other_marks)),
         ("analyte", "with another multiplier, standard or normalization", old.analytes["name"][other_settings]),
-        ("quantification setting", "changed", pd.Series(settings)),
+        ("quantification setting", "changed", pd.Series(_other_settings(old.document, new.document))),
     )
+
+
+def _normalizations(analytes: pd.DataFrame, labels: list[str]) -> pd.Series:
+    """By their meaning, since a .sky and a report spell them differently."""
+
+    def meaning(text: str) -> str:
+        parsed = parse_normalization(text, labels)
+        return f"{parsed.kind} {parsed.name} {parsed.label.casefold()}" if parsed else text
+
+    return analytes["normalization"].map({text: meaning(text) for text in analytes["normalization"].unique()})
+
+
+def _other_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Skyline leaves out a setting that has its default, so one that comes or goes has changed."""
+    if _ALWAYS_STATED.isdisjoint(old) or _ALWAYS_STATED.isdisjoint(new):
+        return []
+    names = (old.keys() | new.keys()) - {LOCATOR_REFUSAL}
+    if "internal_standards" not in old:  # older projects did not save them
+        names.discard("internal_standards")
+    return sorted(name for name in names if old.get(name, "none") != new.get(name, "none"))
 
 
 def _described(*findings: tuple[str, str, pd.Series]) -> list[str]:
@@ -116,12 +147,24 @@ def _results_of(experiment: Experiment, changes: Changes) -> Bools:
 
 
 def _have_other_areas(pair: Counterparts) -> Bools:
-    """Along the results. A peak that only one of the two has counts as another area."""
+    """Along the results. A peak that is gone counts as another area."""
     old, new = pair.old, pair.new
     transitions, results = old.peak_rows()
     areas = np.where(pair.peaks == GONE, np.nan, new.area[pair.peaks])
-    is_same = np.isclose(old.area, areas, rtol=_RELATIVE_TOLERANCE, atol=_AREA_TOLERANCE, equal_nan=True)
-    return _among(len(old.results), results[~is_same & (pair.transitions[transitions] != GONE)])
+    is_other = ~_are_same_areas(old.area, areas) & (pair.transitions[transitions] != GONE)
+    return _among(len(old.results), results[is_other])
+
+
+def _have_more_peaks(pair: Counterparts) -> Bools:
+    """Along the analytes: those that now have a peak in a run where they had no result."""
+    new = pair.new
+    _, results = new.peak_rows()
+    is_gained = _among(len(new.results), results[~np.isnan(new.area)]) & ~_among(len(new.results), pair.results)
+    return np.isin(pair.analytes, new.results["analyte"][is_gained])
+
+
+def _are_same_areas(old: ArrayLike, new: ArrayLike) -> Bools:
+    return np.isclose(old, new, rtol=_RELATIVE_TOLERANCE, atol=_AREA_TOLERANCE, equal_nan=True)
 
 
 def _other_replicates(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> pd.Series:

@@ -158,7 +158,7 @@ def swapped_names(report):
 FIRST = REPORT["Peptide"][0]
 #: What decides where a change lands.
 OF_THE_OUTLINE = [
-    (lambda report: report[report["FragmentIon"] != "y3"], "transitions gone"),
+    (lambda report: report[report["FragmentIon"] != "y3"], f"gone or at another m/z ({FIRST} light y3"),
     (edited("ProductMz", 2000.0, FragmentIon="y4"), "at another m/z"),
     (lambda report: report[report["ReplicateName"] != "Blank_2"], "1 run gone (Blank_2)"),
     (swapped_names, "2 runs under another replicate name"),

@@ -258,7 +258,6 @@ def test_reading_again_keeps_what_was_typed_and_edited_with_its_file(session):
 def test_other_quantification_settings_outdate_the_results(tmp_path):
     session = Session("json", tmp_path)
     session.document.quantification = 'ms_level="1"'
-    session.experiment.document["ms_level"] = "2"
     outdated = session.preview(optimized(session.experiment, method="regression")).outdated
     assert "1 quantification setting changed (ms_level)" in outdated.message
     assert outdated.experiment.document["ms_level"] == "1"
