@@ -1,13 +1,13 @@
 """The user's say on one curve: pins, ticks, excluded runs and repaired peaks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 
-from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
+from core.curves.run_choices import RunChoice
 from core.data.experiment import Experiment
 from core.errors import InputError, listing
 from core.peaks.repairs import Repair
@@ -22,35 +22,35 @@ class Edit:
     ----------
     pinned_in, pinned_out
         The transitions that the optimizer must keep, and must drop. It chooses among the others.
-    toggled_runs
-        The standards and blanks whose exclusion is the opposite of the input's.
+    runs
+        The standards and blanks that are excluded, or included; at most one choice for each.
     ticked
         The set ticked by hand, which takes the place of the optimizer's; None if there is none.
     repairs
         The peaks that are integrated between other boundaries; at most one for each run.
+    in_panel
+        Whether the analyte is to be measured from now on; None if the user has not said.
     """
 
     pinned_in: frozenset[int] = frozenset()
     pinned_out: frozenset[int] = frozenset()
-    toggled_runs: frozenset[int] = frozenset()
+    runs: frozenset[RunChoice] = frozenset()
     ticked: frozenset[int] | None = None
     repairs: frozenset[Repair] = frozenset()
+    in_panel: bool | None = None
 
     @property
     def rows(self) -> frozenset[int]:
         """Every transition that the edit names."""
         return self.pinned_in | self.pinned_out | (self.ticked or frozenset())
 
+    def with_runs(self, choices: Collection[RunChoice]) -> "Edit":
+        """With these choices, in place of any earlier ones on the same runs."""
+        runs = {choice.run for choice in choices}
+        return replace(self, runs=frozenset(own for own in self.runs if own.run not in runs).union(choices))
+
 
 NO_EDIT = Edit()
-
-
-def edited_curve(curve: Curve, edit: Edit) -> Curve:
-    """The curve with the edit's runs excluded, or included again."""
-    if not edit.toggled_runs:
-        return curve
-    toggled = np.isin(np.arange(len(curve.x)), list(edit.toggled_runs))
-    return curve.with_excluded(curve.excluded ^ toggled)
 
 
 def with_repaired_peaks(edits: Mapping[int, Edit], repairs: Mapping[int, Iterable[Repair]]) -> dict[int, Edit]:

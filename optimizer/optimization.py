@@ -11,6 +11,7 @@ import numpy as np
 from core.analyses.arguments import overruled_options, unused_point_options
 from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
+from core.curves.run_choices import with_choices
 from core.errors import InputError
 from core.findings.effects import with_effects
 from core.findings.finding import Finding, Kind
@@ -20,7 +21,7 @@ from core.methods import method_class, parameters_of, unused_options
 from core.methods.base import Method
 from core.runtime.arrays import Floats
 from core.runtime.parallel import Progress, no_progress, spread
-from optimizer.edits import NO_EDIT, Edit, edited_curve
+from optimizer.edits import NO_EDIT, Edit
 from optimizer.search.analyte import optimize_curve
 from optimizer.search.result import AnalyteResult
 from optimizer.settings import Choice, Settings
@@ -163,7 +164,7 @@ class Optimization:
     def curve(self, index: int) -> Curve:
         """The curve without its faults, and with the user's exclusions and repairs."""
         edit = self.edits.get(index, NO_EDIT)
-        return edited_curve(self.screening.curve(index, edit.repairs), edit)
+        return with_choices(self.screening.curve(index, edit.repairs), edit.runs)
 
     def method(self, index: int) -> Method:
         """The method, bound to the curve with the user's exclusions."""

@@ -28,8 +28,9 @@ def _as_reviewed(optimization: Optimization) -> Experiment:
     experiment = optimization.experiment
     excluded = experiment.results["excluded"].to_numpy(copy=True)
     for index, edit in optimization.edits.items():
-        curve, runs = optimization.curve(index), sorted(edit.toggled_runs)
-        excluded[curve.results[runs]] = curve.excluded[runs]
+        results = optimization.curves[index].results
+        for choice in edit.runs:
+            excluded[results[choice.run]] = choice.excluded
     if repairs := [repair for edit in optimization.edits.values() for repair in edit.repairs]:
         warning = f"The areas of {len(repairs):,} peak groups are those of repairs that were made in this tool."
         experiment = replace(with_repairs(experiment, repairs), warnings=(*experiment.warnings, warning))

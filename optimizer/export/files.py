@@ -72,11 +72,10 @@ def edit_by_names(optimization: Optimization, index: int, edit: Edit) -> dict[st
     for kind, rows in rows_by_kind.items():
         if rows:
             names[kind] = [transition_names.iat[row] for row in sorted(rows)]
-    if edit.toggled_runs:
-        curve = optimization.curve(index)
-        for run in sorted(edit.toggled_runs):
-            kind = "excluded" if curve.excluded[run] else "included"
-            names.setdefault(kind, []).append(curve.run_names[run])
+    run_names = optimization.curves[index].run_names
+    for choice in sorted(edit.runs):
+        reason = f" ({choice.reason})" if choice.reason else ""
+        names.setdefault("excluded" if choice.excluded else "included", []).append(run_names[choice.run] + reason)
     for repair in sorted(edit.repairs):
         run_name = experiment.runs["name"].iat[experiment.results["run"].iat[repair.result]]
         names.setdefault("repaired", []).append(f"{run_name} ({repair.start:.3f} to {repair.end:.3f} min)")

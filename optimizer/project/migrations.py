@@ -4,7 +4,9 @@ Format 1 holds the data and the results but no plan of the curves, so the plan i
 format 1 was saved under. The results then lie beside the curves that they came from.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,17 +16,20 @@ from core.curves.medians import median_factors
 from core.curves.normalization import Normalization
 from core.curves.plan import CurvePlan
 from core.curves.planning import plan_curves
+from core.curves.run_choices import RunChoice
 from core.curves.settings import CurveSettings
 from core.data.experiment import Experiment, Source
 from core.data.replicate_table import with_input_on_record
 from core.data.sample_types import SampleType, plain
 from core.data.status import Status
+from core.findings.screening import Screening
 from core.readers.assembly.adducts import find_adduct
 from core.readers.assembly.analytes import analyte_kinds
 from core.readers.assembly.transitions import whole_charge
 from core.readers.headers import ACQUISITION
 from optimizer.optimization import Optimization
 from optimizer.project.format import require
+from optimizer.project.saved_edits import restored_repairs
 from optimizer.project.saved_results import SavedResult
 
 #: The names of sample types that format 1 knew. Any other was of an unknown type, whose runs stayed out of the curves.
@@ -85,6 +90,18 @@ def keep_straight(optimization: Optimization, saved_results: list[SavedResult | 
         if saved is not None and saved["trials"] is not None:
             for figures in (saved["original"], saved["optimized"]):
                 figures["details"].update(fit="linear", exponent=1.0, line_lloq=figures["lloq"])
+
+
+def with_run_choices(saved_edits: Mapping[str, Any], screening: Screening) -> dict[str, Any]:
+    """Formats 1 and 2 named the runs whose exclusion was the opposite of what the input and the findings said."""
+    upgraded = {}
+    for index, edit in saved_edits.items():
+        repairs = edit.get("repairs", [])  # format 1 has none
+        excluded = screening.curve(int(index), restored_repairs(repairs)).excluded
+        require(set(edit["toggled_runs"]).issubset(range(len(excluded))), "edit")
+        runs = [RunChoice(run, not excluded[run])._asdict() for run in edit["toggled_runs"]]
+        upgraded[index] = {**edit, "runs": runs, "repairs": repairs, "in_panel": None}
+    return upgraded
 
 
 def add_revisions(

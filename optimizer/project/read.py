@@ -21,7 +21,6 @@ from core.readers.containers.size_limits import check_cells, check_member
 from core.readers.skyd.store import SkydFile
 from core.simulation.demo import DEMO_NAME, DemoChromatograms
 from core.version import PRODUCT, VERSION
-from optimizer.edits import NO_EDIT, edited_curve
 from optimizer.optimization import Optimization
 from optimizer.project.format import (
     EXPERIMENT_TABLES,
@@ -38,6 +37,7 @@ from optimizer.project.migrations import (
     plan_as_saved,
     upgraded_experiment,
     with_acquisition,
+    with_run_choices,
 )
 from optimizer.project.saved_edits import restored_edits
 from optimizer.project.saved_findings import restored_findings
@@ -98,17 +98,20 @@ def _optimization(project: _ProjectFile) -> Optimization:
     if header["format_version"] < 3:
         saved_results = add_revisions(saved_results, header["settings"]["method"], header["format_version"])
     curves = _curves(project, saved_results)
-    edits = restored_edits(header["edits"], curves)
     is_format_1 = header["format_version"] == 1
     findings = [] if is_format_1 else restored_findings(header["findings"], len(curves.experiment.results))
-    optimization = Optimization(curves, Settings(**header["settings"]), edits, findings)
+    optimization = Optimization(curves, Settings(**header["settings"]), findings=findings)
+    saved_edits = header["edits"]
+    if header["format_version"] < 3:
+        saved_edits = with_run_choices(saved_edits, optimization.screening)
+    optimization.edits = restored_edits(saved_edits, curves)
     if is_format_1 and optimization.settings.method == "profile":
         keep_straight(optimization, saved_results)
     _restore_defaults(optimization, header["resolved"])
     require(len(saved_results) == len(curves), "number of results")
     for index, saved in enumerate(saved_results):
         if saved is not None:
-            optimization.results[index] = restored_result(saved, edited_curve(curves[index], edits.get(index, NO_EDIT)))
+            optimization.results[index] = restored_result(saved, optimization.curve(index))
     if header["program_version"] != VERSION:
         optimization.warnings.append(
             f"The limits are those saved by version {header['program_version']}. "

@@ -1,9 +1,10 @@
 """The user's edits as the JSON that a project file holds, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from core.curves.curve_set import CurveSet
+from core.curves.run_choices import RunChoice
 from core.peaks.repairs import Repair
 from optimizer.edits import Edit
 from optimizer.project.format import require
@@ -14,9 +15,10 @@ def saved_edits(edits: Mapping[int, Edit]) -> dict[str, Any]:
         str(index): {
             "pinned_in": sorted(edit.pinned_in),
             "pinned_out": sorted(edit.pinned_out),
-            "toggled_runs": sorted(edit.toggled_runs),
+            "runs": [choice._asdict() for choice in sorted(edit.runs)],
             "ticked": None if edit.ticked is None else sorted(edit.ticked),
             "repairs": [repair._asdict() for repair in sorted(edit.repairs)],
+            "in_panel": edit.in_panel,
         }
         for index, edit in sorted(edits.items())
     }
@@ -28,7 +30,8 @@ def restored_edits(saved: Mapping[str, Any], curves: CurveSet) -> dict[int, Edit
     for index, edit in edits.items():
         require(index >= 0, "edit")
         curve = curves[index]
-        require(edit.toggled_runs.issubset(range(len(curve.x))), "edit")
+        runs = {choice.run for choice in edit.runs}
+        require(runs.issubset(range(len(curve.x))) and len(runs) == len(edit.runs), "edit")
         require(edit.rows.issubset(curve.rows.tolist()), "edit")
         own = curves.experiment.transitions_of(curve.analyte)
         for repair in edit.repairs:
@@ -41,10 +44,15 @@ def _edit(saved: Mapping[str, Any]) -> Edit:
     return Edit(
         pinned_in=frozenset(saved["pinned_in"]),
         pinned_out=frozenset(saved["pinned_out"]),
-        toggled_runs=frozenset(saved["toggled_runs"]),
+        runs=frozenset(RunChoice(int(own["run"]), bool(own["excluded"]), str(own["reason"])) for own in saved["runs"]),
         ticked=None if saved["ticked"] is None else frozenset(saved["ticked"]),
-        repairs=frozenset(map(_repair, saved.get("repairs", ()))),  # format 1 has none
+        repairs=restored_repairs(saved["repairs"]),
+        in_panel=None if saved["in_panel"] is None else bool(saved["in_panel"]),
     )
+
+
+def restored_repairs(saved: Iterable[Mapping[str, Any]]) -> frozenset[Repair]:
+    return frozenset(map(_repair, saved))
 
 
 def _repair(saved: Mapping[str, Any]) -> Repair:

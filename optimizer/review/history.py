@@ -5,9 +5,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from core.curves.curve import Curve
+from core.curves.run_choices import RunChoice
 from core.data.counterparts import GONE, Counterparts
 from core.errors import InputError
 from core.peaks.repairs import Repair
+from core.runtime.arrays import occurrence
 from core.runtime.parallel import Progress, no_progress
 from optimizer.edits import NO_EDIT, Edit
 from optimizer.optimization import Optimization
@@ -83,16 +85,17 @@ class Review:
         label = "unpin" if inside is None else "pin"
         return self.step_to(label, {index: replace(edit, pinned_in=pinned_in, pinned_out=pinned_out, ticked=None)})
 
-    def toggle_run(self, index: int, run: int) -> Step:
+    def toggle_run(self, index: int, run: int, reason: str = "") -> Step:
         """Exclude a standard or blank, given by its position in the curve, or include it again."""
-        edit = self.edit_of(index)
-        label = "include" if self.optimization.curve(index).excluded[run] else "exclude"
-        return self.step_to(label, {index: replace(edit, toggled_runs=edit.toggled_runs ^ {run})})
+        choice = RunChoice(run, not self.optimization.curve(index).excluded[run], reason)
+        return self.step_to(
+            "exclude" if choice.excluded else "include", {index: self.edit_of(index).with_runs([choice])}
+        )
 
-    def exclude_runs(self, index: int, names: Collection[str]) -> Step:
-        curve, edit = self.optimization.curve(index), self.edit_of(index)
-        runs = {run for run, name in enumerate(curve.run_names) if name in names and not curve.excluded[run]}
-        return self.step_to("exclude", {index: replace(edit, toggled_runs=edit.toggled_runs ^ runs)})
+    def exclude_runs(self, index: int, names: Collection[str], reason: str = "") -> Step:
+        run_names = self.optimization.curves[index].run_names
+        choices = [RunChoice(run, True, reason) for run, name in enumerate(run_names) if name in names]
+        return self.step_to("exclude", {index: self.edit_of(index).with_runs(choices)})
 
     def repair(self, repairs: Mapping[int, Collection[Repair]], progress: Progress = no_progress) -> Step:
         """Give these curves these repairs, in place of any that they have of the same runs."""
@@ -110,12 +113,7 @@ class Review:
         return self._step_to_repairs("restore peak", index, kept)
 
     def _step_to_repairs(self, label: str, index: int, repairs: frozenset[Repair]) -> Step:
-        """A repair can cure a finding, and a run that the user toggled must not flip with that."""
-        edit = self.edit_of(index)
-        toggled = _still_toggled(
-            edit, self.optimization.curve(index), self.optimization.screening.curve(index, repairs)
-        )
-        return self.step_to(label, {index: replace(edit, repairs=repairs, toggled_runs=toggled)})
+        return self.step_to(label, {index: replace(self.edit_of(index), repairs=repairs)})
 
     def reset(self, indices: list[int]) -> Step:
         """Take back every edit of these curves."""
@@ -171,14 +169,9 @@ def carried_edits(old: Optimization, new: Optimization) -> dict[int, Edit]:
         new_index = index_by_name.get(old.curves.names[old_index])
         if new_index is None:
             continue
-        old_curve, new_curve = old.curve(old_index), new.curves[new_index]
-        moved = _moved(edit, old_curve, new_curve, counterparts)
+        moved = _moved(edit, old.curves[old_index], new.curves[new_index], counterparts)
         if moved is not None:
-            # Runs stay excluded or included as the user had them.
-            excluded = new.screening.curve(new_index, moved.repairs).excluded
-            was_excluded = dict(zip(counterparts.runs[old_curve.runs].tolist(), old_curve.excluded, strict=True))
-            toggled = {run for run in moved.toggled_runs if excluded[run] != was_excluded[new_curve.runs[run]]}
-            carried[new_index] = replace(moved, toggled_runs=frozenset(toggled))
+            carried[new_index] = moved
     return carried
 
 
@@ -188,11 +181,16 @@ def _moved(edit: Edit, old: Curve, new: Curve, counterparts: Counterparts) -> Ed
     def transitions(rows: Collection[int]) -> frozenset[int]:
         return frozenset(counterparts.transitions[list(rows)].tolist())
 
-    positions = {run: position for position, run in enumerate(new.runs.tolist())}
-    moved = Edit(
+    # An isotopolog curve has each run once for every label.
+    positions = {
+        key: position for position, key in enumerate(zip(new.runs.tolist(), occurrence(new.runs), strict=True))
+    }
+    keys = list(zip(counterparts.runs[old.runs].tolist(), occurrence(old.runs), strict=True))
+    moved = replace(
+        edit,
         pinned_in=transitions(edit.pinned_in),
         pinned_out=transitions(edit.pinned_out),
-        toggled_runs=frozenset(positions.get(counterparts.runs[old.runs[run]], GONE) for run in edit.toggled_runs),
+        runs=frozenset(own._replace(run=positions.get(keys[own.run], GONE)) for own in edit.runs),
         ticked=None if edit.ticked is None else transitions(edit.ticked),
         repairs=frozenset(own._replace(result=int(counterparts.results[own.result])) for own in edit.repairs),
     )
@@ -200,10 +198,5 @@ def _moved(edit: Edit, old: Curve, new: Curve, counterparts: Counterparts) -> Ed
     old_rows, new_rows = counterparts.old.transitions_of(old.analyte), counterparts.new.transitions_of(new.analyte)
     has_same_transitions = counterparts.transitions[old_rows].tolist() == list(range(new_rows.start, new_rows.stop))
     repairs_fit = all(has_same_transitions and repair.result in new.results for repair in moved.repairs)
-    fits = moved.rows.issubset(new.rows.tolist()) and GONE not in moved.toggled_runs and repairs_fit
+    fits = moved.rows.issubset(new.rows.tolist()) and all(own.run != GONE for own in moved.runs) and repairs_fit
     return moved if fits else None
-
-
-def _still_toggled(edit: Edit, edited: Curve, unedited: Curve) -> frozenset[int]:
-    """The edit's runs that must be toggled in `unedited` to be as they are in `edited`."""
-    return frozenset(run for run in edit.toggled_runs if edited.excluded[run] != unedited.excluded[run])

@@ -11,12 +11,13 @@ from core.analyses.limits.fitting import Interval, attempt, stray_effect, withou
 from core.analyses.limits.stray_peaks import stray_peak_effect
 from core.analyses.quantification.readings import read_runs, sample_runs
 from core.curves.curve import Curve
+from core.curves.run_choices import with_choices
 from core.data.status import Outcome, Status
 from core.methods.base import Figures, Method
 from core.methods.scores import NO_SCORE, score_set
 from core.methods.standard_span import StandardSpan
 from core.runtime.arrays import Bools
-from optimizer.edits import NO_EDIT, Edit, edited_curve
+from optimizer.edits import NO_EDIT, Edit
 from optimizer.search.advice import (
     NO_RESPONSE,
     Advice,
@@ -66,12 +67,12 @@ def optimize_curve(
     unrepaired
         If the curve has repairs, the same without them.
     """
-    result = _attempt(edited_curve(curve, edit), method, parameters, choice, edit)
+    result = _attempt(with_choices(curve, edit.runs), method, parameters, choice, edit)
     result.method_revision = method.revision
     if unrepaired is not None:
         quick = replace(choice, validate=False)
         result.unrepaired_lloq = _attempt(
-            edited_curve(unrepaired, edit), method, parameters, quick, edit
+            with_choices(unrepaired, edit.runs), method, parameters, quick, edit
         ).optimized.lloq
         result.note = "; ".join(filter(None, [result.note, repair_note(curve, result.unrepaired_lloq)]))
     return result

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from core.curves.run_choices import RunChoice, with_choices
 from core.errors import InputError
-from optimizer.edits import Edit, edited_curve, pin_edits
+from optimizer.edits import Edit, pin_edits
 from tests.support.builders import curves_of, table
 
 SOURCE = table(2, transitions=3).replace({"transition": {"t2": "y3 [-18]"}})
@@ -21,7 +22,7 @@ def test_a_transition_cannot_be_pinned_both_ways():
         pin_edits(CURVES, ["t0"], ["SIM000001:*"])
 
 
-def test_toggling_excludes_a_run_or_includes_one_that_the_input_excluded():
+def test_a_choice_overrules_the_input_and_may_agree_with_it():
     curve = CURVES[0].with_excluded(np.isin(np.arange(len(CURVES[0].x)), [3, 4]))
-    edited = edited_curve(curve, Edit(toggled_runs=frozenset({4, 5})))
+    edited = with_choices(curve, [RunChoice(3, True), RunChoice(4, False), RunChoice(5, True), RunChoice(6, False)])
     assert np.flatnonzero(edited.excluded).tolist() == [3, 5]

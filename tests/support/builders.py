@@ -5,10 +5,12 @@ import pandas as pd
 from hypothesis import strategies as st
 
 from core.curves.curve_set import CurveSet
+from core.curves.run_choices import RunChoice
 from core.curves.settings import CurveSettings
 from core.readers.load import load
 from core.simulation.simulation import TRIPLICATES, USUAL_MIX, simulate
 from core.simulation.tables import generic_table, skyline_report
+from optimizer.edits import Edit
 from optimizer.optimization import Optimization
 from optimizer.settings import Settings
 
@@ -48,6 +50,14 @@ def curves_of(source, concentrations=None, **settings):
 
 def optimized(source, **settings):
     return Optimization(curves_of(source), Settings(**settings)).run()
+
+
+def excluded_runs(edit):
+    return {choice.run for choice in edit.runs if choice.excluded}
+
+
+def excluding(*runs, **more):
+    return Edit(runs=frozenset(RunChoice(int(run), True) for run in runs), **more)
 
 
 def assert_same_curves(first, second):

@@ -90,7 +90,12 @@ class CurveHeading(QWidget):
             return _Remedy("Show the Stray Peak", self.chromatogram_wanted.emit)
         if strays and strays.lloq_without > 0 and not lloq <= 2 * strays.lloq_without:
             text = "Exclude That Run" if len(strays.runs) == 1 else "Exclude Those Runs"
-            return _Remedy(text, lambda: self._session.edit(lambda review: review.exclude_runs(index, strays.runs)))
+            return _Remedy(
+                text,
+                lambda: self._session.edit(
+                    lambda review: review.exclude_runs(index, strays.runs, "far from its replicates")
+                ),
+            )
         settings: dict[str, Any] = result.advised_settings
         for name, value in settings.items():
             if name in _BUTTONS:

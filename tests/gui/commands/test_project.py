@@ -11,10 +11,11 @@ from gui.commands.opening import Request
 from gui.state import task_keys
 from optimizer.project.read import open_project
 from optimizer.review.history import Review
+from tests.support.builders import excluded_runs
 
 
 def excluded(project):
-    return open_project(project).edits[0].toggled_runs
+    return excluded_runs(open_project(project).edits[0])
 
 
 def hold_next_write(user):
@@ -86,7 +87,7 @@ def test_a_project_that_is_being_saved_opens_as_saved(user, project, slow_save):
     assert not user.session.tasks.busy(task_keys.OPEN)
     slow_save.open()
     user.settle()
-    assert user.session.optimization.edits[0].toggled_runs == {9}
+    assert excluded_runs(user.session.optimization.edits[0]) == {9}
 
 
 def test_an_edit_made_while_saving_before_open_is_asked_about(user, project, source):
@@ -99,7 +100,7 @@ def test_an_edit_made_while_saving_before_open_is_asked_about(user, project, sou
     user.will_answer("Cancel")
     gate.open()
     user.settle()
-    assert user.session.optimization.edits[0].toggled_runs == {9, 10}
+    assert excluded_runs(user.session.optimization.edits[0]) == {9, 10}
 
 
 def test_writes_to_any_one_file_end_in_the_order_asked(user, tmp_path):

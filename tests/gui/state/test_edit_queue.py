@@ -7,6 +7,7 @@ from core.errors import InputError
 from gui.commands.opening import Request
 from gui.state import task_keys
 from optimizer.review.history import Review
+from tests.support.builders import excluded_runs
 
 
 @pytest.fixture
@@ -59,7 +60,7 @@ def test_optimize_again_keeps_the_edit_and_those_queued_behind_it(user, workspac
     user.wait(lambda: not user.session.tasks.busy(task_keys.BUILD_CURVES))
     finish(user, edit)
     assert user.session.optimization.parameters["max_cv"] == 0.3
-    assert user.session.optimization.edits[0].toggled_runs == {9, 10}
+    assert excluded_runs(user.session.optimization.edits[0]) == {9, 10}
 
 
 def test_save_includes_the_edit(user, edit, tmp_path):

@@ -8,7 +8,7 @@ from gui.pages.replicate_model import CONCENTRATION_COLUMN
 from gui.state import session, task_keys
 from optimizer import optimization
 from optimizer.review.history import Review
-from tests.support.builders import report, saved
+from tests.support.builders import excluded_runs, report, saved
 
 
 def hold_later_analytes(user):
@@ -104,9 +104,9 @@ def test_edits_made_during_the_rerun_come_along_as_one_step(user, workspace):
     slow_edit.open()
     user.settle()
     assert user.session.optimization.parameters["max_cv"] == 0.2
-    assert user.session.optimization.edits[0].toggled_runs == {9, 10, 11}
+    assert excluded_runs(user.session.optimization.edits[0]) == {9, 10, 11}
     user.tool("undo")
-    assert user.session.optimization.edits[0].toggled_runs == {9}
+    assert excluded_runs(user.session.optimization.edits[0]) == {9}
 
 
 def test_a_reset_made_during_the_rerun_comes_along(user, workspace):

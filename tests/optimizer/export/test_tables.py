@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from core.analyses.limits.fitting import Interval
+from core.curves.run_choices import RunChoice
 from core.data.status import Outcome, Status
 from core.methods.base import Figures
 from core.methods.regression.method import Regression
@@ -94,8 +95,8 @@ def test_the_gain_plot_sorts_analytes_by_what_became_of_them(optimization):
 
 
 def test_the_record_names_the_edits(optimization):
-    optimization.edits[1] = Edit(pinned_in=frozenset({4}), pinned_out=frozenset({6}), toggled_runs=frozenset({0}))
-    wanted = {"pinned_in": ["t0"], "pinned_out": ["t2"], "excluded": [CURVES[1].run_names[0]]}
+    optimization.edits[1] = Edit(frozenset({4}), frozenset({6}), runs=frozenset({RunChoice(0, True, "air bubble")}))
+    wanted = {"pinned_in": ["t0"], "pinned_out": ["t2"], "excluded": [f"{CURVES[1].run_names[0]} (air bubble)"]}
     assert record(optimization)["edits"] == {"SIM000001": wanted}
 
 

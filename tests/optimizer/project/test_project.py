@@ -14,7 +14,7 @@ from core.curves.settings import CurveSettings
 from core.errors import InputError
 from optimizer.project.migrations import plan_as_saved
 from optimizer.project.read import open_project
-from tests.support.builders import damaged, report, saved
+from tests.support.builders import damaged, excluded_runs, report, saved
 
 #: Saved by version 1.0.0 from simulated data. It must open in every later release: never write it again.
 VERSION_1 = Path(__file__).parents[2] / "fixtures/simulated_version_1.lloq"
@@ -56,7 +56,7 @@ def test_a_version_1_project_opens_whole():
         "heavy",
     )
     edits = open_project(VERSION_1).edits
-    assert (len(edits[0].pinned_out), edits[1].toggled_runs, len(edits[2].ticked)) == (1, {5}, 5)
+    assert (len(edits[0].pinned_out), excluded_runs(edits[1]), len(edits[2].ticked)) == (1, {5}, 5)
 
 
 @pytest.mark.parametrize("name", ["simulated_version_1_rules", "simulated_version_2"])

@@ -5,12 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.curves.curve_set import CurveSet
+from core.curves.settings import CurveSettings
 from core.errors import InputError
+from core.findings.finding import Kind
+from core.readers.load import load
+from core.simulation.demo import demo_report
 from optimizer.edits import Edit
 from optimizer.export.tables import analytes_table, transitions_table
 from optimizer.optimization import Optimization
 from optimizer.review.history import Review, carried_edits
-from tests.support.builders import curves_of, optimized, table
+from tests.support.builders import curves_of, excluded_runs, optimized, table
 
 SOURCE = table(1)
 EDITS = st.one_of(
@@ -104,7 +109,7 @@ def test_edits_are_carried_over_only_to_a_curve_with_their_transitions_and_runs(
     fewer_runs = Optimization(curves_of(SOURCE[SOURCE["replicate"] != "Blank_1"]))
     assert carried_edits(old, fewer_runs) == old.edits
     review.apply(review.toggle_run(0, 5))
-    assert carried_edits(old, fewer_runs)[0].toggled_runs == {4}
+    assert excluded_runs(carried_edits(old, fewer_runs)[0]) == {4}
     review.apply(review.toggle_run(0, 0))
     assert carried_edits(old, fewer_runs) == {}
 
@@ -124,3 +129,20 @@ def test_a_reset_takes_back_every_edit_and_can_be_undone(review):
     assert review.apply(review.reset([0])) == []
     review.undo()
     assert review.edit_of(0) == edited
+
+
+def test_an_exclusion_by_hand_outlasts_a_finding_that_is_left_out_and_kept_again():
+    demo = load(demo_report())
+
+    def with_faults(kept, earlier=None):
+        new = Optimization(CurveSet(demo, CurveSettings(keep_faults=kept)))
+        new.edits = carried_edits(earlier, new) if earlier else {}
+        return new
+
+    review = Review(with_faults(kept=True))
+    (finding,) = (own for own in review.optimization.screening.findings if own.kind is Kind.COLLAPSED_TOP)
+    index = review.optimization.curves.names.index(finding.analyte)
+    run = review.optimization.curves[index].results.tolist().index(finding.results[0])
+    review.apply(review.toggle_run(index, run))
+    kept_again = with_faults(True, with_faults(False, review.optimization))
+    assert kept_again.curve(index).excluded.nonzero()[0].tolist() == [run]
