@@ -1,42 +1,21 @@
-"""The public functions. The command line calls these too."""
+"""The public functions. Each hands its arguments to `optimizer.requests`, as the command line does."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
-from core.analyses.arguments import check_options, overruled_options, split_options, unused_point_options
-from core.analyses.limits.fits import Fits
-from core.analyses.peaks.repairing import Repairs, repair_strays, repaired_curves
-from core.analyses.peaks.survey import PeakSurvey
-from core.analyses.validation.validation import Validation
-from core.curves.curve_set import CurveSet
 from core.data.experiment import Experiment
-from core.data.sample_types import SampleType
-from core.errors import InputError
 from core.methods import DEFAULT, REGISTRY, method_class, parameters_of
 from core.readers.load import load
 from core.readers.read import TableSource
 from core.runtime.parallel import Progress, no_progress
-from optimizer.arguments import settings_of
-from optimizer.edits import pin_edits, with_repaired_peaks
-from optimizer.optimization import Optimization
-from optimizer.project import read as project_file
-from optimizer.validation import validation_of
+from optimizer import requests
+from optimizer.analysis import Optimized
+from optimizer.requests import Data
 from skyline_tool.results import FitResult, LinearityResult, OptimizeResult, PeaksResult, ValidationResult
-
-Data: TypeAlias = TableSource | Experiment | Sequence[str | os.PathLike[str]]
-
-#: The sample type that each of `linearity`'s arguments adds names to.
-_SAMPLE_TYPE_OF_ARGUMENT = {
-    "standard_types": SampleType.STANDARD,
-    "blank_types": SampleType.BLANK,
-    "qc_types": SampleType.QC,
-    "sample_types": SampleType.UNKNOWN,
-}
 
 
 def read(
@@ -208,22 +187,19 @@ def optimize(
     >>> result = optimize(demo(), min_transitions=4, pin_out=["y3+"], max_cv=0.2)
     >>> limits = result.analytes[["analyte", "original_lloq", "optimized_lloq"]]
     """
-    choice_options = {
+    options |= {
         "method": method,
         "objective": objective,
         "refine": refine,
         "validate": validate,
         "min_transitions": min_transitions,
         "max_transitions": max_transitions,
+        "pin_in": pin_in,
+        "pin_out": pin_out,
+        "repair_peaks": repair_peaks,
+        "jobs": jobs,
     }
-    curve_settings, settings = settings_of(options | choice_options)
-    experiment = load(source, concentrations, progress=progress)
-    curves = CurveSet(experiment, curve_settings)
-    edits = pin_edits(curves, pin_in, pin_out)
-    repairs = repair_strays(curves, progress=progress) if repair_peaks else Repairs({}, [])
-    optimization = Optimization(curves, settings, with_repaired_peaks(edits, repairs.by_curve))
-    optimization.warnings += repairs.warnings
-    return OptimizeResult(optimization.run(jobs, progress))
+    return OptimizeResult(requests.optimize(source, options, progress, concentrations))
 
 
 def open_project(
@@ -248,10 +224,7 @@ def open_project(
     InputError
         If the file is damaged, or was written in a newer format.
     """
-    optimization = project_file.open_project(Path(path))
-    result = OptimizeResult(optimization.run(jobs, progress))
-    result._own_files.append(Path(path).absolute())
-    return result
+    return OptimizeResult(requests.open_project(Path(path), jobs, progress), own_files=[Path(path)])
 
 
 def fit(
@@ -288,8 +261,7 @@ def fit(
     InputError
         If the input or an option cannot be used.
     """
-    fits = _prepare_fits(source, concentrations, [method], options, progress, detailed=True)
-    return FitResult(fits.run(jobs, progress))
+    return FitResult(requests.fit(method, source, options | {"jobs": jobs}, progress, concentrations))
 
 
 def compare(
@@ -326,32 +298,8 @@ def compare(
     InputError
         If the input or an option cannot be used.
     """
-    if isinstance(methods, str):
-        methods = methods.split(",")
-    names = [name.strip() for name in methods if name.strip()]
-    fits = _prepare_fits(source, concentrations, names, options, progress, detailed=False)
-    return FitResult(fits.run(jobs, progress))
-
-
-def _prepare_fits(
-    source: Data,
-    concentrations: TableSource | None,
-    method_names: list[str],
-    options: Mapping[str, Any],
-    progress: Progress,
-    detailed: bool,
-) -> Fits:
-    curve_settings, method_options = split_options(options)
-    repair_peaks = method_options.pop("repair_peaks", False)
-    check_options(method_names, method_options)
-    experiment = load(source, concentrations, progress=progress)
-    curves = CurveSet(experiment, curve_settings)
-    if repair_peaks:
-        curves = repaired_curves(curves, progress)
-    fits = Fits(curves, method_names, method_options, detailed)
-    fits.warnings += overruled_options(fits.methods, method_options)
-    fits.warnings += unused_point_options(curves)
-    return fits
+    names = methods.split(",") if isinstance(methods, str) else list(methods)
+    return FitResult(requests.compare(names, source, options | {"jobs": jobs}, progress, concentrations))
 
 
 def peaks(source: Data, concentrations: TableSource | None = None, *, progress: Progress = no_progress) -> PeaksResult:
@@ -377,7 +325,7 @@ def peaks(source: Data, concentrations: TableSource | None = None, *, progress: 
     InputError
         If the input cannot be used, or has no times.
     """
-    return PeaksResult(PeakSurvey(load(source, concentrations, progress=progress)).run(progress))
+    return PeaksResult(requests.peaks(source, {}, progress, concentrations))
 
 
 def validate(
@@ -418,23 +366,8 @@ def validate(
     InputError
         If the input or an option cannot be used.
     """
-    curve_settings, own_options = split_options(options | {"rules": rules})
-    if isinstance(source, OptimizeResult):
-        on_points = [name for name, value in options.items() if value is not None and name not in own_options]
-        if concentrations is not None or repair_peaks or set(on_points) - {"ion_ratio_window"}:
-            raise InputError(
-                "An optimization has its own concentrations, repairs and settings on points. Leave them out."
-            )
-        validation = validation_of(source._optimization, own_options)
-        if on_points:
-            validation.study.settings = replace(
-                validation.study.settings, ion_ratio_window=curve_settings.ion_ratio_window
-            )
-        return ValidationResult(validation.run(progress))
-    experiment = load(source, concentrations, progress=progress)
-    if repair_peaks:
-        experiment = repaired_curves(CurveSet(experiment, curve_settings), progress).experiment
-    return ValidationResult(Validation(experiment, curve_settings, own_options).run(progress))
+    options |= {"rules": rules, "repair_peaks": repair_peaks}
+    return ValidationResult(requests.validate(_unwrapped(source), options, progress, concentrations))
 
 
 def linearity(
@@ -476,55 +409,14 @@ def linearity(
     InputError
         If the input or an option cannot be used.
     """
-    type_names = {
+    options |= {
         "standard_types": standard_types,
         "blank_types": blank_types,
         "qc_types": qc_types,
         "sample_types": sample_types,
     }
-    if isinstance(source, OptimizeResult):
-        return _linearity_of_choice(source._optimization, samples, type_names, options, progress)
-    return _linearity_of_data(source, samples, type_names, options, progress)
+    return LinearityResult(requests.linearity(_unwrapped(source), options, progress, samples))
 
 
-def _linearity_of_data(
-    source: Data,
-    samples: TableSource | None,
-    type_names: Mapping[str, Iterable[str]],
-    options: Mapping[str, Any],
-    progress: Progress,
-) -> LinearityResult:
-    from core.analyses.linearity.assessment import Assessment
-    from core.analyses.linearity.idle_options import idle_options
-    from core.analyses.linearity.inputs import prepared
-
-    curve_settings, step_options = split_options(options)
-    warnings = idle_options(step_options)
-    names_by_type = {_SAMPLE_TYPE_OF_ARGUMENT[argument]: names for argument, names in type_names.items()}
-    experiment = load(source, samples, progress=progress, refuse_repeats=True)
-    curves = CurveSet(prepared(experiment, names_by_type), curve_settings)
-    assessment = Assessment(curves, step_options, progress=progress)
-    assessment.warnings += [*warnings, *unused_point_options(curves)]
-    return LinearityResult(assessment)
-
-
-def _linearity_of_choice(
-    optimization: Optimization,
-    samples: TableSource | None,
-    type_names: Mapping[str, Iterable[str]],
-    options: Mapping[str, Any],
-    progress: Progress,
-) -> LinearityResult:
-    from core.analyses.linearity.idle_options import idle_options
-    from optimizer.linearity import assess_chosen, not_for_chosen
-
-    _, step_options = split_options(options)
-    warnings = idle_options(step_options)
-    on_runs = [argument for argument, names in type_names.items() if names is not None and list(names)]
-    if samples is not None:
-        on_runs.insert(0, "samples")
-    on_points = {name: value for name, value in options.items() if name not in step_options and value is not None}
-    warnings += not_for_chosen(optimization, on_points, on_runs)
-    assessment = assess_chosen(optimization, step_options, progress)
-    assessment.warnings += warnings
-    return LinearityResult(assessment)
+def _unwrapped(source: Data | OptimizeResult) -> Data | Optimized:
+    return source._analysis if isinstance(source, OptimizeResult) else source

@@ -38,10 +38,6 @@ class OptionalOutput:
     names: Collection[str]
     writers: Callable[[Warn], Mapping[Path, Writer]]
 
-    @classmethod
-    def of_file(cls, title: str, path: Path, writer: Callable[[], Writer]) -> "OptionalOutput":
-        return cls(title, [path.name], lambda _: {path: writer()})
-
 
 @dataclass
 class Written:

@@ -1,52 +1,122 @@
-"""Export the result files, the workbook and the PDF report."""
+"""Export any analysis: its tables into a folder, and each document as a file."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from core.output.result_folder import Written, write_results
-from gui.commands.folder_export import export_folder
+from core.errors import listing
+from core.output.analysis import Analysis, write_analysis
+from core.output.earlier_results import RECORD, RESULT_NAME
+from core.output.files import Writer, check_targets
+from core.output.result_folder import OptionalOutput, Written
+from core.runtime.parallel import Progress
 from gui.commands.saving import Saver, input_stem
+from gui.state import task_keys
 from gui.state.session import Session
 from gui.state.skyline_link import SkylineLink
 from gui.widgets import dialogs
-from optimizer.export.files import result_writers
-from optimizer.export.report import report_writer
-from optimizer.export.workbook import workbook_writer
-from optimizer.optimization import Optimization
+from optimizer.analysis import Optimized
+
+
+class _Kind(NamedTuple):
+    action: str
+    file_types: str
+
+
+#: By the names of the documents.
+_KINDS = {"report": _Kind("PDF Report…", dialogs.PDF), "workbook": _Kind("Excel Workbook…", dialogs.EXCEL)}
+
+
+def export_document(saver: Saver, analysis: Analysis, name: str) -> None:
+    document = analysis.documents[name]
+
+    def writer(path: Path, progress: Progress) -> Writer:
+        check_targets([path], analysis.source.paths)
+        return document.writer(analysis, progress)
+
+    saver.save_as(f"{input_stem(analysis.source)} {document.file_name}", _KINDS[name].file_types, writer)
+
+
+def export_folder(
+    parent: QWidget,
+    session: Session,
+    saver: Saver,
+    title: str,
+    analysis: Analysis,
+    extra: Callable[[Path], Iterable[OptionalOutput]] = lambda _: (),
+) -> None:
+    """Ask for a folder, write off the main thread, and tell the user what is missing from it or left over in it."""
+    if session.tasks.busy(task_keys.EXPORT):
+        dialogs.tell(parent, "The last export is still being written. Try again when it is done.")
+        return
+    folder = dialogs.folder_to_use(parent, title, saver.folder)
+    if folder is None:
+        return
+    saver.folder = folder
+    earlier = sorted(path.name for path in folder.glob("*") if _may_be_replaced(path.name))
+    if earlier and not dialogs.confirm(parent, f"{folder} already holds results ({listing(earlier)}).", "Replace"):
+        return
+    open_projects = [session.project_path] if session.project_path else []
+
+    def write(_: Progress) -> Written:
+        return write_analysis(analysis, folder, (), extra(folder), open_projects)
+
+    def done(written: Written) -> None:
+        saver.announce(written.paths, folder)
+        problems = list(written.warnings)
+        if written.failure is not None and str(written.failure) not in problems:
+            problems.append(str(written.failure))
+        if problems:
+            dialogs.tell(parent, "\n\n".join([f"The results are saved in {folder}", *problems]), problem=True)
+
+    session.tasks.start(task_keys.EXPORT, write, done, "Writing")
+
+
+def _may_be_replaced(name: str) -> bool:
+    is_table = name.endswith(".csv") and "restore" not in name
+    return name == RECORD or (is_table and RESULT_NAME.fullmatch(name) is not None)
+
+
+class ExportButton(QPushButton):
+    """A tab's menu of the documents and tables of the analysis that it shows. `title` heads the choice of a folder."""
+
+    def __init__(self, session: Session, saver: Saver, title: str) -> None:
+        super().__init__("Export")
+        self._session, self._saver, self._title = session, saver, title
+        self.setMenu(QMenu(self))
+        self.offer(None)
+        session.state_changed.connect(self._enable)
+
+    def offer(self, analysis: Analysis | None) -> None:
+        menu = self.menu()
+        menu.clear()
+        if analysis is not None:
+            for name in analysis.documents:
+                menu.addAction(_KINDS[name].action, partial(export_document, self._saver, analysis, name))
+            menu.addAction("Tables…", partial(export_folder, self, self._session, self._saver, self._title, analysis))
+        self._enable()
+
+    def _enable(self) -> None:
+        self.setEnabled(not self.menu().isEmpty() and not self._session.editing)
 
 
 class Exporter:
-    """Each export works on a snapshot, so that the user can go on editing while it is written."""
+    """The File menu's exports. Each works on a snapshot, so that the user can go on editing while it is written."""
 
     def __init__(self, parent: QWidget, session: Session, saver: Saver, skyline: SkylineLink) -> None:
-        self._parent = parent
-        self._session = session
-        self._saver = saver
-        self._skyline = skyline
+        self._parent, self._session, self._saver, self._skyline = parent, session, saver, skyline
 
-    def _snapshot(self) -> Optimization:
+    def _snapshot(self) -> Optimized:
         assert self._session.optimization is not None
-        return self._session.optimization.snapshot()
+        return Optimized(self._session.optimization.snapshot())
 
     def export_results(self) -> None:
         snapshot = self._snapshot()
-        project_path = self._session.project_path
-        open_projects = [project_path] if project_path else []
+        for_skyline = partial(self._skyline.outputs, snapshot.optimization)
+        export_folder(self._parent, self._session, self._saver, "Export the result files", snapshot, for_skyline)
 
-        def write(folder: Path) -> Written:
-            tables = result_writers(snapshot, folder)
-            for_skyline = self._skyline.outputs(snapshot, folder)
-            return write_results(folder, tables, for_skyline, snapshot.experiment.source.paths, open_projects)
-
-        export_folder(self._parent, self._session, self._saver, "Export the result files", write)
-
-    def export_workbook(self) -> None:
-        snapshot = self._snapshot()
-        name = f"{input_stem(snapshot.experiment)} results.xlsx"
-        self._saver.save_as(name, dialogs.EXCEL, lambda _path, progress: workbook_writer(snapshot, progress))
-
-    def export_report(self) -> None:
-        snapshot = self._snapshot()
-        name = f"{input_stem(snapshot.experiment)} report.pdf"
-        self._saver.save_as(name, dialogs.PDF, lambda _path, progress: report_writer(snapshot, progress))
+    def export_document(self, name: str) -> None:
+        export_document(self._saver, self._snapshot(), name)

@@ -90,7 +90,7 @@ class ProjectSaver:
         path = self._session.project_path
         if path is not None and not ask_for_path:
             return path
-        name = path.name if path else input_stem(snapshot.experiment) + SUFFIX
+        name = path.name if path else input_stem(snapshot.experiment.source) + SUFFIX
         return self._saver.choose(name, f"Projects (*{SUFFIX})")
 
     def _is_still_open(self, snapshot: Optimization) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QStandardPaths, Signal
 from PySide6.QtWidgets import QWidget
 
-from core.data.experiment import Experiment
+from core.data.experiment import Source
 from core.errors import listing
 from core.output.files import file_stems, write_files
 from core.runtime.parallel import Progress
@@ -93,9 +93,9 @@ class Saver(QObject):
         self.message.emit(f"Saved {listing(path.name for path in written)} in {folder}")
 
 
-def input_stem(experiment: Experiment) -> str:
+def input_stem(source: Source) -> str:
     """The input's name without its suffixes, to suggest for the files that are made from it."""
-    unpacked = experiment.source.name.removesuffix(".gz").removesuffix(".zip")
+    unpacked = source.name.removesuffix(".gz").removesuffix(".zip")
     return Path(unpacked).stem
 
 

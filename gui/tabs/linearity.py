@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QScrollArea, QTabWidget
@@ -11,11 +10,9 @@ from core.analyses.linearity import tables
 from core.analyses.linearity.assessment import Assessment
 from core.analyses.linearity.options import OPTIONS
 from core.analyses.linearity.plots import fate_plot, injection_plot, range_plot
-from core.analyses.linearity.report import report_writer
 from core.errors import InputError
 from core.output.plot import Plot, empty_plot, with_unit
-from core.output.result_folder import Written, write_results
-from gui.commands.folder_export import export_folder
+from gui.commands.exporting import ExportButton
 from gui.commands.saving import Saver
 from gui.field_names import with_field_names
 from gui.state import task_keys
@@ -28,7 +25,8 @@ from gui.widgets.options_form import OptionsForm
 from gui.widgets.plot_view import PlotView
 from gui.widgets.table_model import Column, TableModel
 from gui.widgets.table_view import NO_ITEM, TableView
-from optimizer.linearity import assess_chosen
+from optimizer import requests
+from optimizer.analysis import Optimized
 
 #: The plots on offer, each made from the assessment and the current row of its table of curves.
 _PLOTS: dict[str, Callable[[Assessment, int], Plot]] = {
@@ -64,7 +62,6 @@ class LinearityTab(LazyTab):
     def __init__(self, session: Session, saver: Saver) -> None:
         super().__init__(delay_ms=300)
         self._session = session
-        self._saver = saver
         self.assessment: Assessment | None = None
         self.summary = label(wrap=True)
         self.plot_choice = QComboBox()
@@ -75,8 +72,7 @@ class LinearityTab(LazyTab):
         self.form = OptionsForm()
         self.form.offer(OPTIONS, given={}, resolved={})
         self.find_button = button("Find Ranges", self.refresh)
-        self.tables_button = button("Export Tables…", self._export_tables)
-        self.report_button = button("PDF…", self._export_report)
+        self.export = ExportButton(session, saver, "Export the linear ranges")
         self.tables = QTabWidget()
         self._lay_out()
         self.plot_choice.currentIndexChanged.connect(self._show_curve)
@@ -84,7 +80,6 @@ class LinearityTab(LazyTab):
         session.current_changed.connect(self._follow_session)
         session.replaced.connect(self._forget)
         session.results_changed.connect(self._forget)
-        session.state_changed.connect(self._enable_exports)
 
     def _lay_out(self) -> None:
         scroll = QScrollArea()
@@ -94,7 +89,7 @@ class LinearityTab(LazyTab):
         self.tables.addTab(self.curves, "Curves")
         self.tables.addTab(self.samples, "Samples")
         self.tables.addTab(steps, "Settings")
-        heading = row(self.plot_choice, Stretch(), self.tables_button, self.report_button)
+        heading = row(self.plot_choice, Stretch(), self.export)
         body = split_column("linearity", Pane(self.plot, percent=60), Pane(self.tables, percent=40))
         self.setLayout(column(heading, self.summary, Stretch(body), margin=6))
 
@@ -114,21 +109,16 @@ class LinearityTab(LazyTab):
             return
         optimization = self._session.optimization
         if optimization is not None and optimization.complete:
-            work = partial(assess_chosen, optimization.snapshot(), options)
+            work = partial(requests.linearity, Optimized(optimization.snapshot()), options)
             self._session.tasks.start(task_keys.LINEARITY, work, self._show, "Finding ranges")
 
     def _show(self, assessment: Assessment | None) -> None:
         self.assessment = assessment
         self.summary.setText(_summary(assessment) if assessment else "")
-        self._enable_exports()
+        self.export.offer(assessment)
         self.curves.table.fill(_curve_columns(assessment) if assessment else [])
         self.curves.fit_columns()
         self._follow_session()
-
-    def _enable_exports(self) -> None:
-        is_up_to_date = self.assessment is not None and not self._session.editing
-        self.tables_button.setEnabled(is_up_to_date)
-        self.report_button.setEnabled(is_up_to_date)
 
     def _follow_session(self) -> None:
         """Go to the current analyte's first curve, unless the cursor is on one of its curves."""
@@ -161,27 +151,10 @@ class LinearityTab(LazyTab):
         make_plot = _PLOTS[self.plot_choice.currentText()]
         self.plot.draw(make_plot(self.assessment, curve))
 
-    def _export_tables(self) -> None:
-        assessment = self.assessment
-        if assessment is None:
-            return
-
-        def write(folder: Path) -> Written:
-            writers = tables.linearity_writers(assessment, folder)
-            return write_results(folder, writers, inputs=assessment.experiment.source.paths)
-
-        export_folder(self, self._session, self._saver, "Export the linear ranges", write)
-
-    def _export_report(self) -> None:
-        assessment = self.assessment
-        if assessment is None:
-            return
-        self._saver.save_as("linearity.pdf", dialogs.PDF, lambda _path, progress: report_writer(assessment, progress))
-
 
 def _summary(assessment: Assessment) -> str:
     """That of the command line, on one line and without the input's name."""
-    _, _, counts = tables.linearity_summary(assessment).partition(": ")
+    _, _, counts = assessment.summary().partition(": ")
     return with_field_names(counts.replace("\n", " "))
 
 

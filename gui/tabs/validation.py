@@ -1,12 +1,11 @@
 """Each analyte's verdict by a guideline's numerical criteria, with the evidence for the current one."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QTabWidget
+from PySide6.QtWidgets import QComboBox, QTabWidget
 
-from core.analyses.validation import report, tables
+from core.analyses.validation import tables
 from core.analyses.validation.assessment import Assessment, Verdict
 from core.analyses.validation.options import OPTIONS, RULES
 from core.analyses.validation.plots import qc_plot, standards_plot
@@ -14,15 +13,13 @@ from core.analyses.validation.rules import rules_named
 from core.analyses.validation.validation import Validation
 from core.errors import InputError, sentence
 from core.output.plot import GREEN, GREY, VERMILION, empty_plot
-from core.output.result_folder import Written, write_results
 from core.runtime.parallel import Progress
-from gui.commands.folder_export import export_folder
-from gui.commands.saving import Saver, input_stem
+from gui.commands.exporting import ExportButton
+from gui.commands.saving import Saver
 from gui.field_names import with_field_names
 from gui.state import task_keys
 from gui.state.session import Session
 from gui.tabs.lazy import LazyTab
-from gui.widgets import dialogs
 from gui.widgets.controls import label, tooltip
 from gui.widgets.layout import Pane, Stretch, column, row, split_column, split_row
 from gui.widgets.notice import Notice
@@ -30,7 +27,8 @@ from gui.widgets.options_form import OptionsForm
 from gui.widgets.plot_view import PlotView
 from gui.widgets.result_view import ResultView
 from gui.widgets.table_view import NO_ITEM
-from optimizer.validation import validation_of
+from optimizer import requests
+from optimizer.analysis import Optimized
 
 AS_MARKED, AS_OPTIMIZED = "Transitions as in the input", "Optimized transitions"
 _COLOURS = {Verdict.PASS: GREEN, Verdict.FAIL: VERMILION, Verdict.NOT_ASSESSED: GREY}
@@ -57,17 +55,13 @@ _EVIDENCE = {
 class ValidationTab(LazyTab):
     def __init__(self, session: Session, saver: Saver) -> None:
         super().__init__(delay_ms=400)
-        self._session, self._saver = session, saver
+        self._session = session
         self.validation: Validation | None = None
         self.set_choice = QComboBox()
         self.set_choice.addItems([AS_MARKED, AS_OPTIMIZED])
         self.set_choice.setAccessibleName("Which transitions")
         self.rules, self.form = OptionsForm(in_a_row=True), OptionsForm(in_a_row=True)
-        self.export = QPushButton("Export")
-        self.export.setMenu(QMenu(self.export))
-        self.export.menu().addAction("PDF Report…", self._export_report)
-        self.export.menu().addAction("Excel Workbook…", self._export_workbook)
-        self.export.menu().addAction("Tables…", self._export_tables)
+        self.export = ExportButton(session, saver, "Export the validation")
         self.summary = label(wrap=True)
         self.verdict = Notice()
         self.qc_plot, self.standards_plot = PlotView("QCs", saver), PlotView("Standards", saver)
@@ -119,11 +113,11 @@ class ValidationTab(LazyTab):
         except InputError as error:
             self.summary.setText(with_field_names(str(error)))
             return
-        snapshot, as_optimized = optimization.snapshot(), self.set_choice.currentText() == AS_OPTIMIZED
+        snapshot, as_optimized = Optimized(optimization.snapshot()), self.set_choice.currentText() == AS_OPTIMIZED
 
         def validate(progress: Progress) -> Validation | InputError:
             try:
-                return validation_of(snapshot, options, as_optimized).run(progress)
+                return requests.validate(snapshot, options, progress, as_optimized=as_optimized)
             except InputError as error:  # these rules do not suit the data, which is no reason for a dialog
                 return error
 
@@ -131,7 +125,7 @@ class ValidationTab(LazyTab):
 
     def _show(self, outcome: Validation | InputError | None) -> None:
         self.validation = validation = outcome if isinstance(outcome, Validation) else None
-        self.export.setEnabled(validation is not None)
+        self.export.offer(validation)
         if validation is None:
             self.summary.setText(with_field_names(str(outcome or "")))
             self.verdicts.load(pd.DataFrame())
@@ -177,22 +171,3 @@ class ValidationTab(LazyTab):
         if evidence := _EVIDENCE.get(title):
             rows = evidence.make(validation, [own]).drop(columns=["analyte", *evidence.left_out], errors="ignore")
             self.evidence[title].load(rows, unit, tables.failing(rows))
-
-    def _export_tables(self) -> None:
-        if validation := self.validation:
-
-            def write(folder: Path) -> Written:
-                writers = tables.validation_writers(validation, folder)
-                return write_results(folder, writers, inputs=validation.experiment.source.paths)
-
-            export_folder(self, self._session, self._saver, "Export the validation", write)
-
-    def _export_report(self) -> None:
-        if validation := self.validation:
-            name = f"{input_stem(validation.experiment)} validation.pdf"
-            self._saver.save_as(name, dialogs.PDF, lambda _, progress: report.report_writer(validation, progress))
-
-    def _export_workbook(self) -> None:
-        if validation := self.validation:
-            name = f"{input_stem(validation.experiment)} validation.xlsx"
-            self._saver.save_as(name, dialogs.EXCEL, lambda _, progress: report.workbook_writer(validation, progress))

@@ -1,27 +1,24 @@
-"""Which files an optimization is written to."""
+"""An optimization's tables, warnings and record."""
 
-from pathlib import Path
+from functools import partial
 from typing import Any
-
-import pandas as pd
 
 from core.errors import counted
 from core.findings.tables import finding_records, findings_table
-from core.output.files import Writer
+from core.output.analysis import Tables
 from core.output.provenance import run_record
-from core.output.text import csv_writer, json_text, text_writer
 from optimizer.edits import Edit, pins_over_the_maximum
 from optimizer.export.tables import analytes_table, samples_table, transitions_table
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
 
 
-def result_tables(optimization: Optimization) -> dict[str, pd.DataFrame]:
+def result_tables(optimization: Optimization) -> Tables:
     return {
-        "analytes": analytes_table(optimization),
-        "transitions": transitions_table(optimization),
-        "samples": samples_table(optimization),
-        "findings": findings_table(optimization.findings),
+        "analytes": partial(analytes_table, optimization),
+        "transitions": partial(transitions_table, optimization),
+        "samples": partial(samples_table, optimization),
+        "findings": lambda: findings_table(optimization.findings),
     }
 
 
@@ -80,10 +77,3 @@ def edit_by_names(optimization: Optimization, index: int, edit: Edit) -> dict[st
         run_name = experiment.runs["name"].iat[experiment.results["run"].iat[repair.result]]
         names.setdefault("repaired", []).append(f"{run_name} ({repair.start:.3f} to {repair.end:.3f} min)")
     return names
-
-
-def result_writers(optimization: Optimization, folder: Path) -> dict[Path, Writer]:
-    """The tables and run.json, each with the function that writes it."""
-    writers = {folder / f"{name}.csv": csv_writer(table) for name, table in result_tables(optimization).items()}
-    writers[folder / "run.json"] = text_writer(json_text(record(optimization)))
-    return writers

@@ -13,7 +13,7 @@ from optimizer.search.result import AnalyteResult
 
 def workbook_writer(optimization: Optimization, progress: Progress = no_progress) -> Writer:
     """A sheet for each result table, and one for what run.json holds."""
-    sheets = {name.title(): table for name, table in result_tables(optimization).items()}
+    sheets = {name.title(): make() for name, make in result_tables(optimization).items()}
     sheets["Findings"]["kind"] = [finding.kind.title for finding in optimization.findings]
     sheets["Analytes"]["method"] = optimization.method_class.title
     # A limit that is only a bound says so here, as in the window. The columns of numbers cannot.

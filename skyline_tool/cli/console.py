@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from core.output.analysis import Analysis
 from core.output.result_folder import Written
-from skyline_tool.results import Result
 
 
 def show_warning(warning: str) -> None:
@@ -18,9 +18,9 @@ def show_warnings(warnings: Iterable[str]) -> None:
         show_warning(warning)
 
 
-def show_result(result: Result, folder: Path, written: Written, hints: Iterable[str] = ()) -> None:
+def show_result(analysis: Analysis, folder: Path, written: Written, hints: Iterable[str] = ()) -> None:
     """Show the warnings and the summary. A failure in writing is raised last, and so sets the exit status."""
-    show_warnings(warning for warning in result.warnings if warning != str(written.failure))
-    click.echo("\n".join([result.summary(), f"Results are in {folder}", *hints]))
+    show_warnings(warning for warning in [*analysis.warnings, *written.warnings] if warning != str(written.failure))
+    click.echo("\n".join([analysis.summary(), f"Results are in {folder}", *hints]))
     if written.failure is not None:
         raise written.failure

@@ -7,10 +7,11 @@ from typing import Any
 
 import click
 
+from core.analyses.limits.fits import Fits
 from core.analyses.limits.plot_files import plot_outputs
 from core.methods import DEFAULT, REGISTRY
-from core.readers.load import load
-from skyline_tool import api
+from core.output.analysis import write_analysis
+from optimizer import requests
 from skyline_tool.cli.console import show_result, show_warning
 from skyline_tool.cli.flags import (
     METHOD_NAMES,
@@ -22,9 +23,8 @@ from skyline_tool.cli.flags import (
     reading_flags,
     repair_flag,
 )
-from skyline_tool.cli.reading import offering_template, pop_load_arguments
+from skyline_tool.cli.reading import analyse_input
 from skyline_tool.cli.working import working
-from skyline_tool.results import FitResult
 
 _LOQCULATE_DEFAULT = "piecewise_cf"
 #: The values of --model in Pino's own script, which are shapes of original_wls here.
@@ -71,7 +71,7 @@ def fit(method: str | None, **options: Any) -> None:
             show_warning(f"--shape has no effect beside --model {method}, which names a shape itself.")
         options["shape"] = method
         method = "original_wls"
-    _run(partial(api.fit, method=method), options, plot_by_default=as_loqculate)
+    _run(partial(requests.fit, method), options, plot_by_default=as_loqculate)
 
 
 @click.command()
@@ -81,22 +81,20 @@ def fit(method: str | None, **options: Any) -> None:
 @_shared_flags
 def compare(methods: str, **options: Any) -> None:
     """Figures of merit by several methods: one table, and a plot of all for each analyte."""
-    names = list(REGISTRY) if methods == "all" else methods
-    _run(partial(api.compare, methods=names), options, plot_by_default=True)
+    names = list(REGISTRY) if methods == "all" else methods.split(",")
+    _run(partial(requests.compare, names), options, plot_by_default=True)
 
 
-def _run(analyse: Callable[..., FitResult], options: dict[str, Any], plot_by_default: bool) -> None:
+def _run(request: Callable[..., Fits], options: dict[str, Any], plot_by_default: bool) -> None:
     folder = _choose_folder(options.pop("out"), options.pop("output_path"))
     plot_format = _choose_plot_format(options.pop("plot"), options.pop("plot_format"), plot_by_default)
     source = options.pop("source")
     map_file = options.pop("map_file")
     with working(folder) as progress:
-        experiment = load(source, **pop_load_arguments(options, map_file), progress=progress)
-        with offering_template(experiment, folder):
-            result = analyse(experiment, progress=progress, **options)
-        plots = plot_outputs(result._fits, folder, plot_format, progress) if plot_format else []
-        written = result._write_folder(folder, plots)
-    show_result(result, folder, written)
+        fits = analyse_input(request, source, folder, options, progress, map_file)
+        plots = plot_outputs(fits, folder, plot_format, progress) if plot_format else []
+        written = write_analysis(fits, folder, extra=plots)
+    show_result(fits, folder, written)
 
 
 def _choose_folder(out: Path | None, output_path: Path | None) -> Path:

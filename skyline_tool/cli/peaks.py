@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 from core.errors import InputError
-from core.readers.load import load
-from skyline_tool import api
+from optimizer import requests
 from skyline_tool.cli.console import show_result
+from skyline_tool.cli.documents import write_wanted
 from skyline_tool.cli.flags import PATH, input_flags, out_flag
-from skyline_tool.cli.reading import pop_load_arguments
+from skyline_tool.cli.reading import analyse_input
 from skyline_tool.cli.working import working
 from skyline_tool.link.changes.boundaries import BOUNDARIES
+from skyline_tool.link.files import proposed_boundaries_output
 
 
 @click.command()
@@ -30,9 +31,7 @@ def peaks(source: Path | None, out: Path, demo: bool, **options: Any) -> None:
     if demo == (source is not None):
         raise InputError("Name one input file, or use --demo.")
     with working(out) as progress:
-        experiment = load(source or demo_experiment(), **pop_load_arguments(options), progress=progress)
-        result = api.peaks(experiment, progress=progress)
-        progress("Writing", 0, 0)
-        written = result._write_folder(out)
-    has_boundaries = BOUNDARIES.paths(out).new in written.paths and result._survey.proposals["start"].count() > 0
-    show_result(result, out, written, [f"{BOUNDARIES.file_name}: {BOUNDARIES.import_steps}"] if has_boundaries else [])
+        survey = analyse_input(requests.peaks, source or demo_experiment(), out, options, progress)
+        written = write_wanted(survey, out, {}, progress, [proposed_boundaries_output(survey, out)])
+    has_boundaries = BOUNDARIES.paths(out).new in written.paths and survey.proposals["start"].count() > 0
+    show_result(survey, out, written, [f"{BOUNDARIES.file_name}: {BOUNDARIES.import_steps}"] if has_boundaries else [])

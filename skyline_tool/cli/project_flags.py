@@ -1,12 +1,16 @@
 """Flags that are typed beside a project, which holds its own data and settings."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 import click
 from click.core import ParameterSource
 
 from core.errors import listing
+from core.output.analysis import Analysis
+from core.runtime.parallel import Progress
+from optimizer.analysis import Optimized
+from optimizer.requests import Options, open_project
 
 
 def typed_flags(names: Collection[str]) -> dict[str, str]:
@@ -32,3 +36,19 @@ def not_used_with(project: Path, arguments: Iterable[str]) -> list[str]:
         f"Not used: {names}. {project.name} is a project with its own data and settings. Change them in the window, "
         "or start from the report."
     ]
+
+
+def analyse_project(
+    request: Callable[[Optimized, Options, Progress], Analysis],
+    project: Path,
+    own_names: Collection[str],
+    options: Options,
+    progress: Progress,
+    unused_files: Iterable[str] = (),
+) -> Analysis:
+    """Only the options in `own_names` apply to a project. Whatever else was typed is named in a warning."""
+    optimized = open_project(project, options["jobs"], progress)
+    analysis = request(optimized, {name: options[name] for name in own_names}, progress)
+    unused_flags = typed_flags(options.keys() - {"jobs", *own_names}).values()
+    analysis.warnings += not_used_with(project, [*unused_files, *unused_flags])
+    return analysis

@@ -1,18 +1,23 @@
 """Read a command's input as its flags say, and offer a map to fill in if it has no concentrations."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from core.data.experiment import Experiment
 from core.data.replicate_table import map_template
 from core.errors import InputError, NoStandardsError
+from core.output.analysis import Analysis
 from core.output.files import write_files
 from core.output.text import csv_writer
+from core.readers.load import load
+from core.runtime.parallel import Progress
+from optimizer.requests import Data, Options
 from skyline_tool.cli.console import show_warnings
 
 TEMPLATE = "concentrations_template.csv"
+
+A = TypeVar("A", bound=Analysis)
 
 
 def pop_load_arguments(options: dict[str, Any], map_argument: Path | None = None) -> dict[str, Any]:
@@ -53,11 +58,20 @@ def _headers_by_field(column_flags: Iterable[str]) -> dict[str, str]:
     return headers
 
 
-@contextmanager
-def offering_template(experiment: Experiment, folder: Path) -> Iterator[None]:
-    """If the analysis fails because no run has a concentration, leave a map to fill in."""
+def analyse_input(
+    request: Callable[[Experiment, Options, Progress], A],
+    source: Data,
+    folder: Path,
+    options: dict[str, Any],
+    progress: Progress,
+    map_argument: Path | None = None,
+    refuse_repeats: bool = False,
+) -> A:
+    """Read `source` for a request, which gets the other options. Without concentrations, leave a map to fill in."""
+    reading = pop_load_arguments(options, map_argument)
+    experiment = load(source, **reading, progress=progress, refuse_repeats=refuse_repeats)
     try:
-        yield
+        return request(experiment, options, progress)
     except NoStandardsError as error:
         show_warnings(experiment.warnings)
         if (experiment.concentrations > 0).any():

@@ -11,10 +11,10 @@ import click
 from core.errors import InputError, LloqError, listing
 from core.readers.load import load
 from core.runtime.display import has_display
+from optimizer import requests
 from optimizer.arguments import settings_of
 from optimizer.project.read import is_project
 from optimizer.settings import CHOICE_OPTIONS
-from skyline_tool import api
 from skyline_tool.cli.console import show_warnings
 from skyline_tool.cli.flags import (
     PATH,
@@ -115,6 +115,6 @@ def _print_demo(options: dict[str, Any]) -> None:
     click.echo("There is no display, so the demo runs without its window.", err=True)
     with working(None) as progress:
         experiment = load(demo_experiment(), **pop_load_arguments(options), progress=progress)
-        result = api.optimize(experiment, progress=progress, **options)
-    show_warnings(result.warnings)
-    click.echo(result.summary())
+        optimized = requests.optimize(experiment, options, progress)
+    show_warnings(optimized.warnings)
+    click.echo(optimized.summary())

@@ -7,7 +7,6 @@ import pandas as pd
 
 from core.analyses.limits.fits import Fits
 from core.findings.tables import findings_table
-from core.output.files import Writer
 from core.runtime.parallel import Progress, no_progress
 from skyline_tool.results.base import Result, StrPath
 
@@ -30,28 +29,22 @@ class FitResult(Result):
         What to know about the input, the options and the last `write`.
     """
 
-    def __init__(self, fits: Fits) -> None:
-        super().__init__(fits.curves.experiment.source)
-        self._fits = fits
+    _analysis: Fits
 
     @cached_property
     def figures(self) -> pd.DataFrame:
         """The table of figuresofmerit.csv or comparison.csv."""
-        return self._fits.table()
+        return self._analysis.table()
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The other tables of `fit`, by the names of their files."""
-        return self._fits.other_tables()
+        return self._analysis.other_tables()
 
     @cached_property
     def findings(self) -> pd.DataFrame:
         """The table of findings.csv."""
-        return findings_table(self._fits.findings)
-
-    def summary(self) -> str:
-        """Say for each method how many analytes have a limit."""
-        return self._fits.summary()
+        return findings_table(self._analysis.findings)
 
     def write_plots(self, folder: StrPath, format: str = "png", *, progress: Progress = no_progress) -> list[Path]:
         """Write each analyte's plots to files that are named after it.
@@ -72,12 +65,6 @@ class FitResult(Result):
         """
         from core.analyses.limits.plot_files import write_plots
 
-        paths = write_plots(self._fits, Path(folder), format, progress)
+        paths = write_plots(self._analysis, Path(folder), format, progress)
         self._own_files += [path.absolute() for path in paths]
         return paths
-
-    def _analysis_warnings(self) -> list[str]:
-        return self._fits.warnings
-
-    def _table_writers(self, folder: Path) -> dict[Path, Writer]:
-        return self._fits.writers(folder)

@@ -1,20 +1,9 @@
 """What `linearity` returns."""
 
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-import pandas as pd
-
-from core.output.files import Writer
-from core.runtime.parallel import Progress, no_progress
-from skyline_tool.results.base import Result, StrPath
-
-if TYPE_CHECKING:
-    from core.analyses.linearity.assessment import Assessment
+from skyline_tool.results.base import WithReport, table
 
 
-class LinearityResult(Result):
+class LinearityResult(WithReport):
     """Linear ranges and the samples within them, as `linearity` returns them.
 
     Attributes
@@ -33,59 +22,7 @@ class LinearityResult(Result):
         What to know about the input, the options and the last `write`.
     """
 
-    def __init__(self, assessment: "Assessment") -> None:
-        # Imported here so that the other analyses do not wait for the linear range's modules to load.
-        from core.analyses.linearity import tables as linearity_tables
-
-        super().__init__(assessment.experiment.source)
-        self._assessment = assessment
-        self._tables = linearity_tables
-
-    @cached_property
-    def curves(self) -> pd.DataFrame:
-        """The table of curves.csv."""
-        return self._assessment.curves.copy()
-
-    @cached_property
-    def standards(self) -> pd.DataFrame:
-        """The table of standards.csv."""
-        return self._tables.standards_table(self._assessment)
-
-    @cached_property
-    def samples(self) -> pd.DataFrame:
-        """The table of samples.csv."""
-        return self._tables.samples_table(self._assessment)
-
-    @cached_property
-    def filtered(self) -> pd.DataFrame:
-        """The table of filtered_features.csv."""
-        return self._tables.filtered_table(self._assessment)
-
-    def summary(self) -> str:
-        """Say in a few lines how many curves are linear, and how many values lie within range."""
-        return self._tables.linearity_summary(self._assessment)
-
-    def write_report(self, path: StrPath, *, progress: Progress = no_progress) -> Path:
-        """Write a PDF of the curves, the fate of the standards, and the share of compounds in range per injection.
-
-        Parameters
-        ----------
-        path : path
-            The file to write or replace.
-        progress : callable, optional
-            As in `optimize`.
-
-        Returns
-        -------
-        Path
-            The file. If it cannot be written, `OutputError` is raised.
-        """
-        from core.analyses.linearity.report import report_writer
-
-        return self._write_file(path, report_writer(self._assessment, progress))
-
-    def _analysis_warnings(self) -> list[str]:
-        return self._assessment.warnings
-
-    def _table_writers(self, folder: Path) -> dict[Path, Writer]:
-        return self._tables.linearity_writers(self._assessment, folder)
+    curves = table("curves")
+    standards = table("standards")
+    samples = table("samples")
+    filtered = table("filtered_features")

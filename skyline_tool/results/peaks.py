@@ -1,15 +1,11 @@
 """What `peaks` returns."""
 
-from functools import cached_property
 from pathlib import Path
 
-import pandas as pd
-
 from core.analyses.peaks.survey import PeakSurvey
-from core.output.files import Writer
 from core.output.result_folder import OptionalOutput
 from skyline_tool.link.files import proposed_boundaries_output
-from skyline_tool.results.base import Result
+from skyline_tool.results.base import Result, table
 
 
 class PeaksResult(Result):
@@ -24,24 +20,9 @@ class PeaksResult(Result):
         What to know about the input, the chromatograms and the last `write`.
     """
 
-    def __init__(self, survey: PeakSurvey) -> None:
-        super().__init__(survey.experiment.source)
-        self._survey = survey
+    _analysis: PeakSurvey
 
-    @cached_property
-    def peaks(self) -> pd.DataFrame:
-        """The table of peaks.csv."""
-        return self._survey.table()
+    peaks = table("peaks")
 
-    def summary(self) -> str:
-        """Say in a few lines how many peaks are stray, and how many areas the chromatograms give back."""
-        return self._survey.summary()
-
-    def _analysis_warnings(self) -> list[str]:
-        return self._survey.warnings
-
-    def _table_writers(self, folder: Path) -> dict[Path, Writer]:
-        return self._survey.writers(folder)
-
-    def _optional_outputs(self, folder: Path) -> list[OptionalOutput]:
-        return [proposed_boundaries_output(self._survey, folder)]
+    def _extra(self, folder: Path) -> list[OptionalOutput]:
+        return [proposed_boundaries_output(self._analysis, folder)]

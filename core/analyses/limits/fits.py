@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -20,14 +19,13 @@ from core.findings.tables import finding_records, findings_summary, findings_tab
 from core.methods import method_class, parameters_of, unused_options
 from core.methods.base import Method
 from core.methods.status import refusal
-from core.output.files import Writer
+from core.output.analysis import Analysis, Tables
 from core.output.provenance import run_record
-from core.output.text import csv_writer, json_text, text_writer
 from core.runtime.arrays import Bools
 from core.runtime.parallel import Progress, no_progress, spread
 
 
-class Fits:
+class Fits(Analysis):
     """Every curve of an experiment, fitted by each of some methods. Call `run` before asking for results.
 
     Parameters
@@ -45,6 +43,7 @@ class Fits:
         if not methods:
             raise InputError("Name at least one method, as in --methods profile,skyline.")
         self.curves = curves
+        self.source = curves.experiment.source
         self.methods = list(dict.fromkeys(methods))
         self.detailed = detailed
         document = curves.experiment.document
@@ -104,18 +103,16 @@ class Fits:
         lines = [fits_summary(self.curves, self._setups, self._fits), findings_summary(self.findings)]
         return "\n".join(filter(None, lines))
 
-    def writers(self, folder: Path) -> dict[Path, Writer]:
-        """The result files, each with the function that writes it."""
-        if self.detailed:
-            tables = {"figuresofmerit": with_infinite_limits(self.table()), **self.other_tables()}
-        else:
-            tables = {"comparison": self.table()}
-        tables["findings"] = findings_table(self.findings)
-        writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables.items()}
-        writers[folder / "run.json"] = text_writer(json_text(self._record()))
-        return writers
+    @property
+    def tables(self) -> Tables:
+        findings = {"findings": partial(findings_table, self.findings)}
+        if not self.detailed:
+            return {"comparison": self.table} | findings
+        others = self.other_tables()
+        details = {name: partial(others.get, name) for name in others}
+        return {"figuresofmerit": lambda: with_infinite_limits(self.table()), **details, **findings}
 
-    def _record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, Any]:
         parameters = {name: setup.parameters for name, setup in self._setups.items()}
         revisions = {name: setup.method_class.revision for name, setup in self._setups.items()}
         if self.detailed:
@@ -127,7 +124,7 @@ class Fits:
             settings = {"methods": parameters, "method_revisions": revisions}
         return run_record(
             command,
-            self.curves.experiment.source,
+            self.source,
             settings | self.curves.resolved,
             self.warnings,
             citations={name: setup.method_class.citation for name, setup in self._setups.items()},

@@ -1,32 +1,38 @@
 """Run the steps over every compound and batch, and place every sample against its batch's range."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from core.analyses.linearity.fates import NOT_APPLICABLE, Fate, Place
-from core.analyses.linearity.options import linearity_parameters
+from core.analyses.linearity.options import CITATION, linearity_parameters
 from core.analyses.linearity.series import Series
 from core.analyses.linearity.signals import Chosen, sum_signals
 from core.analyses.linearity.standards import Standards, gather_standards
 from core.analyses.linearity.steps import Step, active_steps, fail_if_too_short
+from core.analyses.linearity.tables import filtered_table, linearity_summary, samples_table, standards_table
 from core.analyses.linearity.verdicts import Verdict, compare_batches, judge
 from core.curves.curve_set import CurveSet
 from core.data.sample_types import SampleType
 from core.errors import counted, listing
+from core.output.analysis import Analysis, Document, Tables, UpTo
+from core.output.files import Writer
+from core.output.provenance import run_record
 from core.runtime.arrays import Ints, as_codes, group
 from core.runtime.parallel import Progress, no_progress
 
 _ASSESSED_TYPES = (SampleType.UNKNOWN, SampleType.QC, SampleType.BLANK)
 _SERIES_PER_REPORT = 500
 _MOST_NAMED_RUNS = 100
+_DRAWN = UpTo(400, "curves", lambda assessment: len(assessment.curves), "No PDF was drawn for these {count:,} curves.")
 
 
-class Assessment:
+class Assessment(Analysis):
     """The linear ranges of an experiment. Here a *curve* is one compound in one batch.
 
     Parameters
@@ -66,6 +72,7 @@ class Assessment:
     ) -> None:
         self.curve_set = curves
         self.experiment = curves.experiment
+        self.source = curves.experiment.source
         self.parameters = linearity_parameters(options)
         self.seconds: dict[str, float] = {}
 
@@ -89,6 +96,31 @@ class Assessment:
             self.points["fate"] = self._fates(standards)
             self.points["place"] = self._places()
         self.warnings = self._warnings()
+
+    @property
+    def tables(self) -> Tables:
+        makers: dict[str, Callable[[Assessment], pd.DataFrame]] = {
+            "standards": standards_table,
+            "samples": samples_table,
+            "filtered_features": filtered_table,
+        }
+        return {"curves": self.curves.copy} | {name: partial(make, self) for name, make in makers.items()}
+
+    def summary(self) -> str:
+        return linearity_summary(self)
+
+    def record(self) -> dict[str, Any]:
+        settings = self.parameters | self.curve_set.resolved
+        return run_record(
+            "linearity", self.source, settings, self.warnings, citation=CITATION, step_seconds=self.seconds
+        )
+
+    def _report(self, progress: Progress) -> Writer:
+        from core.analyses.linearity.report import report_writer
+
+        return report_writer(self, progress)
+
+    documents: ClassVar[Mapping[str, Document]] = {"report": Document("linearity.pdf", "the PDF", _report, _DRAWN)}
 
     @contextmanager
     def _timed(self, title: str) -> Iterator[None]:

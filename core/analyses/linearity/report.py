@@ -7,7 +7,6 @@ from typing import Any
 
 from core.analyses.linearity.assessment import Assessment
 from core.analyses.linearity.plots import range_plot, summary_plots
-from core.analyses.linearity.tables import linearity_summary
 from core.output.files import Writer
 from core.output.plot import Plot
 from core.output.render import draw, pdf_writer
@@ -21,7 +20,7 @@ def report_writer(assessment: Assessment, progress: Progress = no_progress) -> W
     """A writer of the PDF. Each page is plotted only when it is written."""
 
     def pages() -> Iterator[Callable[[Any], None]]:
-        yield partial(_draw_page, summary_plots(assessment), linearity_summary(assessment))
+        yield partial(_draw_page, summary_plots(assessment), assessment.summary())
         curves = iter(assessment.points.groupby("curve"))
         per_page = _ROWS * _COLUMNS
         for done in range(0, len(assessment.curves), per_page):

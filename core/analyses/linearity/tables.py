@@ -1,21 +1,21 @@
-"""The result tables of the linear range, and their files."""
+"""The result tables of the linear range, and its summary."""
 
-from pathlib import Path
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from core.analyses.linearity.assessment import Assessment
 from core.analyses.linearity.fates import ASSESSED_PLACES, NOT_APPLICABLE, Fate, Place
-from core.analyses.linearity.options import CITATION
 from core.analyses.linearity.transforms import TRANSFORMS, fitted_x, positive_or_nan
 from core.analyses.linearity.verdicts import NOT_ASSESSED
 from core.data.sample_types import SampleType
 from core.errors import counted
-from core.output.files import Writer
-from core.output.provenance import run_record
-from core.output.text import csv_writer, json_text, text_writer
 from core.runtime.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from core.analyses.linearity.assessment import Assessment
 
 #: MSlineaR's words for the places that it knows.
 _MSLINEAR_STATUSES = {Place.WITHIN: "TRUE", Place.BELOW: "BLOL", Place.ABOVE: "ULOL", Place.NO_RANGE: "FALSE"}
@@ -100,25 +100,6 @@ def filtered_table(assessment: Assessment) -> pd.DataFrame:
     compound_names = np.array(assessment.curve_set.names, object)[compounds]
     table.insert(0, "compound", compound_names, allow_duplicates=True)
     return table
-
-
-def linearity_writers(assessment: Assessment, folder: Path) -> dict[Path, Writer]:
-    """A writer for each result file in `folder`."""
-    record = run_record(
-        "linearity",
-        assessment.experiment.source,
-        assessment.parameters | assessment.curve_set.resolved,
-        assessment.warnings,
-        citation=CITATION,
-        step_seconds=assessment.seconds,
-    )
-    return {
-        folder / "curves.csv": csv_writer(assessment.curves),
-        folder / "standards.csv": csv_writer(standards_table(assessment)),
-        folder / "samples.csv": csv_writer(samples_table(assessment)),
-        folder / "filtered_features.csv": csv_writer(filtered_table(assessment)),
-        folder / "run.json": text_writer(json_text(record)),
-    }
 
 
 def linearity_summary(assessment: Assessment) -> str:

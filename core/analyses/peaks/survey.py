@@ -1,7 +1,7 @@
 """Every peak of an experiment: whether it is stray, where it belongs, and its areas by the chromatograms."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,8 @@ import pandas as pd
 from core.data.chromatogram import ChromatogramError
 from core.data.experiment import Experiment
 from core.errors import InputError, counted
-from core.output.files import Writer
+from core.output.analysis import Analysis, Tables
 from core.output.provenance import run_record
-from core.output.text import csv_writer, json_text, text_writer
 from core.peaks.proposals import NO_BOUNDARIES, proposed_repair
 from core.peaks.repairs import NoRepairError, WrongBoundariesError
 from core.peaks.strays import NO_TIMES, Strays
@@ -20,7 +19,7 @@ from core.runtime.arrays import Floats, Ints
 from core.runtime.parallel import Progress, no_progress
 
 
-class PeakSurvey:
+class PeakSurvey(Analysis):
     """Making one judges the times; `run` reads the chromatograms.
 
     Attributes
@@ -34,6 +33,7 @@ class PeakSurvey:
         if experiment.times is None:
             raise InputError(f"{experiment.source.name} {NO_TIMES}")
         self.experiment, self.times = experiment, experiment.times
+        self.source = experiment.source
         self.strays = Strays(experiment, experiment.times)
         self.warnings = list(experiment.warnings)
         strays = self.strays.results
@@ -129,11 +129,15 @@ class PeakSurvey:
             stored = int(np.sum(~np.isnan(experiment.area)))
             yield f"The chromatograms give back {self._reproduced.sum():,} of {counted(stored, 'stored area')}."
 
-    def writers(self, folder: Path) -> dict[Path, Writer]:
+    @property
+    def tables(self) -> Tables:
+        return {"peaks": self.table}
+
+    def record(self) -> dict[str, Any]:
         chromatograms = self.experiment.chromatograms
-        settings = {"chromatograms": chromatograms and chromatograms.location}
-        record = run_record("peaks", self.experiment.source, settings, self.warnings)
-        return {folder / "peaks.csv": csv_writer(self.table()), folder / "run.json": text_writer(json_text(record))}
+        return run_record(
+            "peaks", self.source, {"chromatograms": chromatograms and chromatograms.location}, self.warnings
+        )
 
 
 def _transition_and_result(experiment: Experiment) -> tuple[Ints, Ints]:

@@ -10,6 +10,7 @@ from core.analyses.validation.plots import qc_plot, standards_plot
 from core.analyses.validation.validation import Validation
 from core.errors import sentence
 from core.output import column_titles
+from core.output.analysis import tables_to_write
 from core.output.files import Writer
 from core.output.page_tables import Table
 from core.output.pages import Block, Heading, Paragraph, Plots, pages
@@ -45,9 +46,9 @@ _SAMPLE_COLUMNS = [
 
 
 def workbook_writer(validation: Validation, progress: Progress = no_progress) -> Writer:
-    sheets = {column_titles.title(name): table for name, table in tables.tables_with_rows(validation).items()}
+    sheets = {column_titles.title(name): table for name, table in tables_to_write(validation).items()}
     more = {"Criteria": validation.rules.DESCRIPTION}
-    sheets["Settings"] = record_table(tables.record(validation), more)
+    sheets["Settings"] = record_table(validation.record(), more)
     return sheets_writer(sheets, validation.units.common, progress)
 
 
@@ -75,7 +76,7 @@ def _front(validation: Validation) -> Iterator[Block]:
     yield Heading("Criteria")
     yield Paragraph(validation.rules.DESCRIPTION)
     yield Heading("Settings and input")
-    yield from map(Paragraph, record_lines(tables.record(validation)))
+    yield from map(Paragraph, record_lines(validation.record()))
 
 
 def _analyte(validation: Validation, assessment: Assessment, unit: str) -> Iterator[Block]:

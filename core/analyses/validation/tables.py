@@ -1,27 +1,27 @@
 """A validation's tables. Each function gives the rows of some assessments, so that a report can ask for one."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from core.analyses.validation.assessment import Assessment, Batch, Level, Verdict
 from core.analyses.validation.samples import WITHIN_RANGE, BatchSamples, Columns
-from core.analyses.validation.validation import Validation
 from core.data.sample_types import SampleType
-from core.output.files import Writer
-from core.output.provenance import run_record
-from core.output.text import csv_writer, json_text, text_writer
 from core.runtime.arrays import Bools
+
+if TYPE_CHECKING:
+    from core.analyses.validation.validation import Validation
 
 _LEVEL_COLUMNS = ["nominal", "n", "mean", "bias", "within_cv", "between_cv", "tolerance_low", "tolerance_high"]
 _SAMPLE_COLUMNS = ["replicate", "sample_type", "concentration", "reported", "status", "ion_ratio"]
 _TYPE_TITLES = np.array([kind.title for kind in SampleType], object)
 
 Some = Sequence[Assessment]
-MakeTable = Callable[[Validation, Some], pd.DataFrame]
+MakeTable = Callable[["Validation", Some], pd.DataFrame]
 
 
 def _table(rows: Iterable[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
@@ -180,21 +180,3 @@ TABLES = {
     table.__name__: table
     for table in (verdicts, qc_levels, qc_batches, batches, checks, calibration, samples, ion_ratios, repeatability)
 }
-#: These are written even if they have no rows.
-_ALWAYS = ("verdicts", "qc_levels", "batches", "samples")
-
-
-def tables_with_rows(validation: Validation) -> dict[str, pd.DataFrame]:
-    tables = {name: make(validation, validation.assessments) for name, make in TABLES.items()}
-    return {name: table for name, table in tables.items() if len(table) or name in _ALWAYS}
-
-
-def record(validation: Validation) -> dict[str, Any]:
-    """The content of run.json."""
-    source, citation = validation.experiment.source, validation.rules.CITATION
-    return run_record("validate", source, validation.resolved, validation.warnings, citation=citation)
-
-
-def validation_writers(validation: Validation, folder: Path) -> dict[Path, Writer]:
-    writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables_with_rows(validation).items()}
-    return writers | {folder / "run.json": text_writer(json_text(record(validation)))}

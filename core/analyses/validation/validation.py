@@ -2,24 +2,30 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 from core.analyses.validation.assessment import MEETS, SKIPPED, Assessment, Verdict
 from core.analyses.validation.options import OPTIONS
-from core.analyses.validation.rules import rules_named
+from core.analyses.validation.rules import Rules, rules_named
 from core.analyses.validation.samples import BatchSamples
 from core.analyses.validation.study import Study
+from core.analyses.validation.tables import TABLES
 from core.curves.settings import CurveSettings
 from core.curves.units import Units
 from core.data.experiment import Experiment
 from core.errors import InputError, counted, listing
 from core.options import resolve
+from core.output.analysis import Analysis, Document, Tables, UpTo
+from core.output.files import Writer
+from core.output.provenance import run_record
 from core.runtime.parallel import Progress, no_progress
 
 SAME_DATA = "its transitions were chosen on these same data, which therefore cannot validate them"
+_FILED = UpTo(50, "analytes", lambda validation: len(validation.assessments))
 
 
-class Validation:
+class Validation(Analysis):
     """Making one checks the options; `run` computes it.
 
     Parameters
@@ -41,7 +47,7 @@ class Validation:
         if unknown := options.keys() - known.keys():
             raise InputError(f"A validation has no option '{min(unknown)}'. Its own are {listing(known)}.")
         self.parameters = resolve(OPTIONS, options, experiment.document)
-        self.rules = rules_named(self.parameters["rules"])
+        self.source = experiment.source
         self.experiment, self.chosen_here = experiment, chosen_here
         self.study = Study(experiment, settings, self.parameters)
         self.assessments: list[Assessment] = []
@@ -57,6 +63,11 @@ class Validation:
                 f"The transitions of {counted(len(chosen_here), 'analyte')} were chosen on these same data, which "
                 "therefore cannot validate them. Apply the choice, and measure new batches."
             )
+
+    @property
+    def rules(self) -> Rules:
+        """Not kept, since a module cannot be pickled."""
+        return rules_named(self.parameters["rules"])
 
     def run(self, progress: Progress = no_progress) -> "Validation":
         for assessment in self.rules.assess(self.study):
@@ -101,3 +112,26 @@ class Validation:
         if self.chosen_here:
             lines.append(f"For {counted(len(self.chosen_here), 'analyte')}, {SAME_DATA.replace('its', 'the')}.")
         return "\n".join(lines)
+
+    @property
+    def tables(self) -> Tables:
+        return {name: partial(make, self, self.assessments) for name, make in TABLES.items()}
+
+    def record(self) -> dict[str, Any]:
+        return run_record("validate", self.source, self.resolved, self.warnings, citation=self.rules.CITATION)
+
+    def _report(self, progress: Progress) -> Writer:
+        from core.analyses.validation.report import report_writer
+
+        return report_writer(self, progress)
+
+    def _workbook(self, progress: Progress) -> Writer:
+        from core.analyses.validation.report import workbook_writer
+
+        return workbook_writer(self, progress)
+
+    optional_tables = TABLES.keys() - {"verdicts", "qc_levels", "batches", "samples"}
+    documents: ClassVar[Mapping[str, Document]] = {
+        "report": Document("validation.pdf", "the PDF", _report, _FILED),
+        "workbook": Document("validation.xlsx", "the workbook", _workbook, _FILED),
+    }

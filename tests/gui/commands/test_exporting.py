@@ -29,7 +29,7 @@ def test_export_into_the_folder_of_apply_asks_and_keeps_the_way_back(user, sourc
 
 
 def test_a_second_export_does_not_overtake_the_first(user, source, tmp_path, monkeypatch):
-    gate = user.hold(exporting, "write_results")
+    gate = user.hold(exporting, "write_analysis")
     user.open(source)
     user.choose(tmp_path / "out")
     user.window.exporter.export_results()

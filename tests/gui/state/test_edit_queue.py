@@ -36,10 +36,7 @@ def test_export_and_apply_are_off_until_the_edit_is_computed(user, workspace):
     user.wait(lambda: workspace.linearity.assessment)
     actions = [user.window.menus.actions[name] for name in ("export", "workbook", "report", "apply")]
     gate = exclude_slowly(user)
-    assert not any(
-        control.isEnabled()
-        for control in [*actions, workspace.linearity.tables_button, workspace.linearity.report_button]
-    )
+    assert not any(control.isEnabled() for control in [*actions, workspace.linearity.export])
     assert user.window.isWindowModified()
     finish(user, gate)
     assert all(action.isEnabled() for action in actions)

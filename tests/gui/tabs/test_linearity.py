@@ -24,8 +24,11 @@ def test_the_linear_range_follows_its_settings_and_is_exported(user, source, tmp
     for position in range(tab.plot_choice.count()):
         tab.plot_choice.setCurrentIndex(position)
         assert not tab.grab().isNull()
-    user.choose(tmp_path)
-    user.click(tab.tables_button)
+    for action, name in zip(tab.export.menu().actions(), ("ranges.pdf", ""), strict=True):
+        user.choose(tmp_path / name)
+        action.trigger()
+        user.settle()
+    assert (tmp_path / "ranges.pdf").read_bytes().startswith(b"%PDF")
     assert pd.read_csv(tmp_path / "curves.csv")["linear"].tolist() == expected["linear"].tolist()
 
 

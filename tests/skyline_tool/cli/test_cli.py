@@ -4,12 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import openpyxl
 import pandas as pd
 import pytest
 
 import skyline_tool
+from core.analyses.linearity.assessment import Assessment
 from tests.skyline_tool.link.stand_in import Document
 from tests.support.builders import report, saved, table
 
@@ -140,7 +142,7 @@ def test_a_read_only_folder_is_refused_before_any_work(lloq, source, tmp_path, m
 
 
 def test_an_unexpected_error_exits_with_1_and_names_the_log(lloq, source, tmp_path, monkeypatch):
-    monkeypatch.setattr("skyline_tool.results.optimize.summary", lambda _: 1 / 0)
+    monkeypatch.setattr("optimizer.analysis.summary", lambda _: 1 / 0)
     status, _, error = lloq("optimize", source, "--out", tmp_path / "out")
     assert status == 1
     assert "lloq.log" in error
@@ -164,7 +166,8 @@ def test_the_flags_on_plots_decide_which_are_drawn(lloq, tmp_path, monkeypatch, 
 
 
 def test_the_pdf_of_many_linear_ranges_is_left_out_with_a_warning(lloq, tmp_path, monkeypatch):
-    monkeypatch.setattr("skyline_tool.cli.linearity._MOST_CURVES_DRAWN", 1)
+    report = Assessment.documents["report"]
+    monkeypatch.setitem(Assessment.documents, "report", replace(report, default=report.default._replace(most=1)))
     error = lloq("linearity", saved(table(2), tmp_path / "in.csv"), "--out", tmp_path).error
     assert "No PDF was drawn for these 2 curves" in error
     assert not (tmp_path / "linearity.pdf").exists()

@@ -173,7 +173,7 @@ def test_export_keeps_the_way_back_that_apply_saved(lloq, located, tmp_path, out
     [
         ("skyline_tool.link.transition_list.transition_lists", "the transition list", LISTS),
         ("skyline_tool.link.changes.marks.marks_of", "the quantitative marks for Skyline", {ANNOTATIONS, RESTORE}),
-        ("skyline_tool.cli.optimize.project_writer", "the project", {"project.lloq"}),
+        ("optimizer.analysis.project_writer", "the project", {"project.lloq"}),
         ("core.output.workbook._fill", "the workbook", {"results.xlsx"}),
         ("optimizer.export.report._analyte", "the PDF report", {"report.pdf"}),
     ],

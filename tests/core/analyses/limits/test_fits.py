@@ -3,6 +3,7 @@ import math
 import pandas as pd
 
 from core.analyses.limits.fits import Fits
+from core.output.analysis import write_analysis
 from tests.support.builders import curves_of, report, table
 
 
@@ -34,6 +35,5 @@ def test_a_curve_without_quantitative_transitions_has_no_limit_which_the_file_gi
     assert math.isnan(row["LOQ"])
     assert fits.bound_methods(0) == {}
 
-    path = tmp_path / "figuresofmerit.csv"
-    fits.writers(tmp_path)[path](path)
-    assert pd.read_csv(path)["LOQ"].tolist() == [math.inf]
+    write_analysis(fits, tmp_path)
+    assert pd.read_csv(tmp_path / "figuresofmerit.csv")["LOQ"].tolist() == [math.inf]

@@ -1,0 +1,145 @@
+"""From an input or a project, and flat options, to a finished `Analysis`: for the commands, the API and the window.
+
+Each request takes the source, the options, a `Progress` and a map. An option that is None is not given, and `jobs` is
+an option. Options are checked before the source is read, where that is possible.
+"""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from core.analyses.arguments import check_options, overruled_options, split_options, unused_point_options
+from core.analyses.limits.fits import Fits
+from core.analyses.peaks.repairing import Repairs, repair_strays, repaired_curves
+from core.analyses.peaks.survey import PeakSurvey
+from core.analyses.validation.validation import Validation
+from core.curves.curve_set import CurveSet
+from core.data.experiment import Experiment
+from core.data.sample_types import SampleType
+from core.errors import InputError
+from core.readers.load import load
+from core.readers.read import TableSource
+from core.runtime.parallel import Progress
+from optimizer.analysis import Optimized
+from optimizer.arguments import settings_of
+from optimizer.edits import pin_edits, with_repaired_peaks
+from optimizer.optimization import Optimization
+from optimizer.project import read as project_file
+from optimizer.validation import validation_of
+
+if TYPE_CHECKING:
+    from core.analyses.linearity.assessment import Assessment
+
+Data: TypeAlias = TableSource | Experiment | Sequence[str | os.PathLike[str]]
+Options: TypeAlias = Mapping[str, Any]
+Map: TypeAlias = TableSource | None
+
+#: The sample type that each of these options of `linearity` adds names to.
+_SAMPLE_TYPE_OF_OPTION = {
+    "standard_types": SampleType.STANDARD,
+    "blank_types": SampleType.BLANK,
+    "qc_types": SampleType.QC,
+    "sample_types": SampleType.UNKNOWN,
+}
+
+
+def optimize(source: Data, options: Options, progress: Progress, concentrations: Map = None) -> Optimized:
+    options = dict(options)
+    jobs, repair_peaks = options.pop("jobs", None), options.pop("repair_peaks", False)
+    pin_in, pin_out = options.pop("pin_in", ()), options.pop("pin_out", ())
+    curve_settings, settings = settings_of(options)
+    curves = CurveSet(load(source, concentrations, progress=progress), curve_settings)
+    edits = pin_edits(curves, pin_in, pin_out)
+    repairs = repair_strays(curves, progress=progress) if repair_peaks else Repairs({}, [])
+    optimization = Optimization(curves, settings, with_repaired_peaks(edits, repairs.by_curve))
+    optimization.warnings += repairs.warnings
+    return Optimized(optimization.run(jobs, progress))
+
+
+def open_project(path: Path, jobs: int | None, progress: Progress) -> Optimized:
+    return Optimized(project_file.open_project(path).run(jobs, progress))
+
+
+def fit(method: str, source: Data, options: Options, progress: Progress, concentrations: Map = None) -> Fits:
+    return _fits([method], source, options, progress, concentrations, detailed=True)
+
+
+def compare(
+    methods: Sequence[str], source: Data, options: Options, progress: Progress, concentrations: Map = None
+) -> Fits:
+    names = [name.strip() for name in methods if name.strip()]
+    return _fits(names, source, options, progress, concentrations, detailed=False)
+
+
+def _fits(
+    methods: list[str], source: Data, options: Options, progress: Progress, concentrations: Map, detailed: bool
+) -> Fits:
+    curve_settings, method_options = split_options(options)
+    jobs, repair_peaks = method_options.pop("jobs", None), method_options.pop("repair_peaks", False)
+    check_options(methods, method_options)
+    curves = CurveSet(load(source, concentrations, progress=progress), curve_settings)
+    if repair_peaks:
+        curves = repaired_curves(curves, progress)
+    fits = Fits(curves, methods, method_options, detailed)
+    fits.warnings += [*overruled_options(fits.methods, method_options), *unused_point_options(curves)]
+    return fits.run(jobs, progress)
+
+
+def peaks(source: Data, options: Options, progress: Progress, concentrations: Map = None) -> PeakSurvey:
+    """It has no options of its own."""
+    return PeakSurvey(load(source, concentrations, progress=progress)).run(progress)
+
+
+def validate(
+    source: Data | Optimized,
+    options: Options,
+    progress: Progress,
+    concentrations: Map = None,
+    as_optimized: bool = True,
+) -> Validation:
+    """Without `as_optimized`, an optimization gives its exclusions and repairs, but the input's own marks."""
+    curve_settings, own_options = split_options(options)
+    on_points = {name for name, value in options.items() if value is not None and name not in own_options}
+    repair_peaks = own_options.pop("repair_peaks", False)
+    own_options.pop("jobs", None)
+    if not isinstance(source, Optimized):
+        experiment = load(source, concentrations, progress=progress)
+        if repair_peaks:
+            experiment = repaired_curves(CurveSet(experiment, curve_settings), progress).experiment
+        return Validation(experiment, curve_settings, own_options).run(progress)
+    if concentrations is not None or repair_peaks or on_points - {"ion_ratio_window"}:
+        raise InputError("An optimization has its own concentrations, repairs and settings on points. Leave them out.")
+    validation = validation_of(source.optimization, own_options, as_optimized)
+    if on_points:
+        validation.study.settings = replace(validation.study.settings, ion_ratio_window=curve_settings.ion_ratio_window)
+    return validation.run(progress)
+
+
+def linearity(source: Data | Optimized, options: Options, progress: Progress, samples: Map = None) -> "Assessment":
+    # Imported here so that the other analyses do not wait for the linear range's modules to load.
+    from core.analyses.linearity.assessment import Assessment
+    from core.analyses.linearity.idle_options import idle_options
+    from core.analyses.linearity.inputs import prepared
+    from optimizer.linearity import assess_chosen, not_for_chosen
+
+    curve_settings, step_options = split_options(options)
+    on_points = {name: value for name, value in options.items() if value is not None and name not in step_options}
+    step_options.pop("jobs", None)
+    type_names = {option: step_options.pop(option, ()) for option in _SAMPLE_TYPE_OF_OPTION}
+    warnings = idle_options(step_options)
+    if isinstance(source, Optimized):
+        on_runs = [option for option, names in type_names.items() if list(names)]
+        warnings += not_for_chosen(
+            source.optimization, on_points, on_runs if samples is None else ["samples", *on_runs]
+        )
+        assessment = assess_chosen(source.optimization, step_options, progress)
+    else:
+        names_by_type = {_SAMPLE_TYPE_OF_OPTION[option]: names for option, names in type_names.items()}
+        experiment = load(source, samples, progress=progress, refuse_repeats=True)
+        curves = CurveSet(prepared(experiment, names_by_type), curve_settings)
+        assessment = Assessment(curves, step_options, progress=progress)
+        warnings += unused_point_options(curves)
+    assessment.warnings += warnings
+    return assessment
