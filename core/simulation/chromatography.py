@@ -57,6 +57,10 @@ class Chromatography:
         self._neighbour_share = 10 ** rng.uniform(-2.3, -1.5, count)
         self.traces = lru_cache(4)(self._draw_traces)
 
+    def __reduce__(self) -> tuple[type["Chromatography"], tuple[Simulation, Collection[int], int]]:
+        """The cache cannot be pickled, and the seed gives the same traces again."""
+        return type(self), (self._simulation, self._crowded, self._seed)
+
     def _draw_traces(self, analyte: int) -> _Traces:
         rng = np.random.default_rng([self._seed, 2, analyte])
         truth, injections = self._simulation.analytes[analyte], self._simulation.areas[analyte]

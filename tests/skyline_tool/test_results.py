@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 import skyline_tool
-from core.simulation.demo import demo_report
+from core.simulation.demo import demo_experiment, demo_report
 
 
 def first_analyte(kind):
@@ -23,7 +23,7 @@ RESULTS = {
     "fit": lambda curve: skyline_tool.fit(curve, method="regression"),
     "compare": lambda curve: skyline_tool.compare(curve, methods="regression,blank_sd"),
     "linearity": skyline_tool.linearity,
-    "peaks": skyline_tool.peaks,
+    "peaks": lambda _: skyline_tool.peaks(demo_experiment()),  # with chromatograms
     "validate": lambda _: skyline_tool.validate(first_analyte("validation")),
 }
 

@@ -43,6 +43,10 @@ class SkydFile:
         self._index: _Index | None = None
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[type["SkydFile"], tuple[Path]]:
+        """A lock and an open file cannot be pickled, so a copy starts again from the path."""
+        return type(self), (Path(self.location),)
+
     @classmethod
     def of_document(cls, document: Path) -> "SkydFile | None":
         path = skyd_beside(document)

@@ -1,5 +1,6 @@
 """The chromatogram file: its versions, its damage, and Skyline's own areas."""
 
+import pickle
 import zipfile
 
 import numpy as np
@@ -33,6 +34,13 @@ def test_a_precursors_traces_in_one_file(tmp_path, version):
     assert group.product_mz.tolist() == [600.3, 700.4]
     assert [trace.intensities.tolist() for trace in group.traces] == [PEAK, PEAK[::-1]]
     assert group.traces[0].times.tolist() == TIMES.tolist()
+
+
+def test_a_pickled_file_still_gives_its_traces(tmp_path):
+    path = tmp_path / "a.skyd"
+    path.write_bytes(skyd(FILES, GROUPS))
+    (group,) = pickle.loads(pickle.dumps(SkydFile(path))).groups("β 2.raw", "", 500.25)
+    assert group.traces[0].intensities.tolist() == PEAK
 
 
 @pytest.mark.parametrize(
