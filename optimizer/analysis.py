@@ -7,11 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+from core.analyses.quantification.assay import Assay
+from core.analyses.quantification.assay_file import FILE_NAME, assay_writer
 from core.output.analysis import Analysis, Document, Tables
 from core.output.earlier_results import EarlierResults, file_hash
 from core.output.files import Writer
 from core.output.result_folder import OptionalOutput, Warn
 from core.runtime.parallel import Progress
+from optimizer.assay import assay_of
 from optimizer.export import files
 from optimizer.export.summary import summary
 from optimizer.optimization import Optimization
@@ -71,8 +74,15 @@ class Optimized(Analysis):
     def _project(self, _: Progress) -> Writer:
         return project_writer(self.optimization)
 
+    def assay(self) -> Assay:
+        return assay_of(self.optimization, self.record())
+
+    def _assay(self, _: Progress) -> Writer:
+        return assay_writer(self.assay())
+
     documents: ClassVar[Mapping[str, Document]] = {
         "report": Document("report.pdf", "the PDF report", _report, remark=", with a page per analyte"),
         "workbook": Document("results.xlsx", "the workbook", _workbook),
         "project": _Project(f"project{SUFFIX}", "the project", _project, remark=", to review in the window"),
+        "assay": Document(FILE_NAME, "the assay", _assay, always=True),
     }

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.analyses.arguments import overruled_options, unused_point_options
+from core.analyses.quantification.readings import Readings, off_own_standards
 from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
 from core.curves.run_choices import with_choices
@@ -169,6 +170,13 @@ class Optimization:
     def method(self, index: int) -> Method:
         """The method, bound to the curve with the user's exclusions."""
         return self.method_class(self.curve(index), self.parameters)
+
+    def readings(self, index: int) -> Readings:
+        """Every run of a finished curve, read off its optimized calibration."""
+        curve, result = self.curve(index), self.results[index]
+        assert result is not None
+        summing = self.method_class.summing(curve, result.chosen & result.searched)
+        return off_own_standards(curve, summing, result.calibration, self.curves.settings, result.batch_factors)
 
     def compute(self, index: int, edit: Edit | None = None) -> AnalyteResult:
         """The result with this edit, or with the current one. Nothing is stored, so any thread may ask."""

@@ -14,11 +14,14 @@ from core.analyses.arguments import check_options, overruled_options, split_opti
 from core.analyses.limits.fits import Fits
 from core.analyses.peaks.repairing import Repairs, repair_strays, repaired_curves
 from core.analyses.peaks.survey import PeakSurvey
+from core.analyses.quantification.assay_file import OpenAssay, read_assay
+from core.analyses.samples.quantification import Quantification, checked_options
 from core.analyses.validation.validation import Validation
 from core.curves.curve_set import CurveSet
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
 from core.errors import InputError
+from core.output.earlier_results import file_hash
 from core.readers.load import load
 from core.readers.read import TableSource
 from core.runtime.parallel import Progress
@@ -109,12 +112,31 @@ def validate(
         if repair_peaks:
             experiment = repaired_curves(CurveSet(experiment, curve_settings), progress).experiment
         return Validation(experiment, curve_settings, own_options).run(progress)
-    if concentrations is not None or repair_peaks or on_points - {"ion_ratio_window"}:
+    if concentrations is not None or repair_peaks or on_points - curve_settings.on_samples.keys():
         raise InputError("An optimization has its own concentrations, repairs and settings on points. Leave them out.")
     validation = validation_of(source.optimization, own_options, as_optimized)
-    if on_points:
-        validation.study.settings = replace(validation.study.settings, ion_ratio_window=curve_settings.ion_ratio_window)
+    on_samples = {name: curve_settings.on_samples[name] for name in on_points}
+    validation.study.settings = replace(validation.study.settings, **on_samples)
     return validation.run(progress)
+
+
+def open_assay(source: str | os.PathLike[str] | Optimized, progress: Progress) -> OpenAssay:
+    """That of an assay's file, of a project's, or of an optimization."""
+    if isinstance(source, Optimized):
+        return OpenAssay(source.assay(), {})
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("The assay must be the path of an assay.json or of a project, or the result of optimize.")
+    path = Path(source)
+    if project_file.is_project(path):
+        return OpenAssay(open_project(path, None, progress).assay(), {str(path.absolute()): file_hash(path)})
+    return read_assay(path)
+
+
+def quantify(
+    assay: OpenAssay, source: Data, options: Options, progress: Progress, concentrations: Map = None
+) -> Quantification:
+    options = checked_options({name: value for name, value in options.items() if name != "jobs"})
+    return Quantification(assay, load(source, concentrations, progress=progress), options).run(progress)
 
 
 def linearity(source: Data | Optimized, options: Options, progress: Progress, samples: Map = None) -> "Assessment":

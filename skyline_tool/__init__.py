@@ -15,8 +15,27 @@ from core.errors import InputError, LloqError, OutputError
 from core.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
-    from skyline_tool.api import compare, demo, fit, linearity, methods, open_project, optimize, peaks, read, validate
-    from skyline_tool.results import FitResult, LinearityResult, OptimizeResult, PeaksResult, ValidationResult
+    from skyline_tool.api import (
+        compare,
+        demo,
+        fit,
+        linearity,
+        methods,
+        open_project,
+        optimize,
+        peaks,
+        quantify,
+        read,
+        validate,
+    )
+    from skyline_tool.results import (
+        FitResult,
+        LinearityResult,
+        OptimizeResult,
+        PeaksResult,
+        QuantifyResult,
+        ValidationResult,
+    )
 
 __all__ = [
     "FitResult",
@@ -26,6 +45,7 @@ __all__ = [
     "OptimizeResult",
     "OutputError",
     "PeaksResult",
+    "QuantifyResult",
     "ValidationResult",
     "__version__",
     "compare",
@@ -36,6 +56,7 @@ __all__ = [
     "open_project",
     "optimize",
     "peaks",
+    "quantify",
     "read",
     "validate",
 ]

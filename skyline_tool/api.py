@@ -15,7 +15,14 @@ from core.runtime.parallel import Progress, no_progress
 from optimizer import requests
 from optimizer.analysis import Optimized
 from optimizer.requests import Data
-from skyline_tool.results import FitResult, LinearityResult, OptimizeResult, PeaksResult, ValidationResult
+from skyline_tool.results import (
+    FitResult,
+    LinearityResult,
+    OptimizeResult,
+    PeaksResult,
+    QuantifyResult,
+    ValidationResult,
+)
 
 
 def read(
@@ -169,8 +176,8 @@ def optimize(
     **options
         The command line's other flags, with underscores. The settings on points are `normalization`,
         `analyte_label`, `reference_label`, `ms_level`, `separate_batches`, `keep_non_quantitative`, `keep_faults`,
-        `ion_ratio_window` and `unit`. The method's own options, such as `max_cv`, are listed by `methods`. A CV is a
-        fraction, so 20% is 0.2.
+        and `unit`. Those on samples are `ion_ratio_window`, `endogenous` and `reference_concentration`. The method's
+        own options, such as `max_cv`, are listed by `methods`. A CV is a fraction, so 20% is 0.2.
 
     Returns
     -------
@@ -354,7 +361,7 @@ def validate(
         As in `optimize`. A validation needs only one processor.
     **options
         `fit` ('linear' or 'quadratic'), `weighting` ('none', '1/x' or '1/x2'), `beta` and `limit` of the accuracy
-        profile, `ion_ratio_window`, and the settings on labels and normalization of `optimize`.
+        profile, and the settings on samples, labels and normalization of `optimize`.
 
     Returns
     -------
@@ -368,6 +375,55 @@ def validate(
     """
     options |= {"rules": rules, "repair_peaks": repair_peaks}
     return ValidationResult(requests.validate(_unwrapped(source), options, progress, concentrations))
+
+
+def quantify(
+    assay: str | os.PathLike[str] | OptimizeResult,
+    source: Data,
+    concentrations: TableSource | None = None,
+    *,
+    calibrate: str | None = None,
+    progress: Progress = no_progress,
+    **options: Any,
+) -> QuantifyResult:
+    """Read later batches of samples with the transitions, the range and the ion ratios of an assay.
+
+    Parameters
+    ----------
+    assay : path or OptimizeResult
+        An assay.json, a saved project, or what `optimize` returned.
+    source : path, list of paths, DataFrame or Experiment
+        Any input of `optimize`, with one or more batches. Several files are one batch each.
+    concentrations : path or DataFrame, optional
+        A table of each run's concentration, sample type and batch, as in `read`.
+    calibrate : {'standards', 'rescale', 'stored'}, optional
+        Fit each batch's own standards, let a few calibrators scale the assay's curve, or take that curve as it is.
+        The default is 'standards' with four levels in the assay's range, and otherwise 'rescale'.
+    progress
+        As in `optimize`.
+    **options
+        `ion_ratio_window` and `endogenous`, if they are to differ from the assay's, and `reference_concentration`.
+
+    Returns
+    -------
+    QuantifyResult
+        Each reading with its 90% interval and its flags.
+
+    Raises
+    ------
+    InputError
+        If the assay, the input or an option cannot be used, or if there are no calibrators and `calibrate` is not
+        'stored'. An analyte that cannot be read raises nothing; its `status` says why.
+
+    Examples
+    --------
+    >>> result = quantify(optimize(demo()), demo("samples"))
+    >>> to_send = result.results
+    """
+    opened = requests.open_assay(assay._analysis if isinstance(assay, OptimizeResult) else assay, progress)
+    return QuantifyResult(
+        requests.quantify(opened, source, options | {"calibrate": calibrate}, progress, concentrations)
+    )
 
 
 def linearity(

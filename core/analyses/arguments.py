@@ -9,6 +9,11 @@ from core.curves.settings import CurveSettings
 from core.methods import method_class, own_values, parameters_of, unused_options
 from core.options import LEAST_PERCENTAGE
 
+NO_SPIKE_WARNING = (
+    "The unknowns of a reverse curve are read as natural ÷ labelled × the spiked amount. Give that amount with "
+    "--reference-concentration, or in a column IS Spike or Internal Standard Concentration."
+)
+
 
 def split_options(options: Mapping[str, Any]) -> tuple[CurveSettings, dict[str, Any]]:
     """The settings on points, and the other options. None means that an option is not given."""
@@ -57,4 +62,6 @@ def unused_point_options(curves: CurveSet) -> list[str]:
         warnings.append("--analyte-label has no effect, as each label is a level of the curve.")
     if stated.separate_batches and not any(curves.batches):
         warnings.append("--separate-batches has no effect, as no run has a batch. Add a column Batch to the map.")
+    if curves.lacks_spiked_amounts:
+        warnings.append(NO_SPIKE_WARNING)
     return warnings

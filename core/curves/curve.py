@@ -14,6 +14,10 @@ from core.runtime.arrays import Bools, Floats, Ints, Texts
 # NumPy compares an array with a plain int several times faster than with an enum.
 _STANDARD = int(SampleType.STANDARD)
 _BLANK = int(SampleType.BLANK)
+_UNKNOWN = int(SampleType.UNKNOWN)
+_QC = int(SampleType.QC)
+#: A 90% interval reaches this many SDs to each side.
+Z90 = 1.645
 #: The fields of a Curve whose last axis runs along the runs.
 _PER_RUN = (
     "runs",
@@ -34,6 +38,9 @@ _PER_RUN = (
     "reported",
     "dilution",
     "signal_to_noise",
+    "order",
+    "reference_concentration",
+    "retention",
     "divisor",
     "file_names",
     "area",
@@ -58,6 +65,36 @@ class Points(NamedTuple):
     x: Floats
     y: Floats
     runs: Ints
+
+
+class Endogenous(NamedTuple):
+    """How much of the analyte the standards' matrix holds by itself, and the standard error of that."""
+
+    level: float = 0.0
+    error: float = 0.0
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """90%, as for a reading."""
+        return max(self.level - Z90 * self.error, 0.0), self.level + Z90 * self.error
+
+
+NOT_ENDOGENOUS = Endogenous()
+
+
+class Summing(NamedTuple):
+    """Along a curve's transitions: how their peaks make a signal, whichever runs are beside them.
+
+    Attributes
+    ----------
+    summed
+        Those in the sum.
+    required
+        Those whose missing peak voids the sum, or in a ratio takes its partner out too. Any other counts as 0.
+    """
+
+    summed: Bools
+    required: Bools
 
 
 @dataclass(slots=True, eq=False)
@@ -99,6 +136,8 @@ class Curve:
         The findings that could be left out but are not, in a few words.
     shared_variance : float
         The squared CV that all analytes of a run were found to share; 0 without such a finding.
+    endogenous : Endogenous
+        What the standards' matrix was found to hold of the analyte; 0 without such a finding.
     x : ndarray of float, shape (R,)
         The injected concentration, in the analyte's unit; 0 in a blank, NaN if unknown.
     sample_type : ndarray of int, shape (R,)
@@ -111,6 +150,13 @@ class Curve:
         The sample dilution factor, which `x` already allows for.
     signal_to_noise : ndarray of float, shape (R,)
         As the input states it; NaN if it does not.
+    order : ndarray of float, shape (R,)
+        A later injection has a larger number; NaN if it is not known.
+    reference_concentration : ndarray of float, shape (R,)
+        How much of the internal standard was added, in the analyte's unit; NaN if unstated. In a reverse curve it is
+        what the unknowns hold of the label.
+    retention : ndarray of float, shape (T, R), or None
+        The peaks' times in minutes, if the input has any.
     area : ndarray of float, shape (T, R)
         Peak areas before normalization, in the input's own unit. NaN is a missing peak; 0 is a value.
     truncated : ndarray of bool, shape (T, R)
@@ -119,6 +165,8 @@ class Curve:
         The partners' areas, for a ratio to a label; NaN where there is no partner or no peak.
     divisor : ndarray of float, shape (R,), or None
         What the summed area is divided by in every other normalization; NaN where a run has nothing to divide by.
+    divides_by_standard : bool
+        Whether that is the area of an internal standard, and not the size of the whole run.
     tolerates_gaps : bool
         If true, as in a ratio, the peaks that are there are summed. Otherwise a gap voids the run.
     internal_standard_concentration : float
@@ -138,7 +186,7 @@ class Curve:
     flagged : bool
         The note holds something to check.
     reverse : bool
-        A labelled form was diluted, so an unknown's own amount cannot be read off.
+        A labelled form was diluted, so an unknown's own amount is told by its ratio to that form.
     fixed : bool
         Its one signal stands for transitions that are not to be chosen among.
     """
@@ -166,10 +214,14 @@ class Curve:
     reported: Bools
     dilution: Floats
     signal_to_noise: Floats
+    order: Floats
+    reference_concentration: Floats
     area: Floats
     truncated: Bools
+    retention: Floats | None = None
     reference: Floats | None = None
     divisor: Floats | None = None
+    divides_by_standard: bool = False
     tolerates_gaps: bool = False
     internal_standard_concentration: float = 1.0
     normalization: str = "none"
@@ -184,6 +236,7 @@ class Curve:
     series_are_stated: bool = False
     kept_faults: str = ""
     shared_variance: float = 0.0
+    endogenous: Endogenous = NOT_ENDOGENOUS
 
     @property
     def everything(self) -> Bools:
@@ -204,6 +257,15 @@ class Curve:
     def calibrators(self) -> Bools:
         """Standards and blanks together."""
         return ((self.sample_type == _STANDARD) | (self.sample_type == _BLANK)) & (self.x >= 0) & ~self.excluded
+
+    @property
+    def unknowns(self) -> Bools:
+        return np.asarray(self.sample_type == _UNKNOWN)
+
+    @property
+    def samples(self) -> Bools:
+        """The unknowns and QCs."""
+        return (self.sample_type == _UNKNOWN) | (self.sample_type == _QC)
 
     @property
     def is_cut_short(self) -> bool:
@@ -236,40 +298,47 @@ class Curve:
         ndarray of float, shape (R,)
             An area, or a ratio if the curve is normalized; NaN in a run that has none.
         """
-        area = self.area[members]
-        if missing_as_zero:
-            area[np.isnan(area)] = 0.0
-        if self.reference is None and self.divisor is None and len(area) > 0:  # the usual case, quickly
-            total = area.sum(axis=0)
+        if self.reference is None and self.divisor is None and members.any():  # the usual case, quickly
+            total = self.area[members].sum(axis=0)
             if math.isfinite(total.sum()) and np.count_nonzero(self.truncated) == 0:
                 return total
-        return self._signal_with_gaps(members, area)
+        return self.summed_signal(self.summing(members, missing_as_zero))
 
-    def _signal_with_gaps(self, members: Bools, area: Floats) -> Floats:
-        """`area` holds the rows of the members only."""
-        summed = ~np.isnan(area)
+    def summing(self, members: Bools, missing_as_zero: bool = False) -> Summing:
+        """Outside a ratio, a transition that no standard shows is left out, or it would void every run."""
+        summed = members
+        if not self.tolerates_gaps:
+            has_peak = (missing_as_zero | ~np.isnan(self.area)) & ~self.truncated
+            standards = self.standards
+            summed = members & (has_peak & standards if standards.any() else has_peak).any(axis=1)
+        return Summing(summed, required=summed & (not missing_as_zero))
+
+    def summed_signal(self, summing: Summing) -> Floats:
+        """As `signal`, by a rule that may come from other runs."""
+        members = summing.summed
+        area = self.area[members]
+        area[np.isnan(area) & ~summing.required[members, None]] = 0.0
+        counts = ~np.isnan(area)
         divisor = 1.0 if self.divisor is None else self.divisor
         if self.reference is not None:  # a peak counts only together with its partner
             reference = self.reference[members]
-            summed &= ~np.isnan(reference)
-            divisor = np.where(summed, reference, 0).sum(axis=0)
+            counts &= ~np.isnan(reference)
+            divisor = np.where(counts, reference, 0).sum(axis=0)
         if self.tolerates_gaps:
-            has_signal = np.any(summed, axis=0)
+            has_signal = counts.any(axis=0)
         else:
-            summed &= ~self.truncated[members]
-            required = self._seen_in_standards(summed)
-            summed[~required] = False
-            has_signal = summed[required].all(axis=0) & required.any()
+            has_signal = (counts & ~self.truncated[members]).all(axis=0) & members.any()
         with np.errstate(all="ignore"):
-            y = np.where(summed, area, 0).sum(axis=0) / divisor
+            y = np.where(counts, area, 0).sum(axis=0) / divisor
         return np.where(has_signal & np.isfinite(y), y, np.nan)
 
-    def _seen_in_standards(self, has_peak: Bools) -> Bools:
-        """The rows of `has_peak` with a peak in some standard, or in some run if there are no standards."""
-        standards = self.standards
-        if standards.any():
-            has_peak = has_peak & standards
-        return np.asarray(has_peak.any(axis=1))
+    def reference_areas(self, members: Bools) -> Floats:
+        """Shape (R,): the summed area of the internal standard; 0 without a peak, and NaN if there is none."""
+        if self.reference is not None:
+            return np.asarray(np.fmax(self.reference[members], 0).sum(axis=0))
+        if self.divisor is not None and self.divides_by_standard:
+            return np.fmax(self.divisor, 0)
+        return np.full(len(self.x), np.nan)
 
     def points(self, members: Bools, which: Bools, missing_as_zero: bool = False) -> Points:
         """The points of a set, in run order. Runs without a signal are left out.

@@ -10,13 +10,16 @@ import numpy as np
 from core.curves.curve import Curve
 from core.curves.external_standard import calibrated_by
 from core.curves.isotopologs import across_labels
+from core.curves.labels import is_light
 from core.curves.normalization import NO_NORMALIZATION
 from core.curves.plan import NONE, CurvePlan
 from core.curves.planning import plan_curves
 from core.curves.series import RunGroups, SeriesFinder
 from core.curves.settings import CurveSettings
+from core.curves.standards import reference_concentrations
 from core.curves.units import Units
 from core.data.experiment import Experiment
+from core.data.sample_types import SampleType
 from core.data.status import Status
 from core.errors import counted, listing
 from core.peaks.repairs import Repair, peaks_of
@@ -66,6 +69,8 @@ class CurveSet:
         self._excluded = results["excluded"].to_numpy()
         self._reported = results["reported"].to_numpy()
         self._signal_to_noise = results["signal_to_noise"].to_numpy()
+        self._reference_concentration = reference_concentrations(experiment, self.settings.reference_concentration)
+        self._retention = experiment.retention_times
         self._run_names = runs["name"].to_numpy(object)
         self._dilution = runs["dilution_factor"].to_numpy()
         self._batch = runs["batch"].to_numpy(object)
@@ -137,9 +142,16 @@ class CurveSet:
             "separate_batches": self.settings.separate_batches,
             "keep_non_quantitative": self.settings.keep_non_quantitative,
             "keep_faults": self.settings.keep_faults,
-            "ion_ratio_window": self.settings.ion_ratio_window,
             "unit": self.units.common,
+            **self.settings.on_samples,
         }
+
+    @property
+    def lacks_spiked_amounts(self) -> bool:
+        """Whether some unknown of a reverse curve has no stated amount of the label."""
+        is_reverse = self.plan.analytes.reverse[self.experiment.results["analyte"]]
+        unknowns = is_reverse & (self.plan.results.sample_type == SampleType.UNKNOWN)
+        return bool(np.isnan(self._reference_concentration[unknowns]).any())
 
     @cached_property
     def strays(self) -> Strays | None:
@@ -209,6 +221,9 @@ class CurveSet:
             reported=self._reported[results],
             dilution=self._dilution[runs],
             signal_to_noise=self._signal_to_noise[results],
+            order=experiment.run_order[runs],
+            reference_concentration=np.full(len(runs), np.nan),
+            retention=None if self._retention is None else experiment.block(self._retention, analyte)[candidates],
             area=peaks.area[candidates],
             truncated=peaks.truncated[candidates] & self._heeds_truncation,
             batch=batch,
@@ -234,6 +249,9 @@ class CurveSet:
         transitions = self.plan.transitions
         curve.normalization = str(normalization)
         curve.tolerates_gaps = normalization.to_label
+        curve.divides_by_standard = normalization.to_standard
+        if normalization.to_label and (is_light(normalization.label) or not curve.reverse):
+            curve.reference_concentration = self._reference_concentration[curve.results]
         if normalization.to_label or normalization.kind == "surrogate":
             curve.internal_standard_concentration = self._standard_amount[curve.analyte]
         if normalization.kind == "ratio":

@@ -3,8 +3,6 @@
 import numpy as np
 
 from core.curves.curve import Curve
-from core.data.sample_types import SampleType
-from core.runtime.arrays import Bools
 
 
 def calibrated_by(own: Curve, surrogate: Curve) -> Curve:
@@ -13,13 +11,9 @@ def calibrated_by(own: Curve, surrogate: Curve) -> Curve:
     Each keeps its marked transitions and its normalization. No choice is offered, since dropping a transition of
     either would change the response that the two are taken to share.
     """
-    samples = _signal_only(own).in_runs(np.flatnonzero(_is_sample(own)))
-    calibrators = _signal_only(surrogate).in_runs(np.flatnonzero(~_is_sample(surrogate)))
+    samples = _signal_only(own).in_runs(np.flatnonzero(own.samples))
+    calibrators = _signal_only(surrogate).in_runs(np.flatnonzero(~surrogate.samples))
     return samples.with_runs_of(calibrators)
-
-
-def _is_sample(curve: Curve) -> Bools:
-    return np.isin(curve.sample_type, [SampleType.UNKNOWN, SampleType.QC])
 
 
 def _signal_only(curve: Curve) -> Curve:
@@ -30,6 +24,7 @@ def _signal_only(curve: Curve) -> Curve:
         marked=np.ones(1, np.bool_),
         area=signal[None],
         truncated=np.zeros((1, len(signal)), np.bool_),
+        retention=None,
         reference=None,
         divisor=None,
         fixed=True,

@@ -6,26 +6,31 @@ import pandas as pd
 from core.curves.label_trends import constant_labels, survey_labels
 from core.data.experiment import REFERENCE_LABEL, Experiment
 from core.data.sample_types import plain
-from core.runtime.arrays import Floats, Ints, as_codes, group
+from core.runtime.arrays import Floats, Ints, as_codes, group, median
 
 
 def median_factors(experiment: Experiment) -> Floats:
-    """Shape (runs,); NaN for a run without areas.
+    """Shape (runs,); NaN for a run without areas."""
+    log_medians = np.log2(run_medians(experiment))
+    return np.asarray(np.exp2(log_medians - median(log_medians)))
+
+
+def run_medians(experiment: Experiment) -> Floats:
+    """Shape (runs,): each run's median area.
 
     A run's median is that of its internal standards, which do not follow the concentration. Only a run that has none
     takes that of all its areas.
     """
     areas = _areas_as_in_skyline(experiment) if experiment.source.is_skyline else _detected_areas(experiment)
-    is_standard = experiment.transitions["label"].isin(_internal_standards(experiment)).to_numpy()
+    is_standard = experiment.transitions["label"].isin(internal_standards(experiment)).to_numpy()
     of_standard = is_standard[areas["transition"]]
     run_has_standard = np.bincount(areas["run"], of_standard) > 0
     areas = areas[of_standard | ~run_has_standard[areas["run"]]]
     log_medians = np.log2(areas["area"]).groupby(areas["run"]).median()
-    factors = np.exp2(log_medians - log_medians.median())
-    return factors.reindex(range(len(experiment.runs))).to_numpy()
+    return np.exp2(log_medians).reindex(range(len(experiment.runs))).to_numpy()
 
 
-def _internal_standards(experiment: Experiment) -> set[str]:
+def internal_standards(experiment: Experiment) -> set[str]:
     """The labels that the document's settings name, or else those that stay constant and a table's reference."""
     if "internal_standards" in experiment.document:
         return set(experiment.document["internal_standards"])

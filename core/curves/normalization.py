@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from core.curves.medians import median_factors
+from core.curves.medians import median_factors, run_medians
 from core.curves.standards import global_standards, surrogates_named
 from core.data.experiment import Experiment
 from core.data.sample_types import plain
@@ -49,6 +49,11 @@ class Normalization:
     def to_label(self) -> bool:
         """Whether it divides by another isotope label of the same analyte."""
         return self.kind in ("ratio", "simple_ratio")
+
+    @property
+    def to_standard(self) -> bool:
+        """Whether it divides by something that was added to each sample."""
+        return self.to_label or self.kind in ("surrogate", "global_standards")
 
     def __str__(self) -> str:
         return {
@@ -100,6 +105,11 @@ def run_divisors(experiment: Experiment, normalization: Normalization) -> Floats
     return np.where(divisors > 0, divisors, np.nan)
 
 
+def run_sizes(experiment: Experiment, normalization: Normalization) -> Floats:
+    """For 'tic' and 'median': each run's own measure, of which its divisor is the share in the median run's."""
+    return experiment.runs["tic"].to_numpy() if normalization.kind == "tic" else run_medians(experiment)
+
+
 def standards_of(experiment: Experiment, normalization: Normalization) -> Bools:
     """The transitions of the global standards or of the surrogate, in the label that `normalization` names."""
     if normalization.kind == "global_standards":
@@ -125,10 +135,15 @@ def _standard_areas(experiment: Experiment, normalization: Normalization) -> Flo
             f"{experiment.source.name} has no {what} to normalize to. Add the standards and their Standard Type to "
             "the report, or name them with --normalization surrogate:NAME."
         )
-    summed = standards & experiment.transitions["quantitative"].to_numpy()
+    totals = summed_by_run(experiment, standards & experiment.transitions["quantitative"].to_numpy())
+    return np.where(np.isnan(stated), totals, stated)
+
+
+def summed_by_run(experiment: Experiment, summed: Bools) -> Floats:
+    """Shape (runs,): the total area of the transitions in `summed`."""
     totals = np.zeros(len(experiment.runs))
     runs = experiment.results["run"].to_numpy()
     for analyte in np.flatnonzero(experiment.any_transition(summed)).tolist():
         block = experiment.block(experiment.area, analyte)[summed[experiment.transitions_of(analyte)]]
         totals[runs[experiment.results_of(analyte)]] += np.nansum(block, axis=0)
-    return np.where(np.isnan(stated), totals, stated)
+    return totals

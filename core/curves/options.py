@@ -1,6 +1,6 @@
 """The settings on points as options, with the choices that one experiment allows."""
 
-from core.curves.settings import ION_RATIO_WINDOW
+from core.curves.settings import SAMPLE_OPTIONS
 from core.curves.standards import typed_as_surrogate
 from core.data.experiment import Experiment
 from core.options import Option
@@ -47,7 +47,7 @@ def point_options(experiment: Experiment, normalization: str | None = None) -> l
             default=False,
             help="One curve per batch, instead of pooling them.",
         ),
-        ION_RATIO_WINDOW,
+        *SAMPLE_OPTIONS,
     ]
 
 

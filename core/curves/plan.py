@@ -34,6 +34,20 @@ class AnalytePlans:
     #: The analyte whose standards calibrate it (Skyline's Surrogate External Standard), or NONE.
     calibrant: Ints
 
+    @classmethod
+    def plain(cls, normalizations: list[Normalization]) -> "AnalytePlans":
+        """For analytes of which nothing else is known yet."""
+        count = len(normalizations)
+        return cls(
+            normalization=normalizations,
+            problem=np.full(count, None, object),
+            note=np.full(count, "", object),
+            flagged=np.zeros(count, np.bool_),
+            isotopologs=np.zeros(count, np.bool_),
+            reverse=np.zeros(count, np.bool_),
+            calibrant=np.full(count, NONE),
+        )
+
 
 @dataclass
 class TransitionPlans:

@@ -9,7 +9,7 @@ from core.curves.candidates import choose_candidates, label_codes
 from core.curves.labels import LabelChoice, choose_labels, find_label, is_light
 from core.curves.nominal_levels import back_calculation_warnings, merged_levels
 from core.curves.normalization import NO_NORMALIZATION, Normalization, parse_normalization, run_divisors, standards_of
-from core.curves.plan import NONE, AnalytePlans, CurvePlan, ResultPlans
+from core.curves.plan import NONE, AnalytePlans, CurvePlan, ResultPlans, TransitionPlans
 from core.curves.reference_quality import reference_fault
 from core.curves.settings import CurveSettings
 from core.curves.skyline_differences import differences_from_skyline
@@ -48,6 +48,22 @@ def plan_curves(experiment: Experiment, settings: CurveSettings, judge_reference
     return planner.plan
 
 
+def plan_as_measured(experiment: Experiment) -> CurvePlan:
+    """Curves that hold every transition as it was measured. It needs no standards, and decides nothing."""
+    count, levels = len(experiment.transitions), merged_levels(experiment)
+    every, none = np.ones(count, np.bool_), np.zeros(count, np.bool_)
+    return CurvePlan(
+        choice=LabelChoice("", NO_NORMALIZATION, "as measured"),
+        ms_level="all",
+        analytes=AnalytePlans.plain([NO_NORMALIZATION] * len(experiment.analytes)),
+        transitions=TransitionPlans(every, reference=none, marked=every, partner=np.full(count, NONE), protected=none),
+        results=ResultPlans(levels.concentration, experiment.sample_types),
+        divisors={},
+        warnings=levels.warnings,
+        run_warnings=ignored_runs(experiment),
+    )
+
+
 class _Planner:
     """Starts `plan` from the settings and the document; each step then refines it.
 
@@ -68,22 +84,13 @@ class _Planner:
         self.settings = settings
         self.owner = experiment.transitions["analyte"].to_numpy()
         self.transition_label = label_codes(experiment)
-        count = len(experiment.analytes)
         isotopologs = experiment.any_transition(experiment.transitions["precursor_concentration"].notna().to_numpy())
         if not isotopologs.any():
             check_standards(experiment)
         levels = merged_levels(experiment)
         self.choice = _choose_labels(experiment, settings, isotopologs)
         self.warnings = [*levels.warnings, *back_calculation_warnings(experiment), *self.choice.warnings]
-        self.analytes = AnalytePlans(
-            normalization=self._normalizations(isotopologs),
-            problem=np.full(count, None, object),
-            note=np.full(count, "", object),
-            flagged=np.zeros(count, np.bool_),
-            isotopologs=isotopologs,
-            reverse=np.zeros(count, np.bool_),
-            calibrant=np.full(count, NONE),
-        )
+        self.analytes = replace(AnalytePlans.plain(self._normalizations(isotopologs)), isotopologs=isotopologs)
         ms_level = _ms_level(experiment, settings)
         candidates = choose_candidates(
             experiment, settings, self.choice.analyte_label, ms_level, self.analytes.normalization, isotopologs

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.data.experiment import Experiment
 from core.data.sample_types import plain
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, Floats
 
 _GLOBAL_TYPES = ("normalization", "globalstandard", "グローバル標準", "全局标准")
 _SURROGATE_TYPES = ("surrogatestandard", "サロゲート標準", "替代标准")
@@ -21,6 +21,16 @@ def global_standards(experiment: Experiment) -> Bools:
 
 def typed_as_surrogate(experiment: Experiment) -> Bools:
     return experiment.analytes["standard_type"].map(plain).isin(_SURROGATE_TYPES).to_numpy()
+
+
+def reference_concentrations(experiment: Experiment, stated: float | None) -> Floats:
+    """Along the results: the user's amount of internal standard, or else the run's, or else the analyte's."""
+    results = experiment.results
+    if stated is not None:
+        return np.broadcast_to(stated, len(results))
+    amounts = experiment.analytes["internal_standard_concentration"].to_numpy()[results["analyte"]]
+    amounts = results["reference_concentration"].where(lambda own: own > 0, amounts).to_numpy()
+    return np.where(amounts > 0, amounts, np.nan)
 
 
 def surrogates_named(experiment: Experiment, name: str) -> Bools:

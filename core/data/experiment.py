@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.data.acquisition import acquisition_days
 from core.data.chromatogram import Chromatograms, PeakTimes
 from core.data.sample_types import SampleType, sample_type
 from core.runtime.arrays import Bools, Floats, Ints, offsets
@@ -111,6 +112,7 @@ class Experiment:
         - input_excluded: the same before any map.
         - reported: bool, false for a non-detection that the input left out or imputed.
         - signal_to_noise: as the input states it.
+        - reference_concentration: how much internal standard this run got, such as a CPTAC report's IS Spike.
     area : ndarray of float, shape (peaks,)
         In the input's own unit. NaN is a missing peak; 0 is a value. `block` gives one analyte's part.
     truncated : ndarray of bool, shape (peaks,)
@@ -197,6 +199,24 @@ class Experiment:
         runs = self.runs
         names = runs["sample_name"].where(runs["sample_name"] != "", runs["condition"])
         return names.where(runs["file_name"].str.contains(r"(?i)\.wiff2?(?:\||$)"), "")
+
+    @cached_property
+    def run_days(self) -> Floats:
+        """Along the runs, as `acquisition_days`."""
+        return acquisition_days(self.runs["acquired"])
+
+    @cached_property
+    def run_order(self) -> Floats:
+        """Along the runs: their times, or their stated places in the sequence if more runs have one."""
+        stated = self.runs["order"].to_numpy(float)
+        return stated if np.isnan(self.run_days).sum() > np.isnan(stated).sum() else self.run_days
+
+    @cached_property
+    def retention_times(self) -> Floats | None:
+        """Shape (peaks,): the apexes, or the middle of the boundaries if the input has only those."""
+        if self.times is None:
+            return None
+        return (self.times.start + self.times.end) / 2 if np.isnan(self.times.retention).all() else self.times.retention
 
     def peak_rows(self) -> tuple[Ints, Ints]:
         """For each peak of the flat arrays, its row of `transitions` and its row of `results`."""

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from enum import IntEnum
 
+import numpy as np
+
 
 class SampleType(IntEnum):
     """What a run is for. Only standards and blanks enter a curve."""
@@ -22,6 +24,8 @@ class SampleType(IntEnum):
         return "Quality Control" if self is SampleType.QC else self.name.replace("_", " ").title()
 
 
+#: To be indexed by an array of types.
+TYPE_TITLES = np.array([kind.title for kind in SampleType], object)
 #: The types of run that hold none of the analyte.
 WITHOUT_ANALYTE = (SampleType.BLANK, SampleType.SOLVENT, SampleType.DOUBLE_BLANK)
 

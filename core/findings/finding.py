@@ -15,6 +15,7 @@ class Kind(Enum):
     SHARED_SCATTER = "shared_scatter"
     SERIES_SHIFT = "series_shift"
     STRAY_PEAK = "stray_peak"
+    ENDOGENOUS = "endogenous"
 
     @property
     def title(self) -> str:
@@ -36,7 +37,7 @@ class Finding:
     results
         The rows of the experiment's results that it concerns. Where that is whole curves, one row of each.
     variance
-        The squared CV of the scatter that the analytes share.
+        The squared CV of the scatter that the analytes share, or the variance of an endogenous `concentration`.
     """
 
     kind: Kind

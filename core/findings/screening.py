@@ -1,14 +1,16 @@
 """Look for an experiment's faults, and give its curves without those that are to be left out."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from core.curves.curve import Curve
+from core.curves.curve import NOT_ENDOGENOUS, Curve, Endogenous
 from core.curves.curve_set import CurveSet
 from core.errors import listing
 from core.findings.collapsed_top import collapsed_tops
+from core.findings.endogenous import endogenous_analytes
 from core.findings.finding import Finding, Kind
 from core.findings.injections import carry_over, stray_injections
 from core.findings.levels import off_levels
@@ -34,7 +36,7 @@ def find_faults(curves: CurveSet) -> list[Finding]:
         found = search(points) if len(points.standards) else []
         findings += found
         points = points.without([row for finding in found if finding.kind.can_be_left_out for row in finding.results])
-    return findings + stray_peaks(curves)
+    return findings + stray_peaks(curves) + endogenous_analytes(curves, points)
 
 
 class Screening:
@@ -53,6 +55,8 @@ class Screening:
         self._kept = {kind: np.zeros(count, np.bool_) for kind in self._left_out}
         self._pointed_out = {kind: np.zeros(count, np.bool_) for kind in _MARKED_RUNS}
         self._shared_variance = np.zeros(len(curves.experiment.analytes))
+        #: By the name of each curve that has such a finding.
+        self.endogenous: dict[str, Endogenous] = {}
         analyte = curves.experiment.results["analyte"].to_numpy()
         self._affected = np.zeros(len(curves.experiment.analytes), np.bool_)
         for finding in self.findings:
@@ -66,6 +70,8 @@ class Screening:
                 self._pointed_out[finding.kind][results] = True
             elif finding.kind is Kind.SHARED_SCATTER:
                 self._shared_variance[analyte[results]] = finding.variance
+            elif finding.kind is Kind.ENDOGENOUS:
+                self.endogenous[finding.analyte] = Endogenous(finding.concentration, math.sqrt(finding.variance))
 
     @classmethod
     def of(cls, curves: CurveSet, method_leaves_out: bool) -> "Screening":
@@ -92,6 +98,8 @@ class Screening:
         pointed_out = {kind: marked[curve.results] & ~curve.repaired for kind, marked in self._pointed_out.items()}
         notes = [f"left out: {_described(curve, left_out)}" if any(map(np.any, left_out.values())) else ""]
         notes.append(f"kept in the curve: {kept}" if kept else "")
+        endogenous = self.endogenous.get(curve.name, NOT_ENDOGENOUS)
+        notes.append(f"its matrix seems to hold {endogenous.level:.3g} of it" if endogenous.level else "")
         return curve.but(
             excluded=curve.excluded | np.logical_or.reduce(list(left_out.values())),
             lost_reference=left_out[Kind.LOST_REFERENCE],
@@ -101,6 +109,7 @@ class Screening:
             weak_reference=pointed_out[Kind.WEAK_REFERENCE],
             stray_peak=pointed_out[Kind.STRAY_PEAK],
             shared_variance=float(self._shared_variance[curve.analyte]),
+            endogenous=endogenous,
             note="; ".join(filter(None, [curve.note, *notes])),
             kept_faults=kept,
             flagged=curve.flagged or bool(kept or left_out[Kind.COLLAPSED_TOP].any()),

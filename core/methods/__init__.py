@@ -22,7 +22,7 @@ REGISTRY = {
     "msstats_linear": "msstats.method:MsstatsLinear",
     "msstats_nonlinear": "msstats.method:MsstatsNonlinear",
     "blank_sd": "blank_sd:BlankSd",
-    "calibration": "calibration:Calibration",
+    "calibration": "calibration:CalibrationLine",
     "sn": "signal_to_noise:SignalToNoise",
     "precision": "replicate_cv:Precision",
 }

@@ -5,16 +5,16 @@ In the shapes below, T counts the curve's transitions, R its runs, and S the set
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from core.curves.curve import Curve, Points
-from core.data.status import OK, Status
+from core.curves.calibration import NO_CURVE, Calibration
+from core.curves.curve import Curve, Points, Summing
+from core.data.status import OK, Outcome, Status
 from core.options import Option
 from core.output.column_titles import choice_title
-from core.output.equation import equation_text
 from core.runtime.arrays import Bools, Floats
 
 #: Columns of `Method.scores`.
@@ -51,6 +51,8 @@ class Figures:
         Remarks for the user, joined by '; '.
     details
         What else the method reports, by the name of its column in the result files.
+    calibration
+        The curve that signals are read off; by default that line. `Method.calibration` adds its range.
     """
 
     lob: float = math.nan
@@ -62,6 +64,27 @@ class Figures:
     status: Status = OK
     note: str = ""
     details: dict[str, Any] = field(default_factory=dict)
+    calibration: Calibration = NO_CURVE
+
+    def __post_init__(self) -> None:
+        if not (self.calibration.exists or math.isnan(self.slope)):
+            self.calibration = Calibration("line", self.intercept, self.slope)
+
+    @classmethod
+    def of_polynomial(cls, calibration: Calibration, **figures: Any) -> "Figures":
+        """With the slope and intercept of a line or a quadratic."""
+        return cls(slope=calibration.scale, intercept=calibration.background, calibration=calibration, **figures)
+
+    def within_limits(self, curve: Curve) -> Calibration:
+        """The calibration with these limits as its range."""
+        return replace(
+            self.calibration,
+            lloq=self.lloq,
+            uloq=self.uloq,
+            doubtful=self.status.outcome is Outcome.DOUBTFUL,
+            top=float(curve.x[curve.standards].max(initial=0.0)),
+            carry_over=self.details.get("carry_over", math.nan),
+        )
 
     def limit(self, name: str) -> float:
         """The limit that an objective or `Method.limits` names: 'lod' or 'lloq'."""
@@ -93,6 +116,21 @@ def doubted(figures: Figures, x: Floats, y: Floats) -> Figures:
     if figures.status == OK and not rises(x, y):
         figures.status = Status.doubtful("the signal does not rise clearly with the concentration")
     return figures
+
+
+class BatchFactors(NamedTuple):
+    """Along a curve's runs, if each batch has a scale of its own.
+
+    Attributes
+    ----------
+    factor
+        What a run's signal is divided by before it is read.
+    uncalibrated
+        The runs that cannot be read, because their batch has too few standards.
+    """
+
+    factor: Floats
+    uncalibrated: Bools
 
 
 @dataclass
@@ -222,21 +260,23 @@ class Method:
         return self.figures(members)
 
     def drawing(self, members: Bools) -> Drawing:
-        """What to add to the plots of the set `members`; by default, the reported line."""
-        figures = self.figures(members)
-        x = self.drawing_grid()
-        if not math.isfinite(figures.slope):
-            return Drawing(x)
-        return Drawing(x, fit=figures.slope * x + figures.intercept)
+        """What to add to the plots of the set `members`; by default, its calibration."""
+        calibration, x = self.unchecked_figures(members).calibration, self.drawing_grid()
+        return Drawing(x, fit=calibration.signal(x) if calibration.exists else None)
 
     @property
     def weighting(self) -> str:
         """That of the fit, in a user's words; empty if there is no fit."""
         return choice_title(self.parameters.get("weighting", ""))
 
-    def equation(self, figures: Figures) -> str:
-        """The fit that gave these figures; empty if there is none."""
-        return equation_text({"x²": figures.details.get("quadratic", 0), "x": figures.slope, "": figures.intercept})
+    def calibration(self, members: Bools, figures: Figures) -> Calibration:
+        """The curve of these figures with its range, and with its errors if the method has a model of them."""
+        return figures.within_limits(self.curve)
+
+    @classmethod
+    def summing(cls, curve: Curve, members: Bools) -> Summing:
+        """How `points` sums a sample's peaks, in a form that holds without these standards."""
+        return curve.summing(members, cls.missing_as_zero)
 
     def scores(self, sets: Bools) -> Floats:
         """The limits of many sets at once. The search spends its time here, so override this to make it faster.
@@ -309,14 +349,14 @@ class Method:
         """The LLOQ if each batch brings its own standards; NaN if there is none, or if the method cannot tell."""
         return math.nan
 
-    def uncalibrated(self, members: Bools) -> Bools:
-        """The runs (R,) that cannot be read, because their batch needs standards of its own and has too few."""
-        return np.zeros(len(self.curve.x), np.bool_)
+    def batch_factors(self, members: Bools) -> BatchFactors | None:
+        """None if all runs are read off one curve."""
+        return None
 
     def best_error(self, members: Bools) -> float:
         """The smallest relative error of one injection at any level with peaks; NaN if none can be read."""
         x, y, _ = self.points(members, self.curve.standards & (self.curve.x > 0))
-        squared_errors = (self.concentration(self.unchecked_figures(members), y) / x - 1) ** 2
+        squared_errors = (self.unchecked_figures(members).calibration.read(y) / x - 1) ** 2
         levels = [level for level in np.unique(x) if (y[x == level] > 0).all()]
         return float(np.sqrt(np.fmin.reduce([squared_errors[x == level].mean() for level in levels], initial=np.nan)))
 
@@ -357,24 +397,12 @@ class Method:
             which = self.curve.calibrators
         return self.curve.points(members, which, self.missing_as_zero)
 
-    def concentration(self, figures: Figures, signal: Floats) -> Floats:
-        """Read signals off a fitted curve.
-
-        Parameters
-        ----------
-        figures
-            Those of the set that gave the signals.
-        signal : (N,) float
-            Normalized summed areas.
-
-        Returns
-        -------
-        (N,) float
-            Injected concentrations, which may be negative. All are NaN unless the line rises.
-        """
-        if figures.slope > 0:
-            return (signal - figures.intercept) / figures.slope
-        return np.full(len(signal), np.nan)
+    def signal(self, members: Bools) -> Floats:
+        """Shape (R,): that of `points` in every run; NaN where there is none."""
+        signal = np.full(len(self.curve.x), np.nan)
+        points = self.points(members, np.isnan(signal))
+        signal[points.runs] = points.y
+        return signal
 
     def drawing_grid(self) -> Floats:
         """Concentrations from 0 to the top standard that look smooth on linear and on log axes."""

@@ -55,7 +55,7 @@ class BlankSd(LineMethod):
             "loq_response_uncertainty": at_loq.uncertainty,
         }
         line = self.line(members)
-        if line is None or not line.polynomial.slope > 0:
+        if line is None or not line.polynomial.scale > 0:
             return no_limit("there is no rising calibration curve to give a concentration", details=details)
 
         figures = _read_off(line, at_lod, at_loq)
@@ -78,18 +78,16 @@ class BlankSd(LineMethod):
 def _read_off(line: Line, at_lod: _Response, at_loq: _Response) -> Figures:
     """Turn both responses into concentrations, which must lie between 0 and the top standard."""
     polynomial = line.polynomial
-    lod, loq = polynomial.concentration(np.array([at_lod.signal, at_loq.signal])).tolist()
+    lod, loq = polynomial.read(np.array([at_lod.signal, at_loq.signal])).tolist()
     top = line.x.max()
-    figures = Figures(
-        lod=lod if 0 < lod <= top else math.nan,
-        lloq=loq if 0 < loq <= top else math.nan,
-        slope=polynomial.slope,
-        intercept=polynomial.intercept,
+    figures = Figures.of_polynomial(
+        polynomial, lod=lod if 0 < lod <= top else math.nan, lloq=loq if 0 < loq <= top else math.nan
     )
+    slope_at_lod, slope_at_loq = polynomial.slope_at(np.array([figures.lod, figures.lloq])).tolist()
     figures.details = {
         "quadratic": polynomial.quadratic,
-        "lod_uncertainty": at_lod.uncertainty / polynomial.slope_at(figures.lod),
-        "loq_uncertainty": at_loq.uncertainty / polynomial.slope_at(figures.lloq),
+        "lod_uncertainty": at_lod.uncertainty / slope_at_lod,
+        "loq_uncertainty": at_loq.uncertainty / slope_at_loq,
     }
     if math.isnan(figures.lod) or math.isnan(figures.lloq):
         name = "LOD" if math.isnan(figures.lod) else "LOQ"

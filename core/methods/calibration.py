@@ -15,7 +15,7 @@ from core.runtime.arrays import Bools
 _ROUNDING = 1e-12
 
 
-class Calibration(LineMethod):
+class CalibrationLine(LineMethod):
     title = "Calibration line, k·σ ÷ slope (measure)"
     description = (
         "LOD = 3.3 σ ÷ slope and LOQ = 10 σ ÷ slope, where σ is the residual SD of the calibration curve. With "
@@ -33,7 +33,7 @@ class Calibration(LineMethod):
         if line is None:
             return no_limit("too few standards or levels for this fit")
         published = self.parameters["as_published"]
-        slope = line.polynomial.slope
+        slope = line.polynomial.scale
         sigma, sigma_source = self._sigma(line)
         details = {
             "sigma": sigma,
@@ -41,7 +41,7 @@ class Calibration(LineMethod):
             "quadratic": line.polynomial.quadratic,
             "n_points": len(line.x),
         }
-        figures = Figures(slope=slope, intercept=line.polynomial.intercept, details=details)
+        figures = Figures.of_polynomial(line.polynomial, details=details)
         if slope == 0 or (slope < 0 and not published):
             return replace(figures, status=Status.no_limit("the line does not rise"))
         if not published and sigma <= _ROUNDING * slope * line.x.max():
@@ -64,7 +64,7 @@ class Calibration(LineMethod):
         return line.sigma * math.sqrt(relative_variance), "residual SD at the lowest standard"
 
     def _limit(self, factor: float, sigma: float, line: Line) -> float:
-        limit = factor * sigma / abs(line.polynomial.slope)
+        limit = factor * sigma / abs(line.polynomial.scale)
         if self.parameters["as_published"] or limit <= line.x.max():
             return limit
         return math.nan

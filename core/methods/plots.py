@@ -73,7 +73,7 @@ class SetView:
         figures = method.figures(members)
         shown_runs = np.isin(curve.sample_type, [SampleType.STANDARD, SampleType.BLANK]) & (curve.x >= 0)
         points = method.points(members, shown_runs)
-        readings = method.concentration(figures, points.y)
+        readings = figures.calibration.read(points.y)
         # A run without a peak has found nothing, wherever the line's intercept would put a signal of 0.
         readings[(points.y == 0) & np.isfinite(readings)] = 0.0
         return cls(
@@ -86,7 +86,7 @@ class SetView:
             points=points,
             used=np.isin(points.runs, method.points(members).runs),
             readings=readings,
-            equation=method.equation(figures),
+            equation=figures.calibration.equation,
             weighting=method.weighting,
         )
 
@@ -163,7 +163,9 @@ def _backdrop(view: SetView) -> list[Layer]:
         lower, upper = drawing.band
         layers.append(Layer("band", drawing.x, lower, view.colour, top=upper))
     if drawing.noise_floor > 0:
-        layers.append(level(drawing.noise_floor, view.colour, "Noise floor"))
+        layers.append(
+            level(drawing.noise_floor, view.colour, "Endogenous" if view.curve.endogenous.level else "Noise floor")
+        )
     return layers
 
 

@@ -39,6 +39,8 @@ class Document:
         Is given the analysis and a `Progress`.
     default
         When the command writes it unasked. With None, it never does.
+    always
+        It is written with the tables, and has no flag.
     remark
         Follows the file's name in the help of its flag.
     """
@@ -48,6 +50,7 @@ class Document:
     writer: Callable[[Any, Progress], Writer]
     default: UpTo | None = None
     remark: str = ""
+    always: bool = False
 
     def output(self, analysis: "Analysis", folder: Path, progress: Progress) -> OptionalOutput:
         path = folder / self.file_name
@@ -93,6 +96,6 @@ def write_analysis(
     """
     writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables_to_write(analysis).items()}
     writers[folder / RECORD] = text_writer(json_text(analysis.record()))
-    named = [document for name, document in analysis.documents.items() if name in documents]
+    named = [document for name, document in analysis.documents.items() if name in documents or document.always]
     optional = [*extra, *(document.output(analysis, folder, progress) for document in reversed(named))]
     return write_results(folder, writers, optional, analysis.source.paths, current)

@@ -98,6 +98,7 @@ SYNONYMS = {
     "retention_time": "Retention Time|Best Retention Time|Actual RT|EG.ApexRT|RT|保持時間|保留时间",
     "start_time": "Start Time|Min Start Time|RT.Start|EG.StartRT",
     "end_time": "End Time|Max End Time|RT.Stop|EG.EndRT",
+    "reference_concentration": "IS Spike|Reference Concentration",
     "signal_to_noise": "sn|Signal To Noise",
     "truncated": "Truncated|切断|截短的",
     "opt_step": "Opt Step|最適ステップ|最优步骤",
@@ -119,11 +120,13 @@ NUMBERS = CONCENTRATIONS | {
     *ACQUISITION,
     *("multiplier", "internal_standard_concentration", "precursor_mz", "product_mz", "relative_concentration"),
     *("dilution_factor", "order", "tic", "global_standard_area", "signal_to_noise", "opt_step"),
+    "reference_concentration",
 }
 FLAGS = frozenset({"decoy", "quantitative", "counted", "ms1", "excluded", "truncated", "not_quantitative", "imputed"})
 #: Fields that the usual analysis can do without, so that an odd cell in one of them stops nothing.
 DESCRIPTIVE = frozenset(
     {"precursor_mz", "product_mz", "order", "tic", "signal_to_noise", "counted", "ms1", *ACQUISITION}
+    | {"reference_concentration"}
 )
 #: The fields that may name an analyte, and a run.
 ANALYTE_NAMES = ("analyte", "peptide", "molecule", "modified_sequence", "labelled_sequence", "precursor_id")

@@ -62,3 +62,10 @@ def as_codes(values: NDArray[Any]) -> Ints:
 def distinct(values: Floats) -> Floats:
     """Ascending, of values without NaN. On a curve's few points it is several times quicker than np.unique."""
     return np.array(sorted(set(values.tolist())), float)
+
+
+def median(values: Floats) -> float:
+    """Of the values that are numbers; NaN if none is. On a curve's few points it is far quicker than np.nanmedian."""
+    ordered = np.sort(values[~np.isnan(values)])
+    count = len(ordered)
+    return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else math.nan

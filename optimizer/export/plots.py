@@ -7,8 +7,9 @@ import numpy as np
 
 from core.analyses.limits.plots import Comparison, compare_set
 from core.analyses.quantification.ion_ratios import FAIL
-from core.analyses.quantification.readings import Readings, every_run, read_runs, sample_runs
-from core.analyses.quantification.tables import CurveReadings, ion_ratio_columns, statuses
+from core.analyses.quantification.objections import EXPLORING, Objection, has, statuses
+from core.analyses.quantification.readings import Readings, off_own_standards
+from core.analyses.quantification.tables import run_columns
 from core.methods import method_class, parameters_of
 from core.methods.base import Figures, Method
 from core.methods.plots import SetView, calibration_plot, profile_plot, share_plot
@@ -30,7 +31,7 @@ class AnalytePlots(NamedTuple):
     signal, reads : (runs,) float
         The set's signal in every run of the curve, and the concentration that it reads.
     sample_notes : (samples,) str
-        For each unknown and QC, whether it is in range, and what is wrong with its ion ratios.
+        For each unknown and QC, whether it is in range, and what is wrong with its peak.
     """
 
     calibration: Plot
@@ -82,22 +83,24 @@ def analyte_plots(
         shares=share_plot(method.curve, result.chosen),
         view=front,
     )
-    readings = read_runs(method, members, front.figures, every_run(method.curve))
-    if readings is None:
-        return plots
-    samples = sample_runs(method.curve)
-    of_samples = Readings(readings.signal[samples], readings.concentration[samples])
-    notes = _sample_notes(optimization, CurveReadings(method.curve, samples, front.figures, of_samples), members)
-    return plots._replace(signal=readings.signal, reads=readings.concentration, sample_notes=notes)
+    curve, settings = method.curve, optimization.curves.settings
+    calibration, summing = front.figures.within_limits(curve), method.summing(curve, members)
+    readings = off_own_standards(
+        curve, summing, calibration, settings, method.batch_factors(members), method.signal(members)
+    )
+    return plots._replace(signal=readings.signal, reads=readings.concentration, sample_notes=_sample_notes(readings))
 
 
-def _sample_notes(optimization: Optimization, samples: CurveReadings, members: Bools) -> Texts:
-    assert samples.readings is not None
-    notes = statuses(samples, samples.readings.concentration)
-    on_ions = ion_ratio_columns(samples, members, optimization.curves.settings.ion_ratio_window)
-    for at in np.flatnonzero((on_ions["ion_ratio"] == FAIL) & (samples.readings.concentration >= samples.figures.lloq)):
-        qualifier, deviation = on_ions["ion_ratio_qualifier"][at], on_ions["ion_ratio_deviation"][at]
+def _sample_notes(readings: Readings) -> Texts:
+    samples = readings.curve.samples
+    columns = run_columns(readings, samples)
+    notes = statuses(columns["bits"], EXPLORING)
+    is_quantified = (readings.concentration >= readings.range.low)[samples]
+    for at in np.flatnonzero(is_quantified & (columns["ion_ratio"] == FAIL)):
+        qualifier, deviation = columns["ion_ratio_qualifier"][at], columns["ion_ratio_deviation"][at]
         notes[at] += f"; the ion ratio of {qualifier} is {deviation:+.0%} off"
+    for objection in (Objection.MISSING_TRANSITION, Objection.RETENTION, Objection.CARRY_OVER):
+        notes[is_quantified & has(columns["bits"], objection)] += f"; {objection.value}"
     return notes
 
 

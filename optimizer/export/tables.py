@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.analyses.quantification.ion_ratios import WORST_COLUMNS
-from core.analyses.quantification.readings import sample_runs
-from core.analyses.quantification.tables import CurveReadings, ion_ratio_columns, readings_table
+from core.analyses.quantification.tables import exploring_table, joined, run_columns
+from core.curves.curve import NOT_ENDOGENOUS
 from core.curves.curve_set import CurveSet
 from core.data.experiment import REFERENCE_LABEL
 from core.data.sample_types import SampleType
+from core.findings.endogenous import endogenous_columns
 from core.runtime.arrays import Ints
 from optimizer.export.peak_figures import peak_columns
 from optimizer.optimization import Optimization
@@ -55,6 +55,9 @@ def analytes_table(optimization: Optimization) -> pd.DataFrame:
         expected_gain=[result.expected_gain for result in results],
         batch_lloq=[result.batch_lloq for result in results],
         method_revision=[result.method_revision for result in results],
+        **endogenous_columns(
+            [optimization.screening.endogenous.get(result.name, NOT_ENDOGENOUS) for result in results]
+        ),
     )
 
 
@@ -193,15 +196,8 @@ def charge_numbers(charges: pd.Series) -> pd.Series:
 
 def samples_table(optimization: Optimization) -> pd.DataFrame:
     """Every unknown and QC, read off the optimized curve."""
-    experiment, curves, results = optimization.experiment, optimization.curves, optimization.finished
+    experiment, curves = optimization.experiment, optimization.curves
     is_sample = np.isin(experiment.sample_types, [SampleType.UNKNOWN, SampleType.QC])
     has_samples = np.isin(curves.analytes, experiment.results["analyte"][is_sample].unique())
-    parts, on_ions = [], []
-    for index in np.flatnonzero(has_samples).tolist():
-        curve = optimization.curve(index)
-        result = results[index]
-        parts.append(CurveReadings(curve, sample_runs(curve), result.optimized, result.samples))
-        on_ions.append(ion_ratio_columns(parts[-1], result.chosen, curves.settings.ion_ratio_window))
-    table = readings_table(curves, parts).drop(columns="excluded")
-    no_rows = [np.empty(0)]
-    return table.assign(**{name: np.concatenate([own[name] for own in on_ions] or no_rows) for name in WORST_COLUMNS})
+    every = map(optimization.readings, np.flatnonzero(has_samples).tolist())
+    return exploring_table(joined([run_columns(own, own.curve.samples) for own in every])).drop(columns="excluded")

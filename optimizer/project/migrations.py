@@ -4,6 +4,7 @@ Format 1 holds the data and the results but no plan of the curves, so the plan i
 format 1 was saved under. The results then lie beside the curves that they came from.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.curves.calibration import NO_CURVE, Calibration
 from core.curves.curve_set import CurveSet
 from core.curves.medians import median_factors
 from core.curves.normalization import Normalization
@@ -23,6 +25,7 @@ from core.data.replicate_table import with_input_on_record
 from core.data.sample_types import SampleType, plain
 from core.data.status import Status
 from core.findings.screening import Screening
+from core.methods.base import BatchFactors, Figures
 from core.readers.assembly.adducts import find_adduct
 from core.readers.assembly.analytes import analyte_kinds
 from core.readers.assembly.transitions import whole_charge
@@ -110,6 +113,36 @@ def add_revisions(
     """Formats 1 and 2 held revisions 1 and 2 of `profile`, the first of any other method, and no expected gains."""
     added = {"method_revision": format_version if method == "profile" else 1, "expected_gain": None, "batch_lloq": None}
     return [None if saved is None else {**saved, **added} for saved in saved_results]
+
+
+def add_calibration(optimization: Optimization, index: int, saved: SavedResult) -> None:
+    """Formats 1 and 2 held each sample's reading. Its calibration is rebuilt from the figures, without a new fit."""
+    result, curve = optimization.results[index], optimization.curve(index)
+    assert result is not None
+    for figures in (result.original, result.optimized):
+        figures.calibration = _calibration_of(figures, optimization.parameters.get("fit"))
+    result.calibration = result.optimized.within_limits(curve) if result.searched else NO_CURVE
+    if saved["samples"] is None:
+        return
+    signal, concentration = np.array(saved["samples"], float).reshape(2, np.count_nonzero(curve.samples))
+    if "batches" in result.optimized.details:  # each batch's scale shows in its samples' signals
+        result.batch_factors = BatchFactors(np.ones(len(curve.x)), np.zeros(len(curve.x), np.bool_))
+        measured = curve.summed_signal(optimization.method_class.summing(curve, result.chosen))[curve.samples]
+        has_signal = np.abs(signal) > 0
+        result.batch_factors.factor[curve.samples] = np.divide(measured, signal, np.ones(len(signal)), where=has_signal)
+        is_unread = has_signal & np.isnan(concentration) & ~(curve.reverse & curve.unknowns)[curve.samples]
+        result.batch_factors.uncalibrated[curve.samples] = is_unread
+
+
+def _calibration_of(figures: Figures, fit: str | None) -> Calibration:
+    details = figures.details
+    if details.get("fit") == "power":
+        return Calibration("power", details["power_background"], details["power_scale"], details["exponent"])
+    if fit == "log_log":
+        return Calibration("log_log", background=0.0, scale=math.exp(figures.intercept), exponent=figures.slope)
+    if details.get("quadratic"):
+        return replace(figures.calibration, form="quadratic", quadratic=details["quadratic"])
+    return figures.calibration
 
 
 def _as_understood(experiment: Experiment) -> Experiment:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
@@ -32,6 +33,7 @@ from optimizer.project.format import (
     require,
 )
 from optimizer.project.migrations import (
+    add_calibration,
     add_revisions,
     keep_straight,
     plan_as_saved,
@@ -112,6 +114,8 @@ def _optimization(project: _ProjectFile) -> Optimization:
     for index, saved in enumerate(saved_results):
         if saved is not None:
             optimization.results[index] = restored_result(saved, optimization.curve(index))
+            if header["format_version"] < 3:
+                add_calibration(optimization, index, saved)
     if header["program_version"] != VERSION:
         optimization.warnings.append(
             f"The limits are those saved by version {header['program_version']}. "
@@ -157,6 +161,8 @@ def _experiment(project: _ProjectFile) -> Experiment:
     """The part of the experiment that every format has."""
     tables = {name: project.table(name) for name in EXPERIMENT_TABLES}
     tables["transitions"] = with_acquisition(tables["transitions"])
+    if project.header["format_version"] < 3:
+        tables["results"]["reference_concentration"] = math.nan
     peaks = project.table(PEAKS_TABLE)
     times = None
     if "start" in peaks:

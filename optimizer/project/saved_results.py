@@ -9,11 +9,11 @@ import numpy as np
 
 from core.analyses.limits.fitting import Interval
 from core.analyses.limits.stray_peaks import StrayPeakEffect
-from core.analyses.quantification.readings import Readings, sample_runs
+from core.analyses.quantification.assay_file import restored_calibration
 from core.curves.curve import Curve
 from core.data.status import Status
 from core.findings.effects import StrayEffect
-from core.methods.base import Figures
+from core.methods.base import BatchFactors, Figures
 from core.methods.standard_span import StandardSpan
 from core.output.text import json_text
 from optimizer.project.format import require
@@ -72,9 +72,13 @@ def restored_result(saved: SavedResult, curve: Curve) -> AnalyteResult:
         result.ranks = _array(saved["ranks"], int, count)
     if saved["keep_frequency"] is not None:
         result.keep_frequency = _array(saved["keep_frequency"], float, count)
-    if saved["samples"] is not None:
-        signal, concentration = _array(saved["samples"], float, 2, int(sample_runs(curve).sum()))
-        result.samples = Readings(signal, concentration)
+    if "calibration" in saved:  # `migrations.add_calibration` gives one to the results of formats 1 and 2
+        result.calibration = restored_calibration(saved["calibration"])
+    if saved.get("batch_factors") is not None:
+        factor, uncalibrated = saved["batch_factors"]
+        result.batch_factors = BatchFactors(
+            _array(factor, float, len(curve.x)), _array(uncalibrated, bool, len(curve.x))
+        )
     if saved["trials"] is not None:
         result.trials = _array(saved["trials"], float, count, len(TRIAL_COLUMNS))
         _check_trace(result)
@@ -91,9 +95,14 @@ def _number(saved: Any) -> float:
 
 
 def _figures(saved: Mapping[str, Any]) -> Figures:
-    numbers = {name: _number(value) for name, value in saved.items() if name not in ("status", "note", "details")}
+    numbers: dict[str, Any] = {
+        name: _number(saved[name]) for name in ("lob", "lod", "lloq", "uloq", "slope", "intercept")
+    }
     details = {name: math.nan if value is None else value for name, value in saved["details"].items()}
-    return Figures(**numbers, status=Status.parse(saved["status"]), note=str(saved["note"]), details=details)
+    figures = Figures(**numbers, status=Status.parse(saved["status"]), note=str(saved["note"]), details=details)
+    if "calibration" in saved:
+        figures.calibration = restored_calibration(saved["calibration"])
+    return figures
 
 
 def _trial_sets(saved: Mapping[str, Any]) -> dict[int, TrialSets]:

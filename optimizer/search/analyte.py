@@ -9,7 +9,6 @@ import numpy as np
 
 from core.analyses.limits.fitting import Interval, attempt, stray_effect, without_stray
 from core.analyses.limits.stray_peaks import stray_peak_effect
-from core.analyses.quantification.readings import read_runs, sample_runs
 from core.curves.curve import Curve
 from core.curves.run_choices import with_choices
 from core.data.status import Outcome, Status
@@ -199,7 +198,8 @@ def _result_of(method: Method, chosen: Bools, original: Figures) -> AnalyteResul
         optimized=optimized,
         interval=Interval(*method.interval(chosen)),
         batch_lloq=method.batch_lloq(chosen),
-        samples=read_runs(method, chosen, optimized, sample_runs(curve)),
+        calibration=method.calibration(chosen, optimized),
+        batch_factors=method.batch_factors(chosen),
         carried_over=method.carried_over(optimized),
         span=StandardSpan.of(curve),
     )

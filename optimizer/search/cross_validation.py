@@ -120,7 +120,7 @@ def _choose(method: Method, goal: Goal, refined: bool) -> Bools:
 def _read_left_out(trained: Method, members: Bools, points: Points, left_out: Bools, into: Floats) -> None:
     """Read a set's `points` in the left-out runs off the trained line. `left_out` and `into` run along all runs."""
     unseen = left_out[points.runs]
-    into[points.runs[unseen]] = trained.concentration(trained.unchecked_figures(members), points.y[unseen])
+    into[points.runs[unseen]] = trained.unchecked_figures(members).calibration.read(points.y[unseen])
 
 
 def _limit_of_readings(method: Method, readings: Floats, objective: str) -> float:

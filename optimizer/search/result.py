@@ -8,9 +8,9 @@ import numpy as np
 
 from core.analyses.limits.fitting import NO_INTERVAL, Interval
 from core.analyses.limits.stray_peaks import StrayPeakEffect
-from core.analyses.quantification.readings import Readings
+from core.curves.calibration import NO_CURVE, Calibration
 from core.findings.effects import StrayEffect
-from core.methods.base import Figures
+from core.methods.base import BatchFactors, Figures
 from core.methods.standard_span import NO_STANDARDS, StandardSpan
 from core.runtime.arrays import Bools, Floats, Ints
 from optimizer.search.qc_levels import NO_QC_LEVELS, QcLevels
@@ -85,8 +85,8 @@ class AnalyteResult:
         Why each transition is in or out.
     keep_frequency : (T,) float or None
         The share of resamples, from 0 to 1, in which each transition would be kept.
-    samples
-        The unknowns and QCs, read off the optimized curve.
+    calibration, batch_factors
+        What samples are read with: the optimized curve with its range, and each batch's scale if it has its own.
     best_error
         Without an LLOQ, the smallest relative error of one injection at any level.
     advice
@@ -126,7 +126,8 @@ class AnalyteResult:
     trial_sets: dict[int, TrialSets] = field(default_factory=dict)
     reasons: list[str] = field(default_factory=list)
     keep_frequency: Floats | None = None
-    samples: Readings | None = None
+    calibration: Calibration = NO_CURVE
+    batch_factors: BatchFactors | None = None
     best_error: float = math.nan
     advice: str = ""
     levels_to_add: list[float] = field(default_factory=list)

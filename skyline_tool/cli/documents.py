@@ -17,7 +17,7 @@ Wanted = dict[str, bool | None]
 
 def document_flags(kind: type[Analysis]) -> Decorator:
     """A flag for each document. The command gets them all in one argument, `documents`, which is a `Wanted`."""
-    return flags(*(_flag(name, document) for name, document in kind.documents.items()))
+    return flags(*(_flag(name, document) for name, document in kind.documents.items() if not document.always))
 
 
 def _flag(name: str, document: Document) -> Decorator:
@@ -41,7 +41,7 @@ def write_wanted(
 ) -> Written:
     """`write_analysis`, with the documents that the flags and the defaults come to."""
     progress("Writing", 0, 0)
-    names = [name for name in reversed(list(analysis.documents)) if _is_wanted(analysis, name, wanted[name])]
+    names = [name for name in reversed(list(analysis.documents)) if _is_wanted(analysis, name, wanted.get(name))]
     return write_analysis(analysis, folder, names, extra, current, progress)
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import click
 
 from core.curves.normalization import CHOICES
-from core.curves.settings import ION_RATIO_WINDOW, MS_LEVELS
+from core.curves.settings import MS_LEVELS, SAMPLE_OPTIONS
 from core.methods import DEFAULT, REGISTRY, all_options
 from core.options import Option
 from core.readers.read import FORMATS
@@ -100,6 +100,7 @@ input_flags = flags(
     ),
     click.option("--chromatograms", type=PATH, metavar="FILE", help="The .skyd that a report's areas come from."),
 )
+jobs_flag = click.option("--jobs", "--n_threads", type=int, metavar="N", help="Processors to use. [default: all]")
 reading_flags = flags(
     input_flags,
     click.option("--unit", metavar="TEXT", help="The concentrations' unit, such as ng/mL. No number is converted."),
@@ -107,7 +108,7 @@ reading_flags = flags(
     click.option("--analyte-label", metavar="L", help="The isotope label that follows the concentration."),
     click.option("--reference-label", metavar="L", help="The isotope label to divide by."),
     click.option("--ms-level", type=click.Choice(MS_LEVELS), help="Use precursor (1) or fragment (2) areas only."),
-    click.option("--jobs", "--n_threads", type=int, metavar="N", help="Processors to use. [default: all]"),
+    jobs_flag,
 )
 batch_flag = click.option("--separate-batches", is_flag=True, help="One curve per batch, instead of pooling them.")
 faults_flag = click.option(
@@ -119,4 +120,4 @@ keep_flag = click.option(
 repair_flag = click.option(
     "--repair-peaks", is_flag=True, help="Integrate stray peaks where they belong. It takes the chromatograms."
 )
-ion_ratio_flag = option_flags([ION_RATIO_WINDOW])
+sample_flags = option_flags(SAMPLE_OPTIONS)

@@ -29,6 +29,7 @@ COMMANDS = {
     "linearity": _Listing("linearity", "Each compound's linear range, and the samples within it."),
     "peaks": _Listing("peaks", "Peaks that were integrated at the wrong time, and where they belong."),
     "validate": _Listing("validate", "Judge QCs over several batches by a guideline's numerical criteria."),
+    "quantify": _Listing("quantify", "Read later batches of samples with the assay that optimize saved."),
     "doctor": _Listing("doctor", "Try the installation, and print a text to paste into a report of a problem."),
     "build-tool": _Listing("build_tool", "Make the zip that installs in Skyline."),
 }

@@ -19,7 +19,6 @@ from skyline_tool.cli.flags import (
     PATH,
     batch_flag,
     faults_flag,
-    ion_ratio_flag,
     keep_flag,
     method_flags,
     method_name_flag,
@@ -27,6 +26,7 @@ from skyline_tool.cli.flags import (
     out_flag,
     reading_flags,
     repair_flag,
+    sample_flags,
 )
 from skyline_tool.cli.project_flags import not_used_with, typed_flags
 from skyline_tool.cli.reading import analyse_input
@@ -54,7 +54,7 @@ from skyline_tool.link.transition_list import NO_MZ_HINT, has_mz
 @repair_flag
 @document_flags(Optimized)
 @batch_flag
-@ion_ratio_flag
+@sample_flags
 @reading_flags
 @method_flags()
 def optimize(source: Path | None, out: Path, demo: bool, documents: Wanted, **options: Any) -> None:

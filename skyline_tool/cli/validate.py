@@ -7,12 +7,13 @@ import click
 
 from core.analyses.validation.options import OPTIONS
 from core.analyses.validation.validation import Validation
+from core.curves.settings import SAMPLE_OPTIONS
 from core.errors import InputError
 from optimizer import requests
 from optimizer.project.read import is_project
 from skyline_tool.cli.console import show_result
 from skyline_tool.cli.documents import Wanted, document_flags, write_wanted
-from skyline_tool.cli.flags import PATH, ion_ratio_flag, option_flags, out_flag, reading_flags, repair_flag
+from skyline_tool.cli.flags import PATH, option_flags, out_flag, reading_flags, repair_flag, sample_flags
 from skyline_tool.cli.project_flags import analyse_project
 from skyline_tool.cli.reading import analyse_input
 from skyline_tool.cli.working import working
@@ -23,7 +24,7 @@ from skyline_tool.cli.working import working
 @out_flag
 @click.option("--demo", is_flag=True, help="Use a simulated three-day validation as the input.")
 @option_flags(OPTIONS)
-@ion_ratio_flag
+@sample_flags
 @repair_flag
 @document_flags(Validation)
 @reading_flags
@@ -38,7 +39,7 @@ def validate(sources: tuple[Path, ...], out: Path, demo: bool, documents: Wanted
         raise InputError("Name an input file, or use --demo.")
     with working(out) as progress:
         if len(sources) == 1 and is_project(sources[0]):
-            own_names = [*(option.name for option in OPTIONS), "ion_ratio_window"]
+            own_names = [option.name for option in (*OPTIONS, *SAMPLE_OPTIONS)]
             analysis = analyse_project(requests.validate, sources[0], own_names, options, progress)
         else:
             analysis = analyse_input(

@@ -20,12 +20,12 @@ from skyline_tool.cli.flags import (
     PATH,
     batch_flag,
     faults_flag,
-    ion_ratio_flag,
     keep_flag,
     method_flags,
     method_name_flag,
     option_flags,
     reading_flags,
+    sample_flags,
 )
 from skyline_tool.cli.project_flags import not_used_with, typed_flags
 from skyline_tool.cli.reading import pop_load_arguments
@@ -62,7 +62,7 @@ class _WindowCommand(click.Command):
 @keep_flag
 @faults_flag
 @batch_flag
-@ion_ratio_flag
+@sample_flags
 @reading_flags
 def gui(
     source: Path | None, demo: bool, report: Path | None, connection: str | None, fresh: bool, **options: Any

@@ -5,6 +5,15 @@ from skyline_tool.results.fit import FitResult
 from skyline_tool.results.linearity import LinearityResult
 from skyline_tool.results.optimize import OptimizeResult
 from skyline_tool.results.peaks import PeaksResult
+from skyline_tool.results.quantify import QuantifyResult
 from skyline_tool.results.validation import ValidationResult
 
-__all__ = ["FitResult", "LinearityResult", "OptimizeResult", "PeaksResult", "Result", "ValidationResult"]
+__all__ = [
+    "FitResult",
+    "LinearityResult",
+    "OptimizeResult",
+    "PeaksResult",
+    "QuantifyResult",
+    "Result",
+    "ValidationResult",
+]

@@ -66,5 +66,20 @@ class OptimizeResult(WithReport, WithWorkbook):
         """
         return self._write_document("project", path)
 
+    def save_assay(self, path: StrPath) -> Path:
+        """Write the assay, with which `quantify` reads later batches. `write` includes it as assay.json.
+
+        Parameters
+        ----------
+        path : path
+            The .json file to write or replace.
+
+        Returns
+        -------
+        Path
+            The file. If it cannot be written, `OutputError` is raised.
+        """
+        return self._write_document("assay", path)
+
     def _extra(self, folder: Path) -> list[OptionalOutput]:
         return skyline_outputs(self._optimization, folder)

@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from core.analyses.limits.stray_peaks import stray_peak_effect
-from core.analyses.quantification.readings import Readings, every_run, read_runs
+from core.curves.calibration import NO_CURVE, Calibration
 from core.curves.curve import Curve
 from core.data.status import Status
 from core.findings.effects import StrayEffect
-from core.methods.base import Figures, Method
+from core.methods.base import BatchFactors, Figures, Method
 from core.methods.status import failure, refusal
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, Floats
 
 Result = TypeVar("Result")
 
@@ -40,13 +40,15 @@ class MethodSetup(NamedTuple):
 
 @dataclass(slots=True)
 class Fit:
-    """What one method makes of one set. Only a detailed fit has `readings`, of every run, and the method's `tables`."""
+    """What one method makes of one set. Only a detailed fit has the fields from `signal` on."""
 
     figures: Figures
     interval: Interval = NO_INTERVAL
     stray_effect: StrayEffect | None = None
     carried_over: list[str] = field(default_factory=list)
-    readings: Readings | None = None
+    signal: Floats | None = None
+    calibration: Calibration = NO_CURVE
+    batch_factors: BatchFactors | None = None
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
@@ -91,7 +93,8 @@ def _fit(setup: MethodSetup, detailed: bool, curve: Curve, members: Bools) -> Fi
     fit = Fit(method.figures(members), Interval(*method.interval(members)))
     fit.carried_over = method.carried_over(fit.figures)
     if detailed:
-        fit.readings = read_runs(method, members, fit.figures, every_run(curve))
+        fit.signal, fit.batch_factors = method.signal(members), method.batch_factors(members)
+        fit.calibration = fit.figures.within_limits(curve)
         fit.tables = method.tables(members)
         if cleaned := without_stray(method):
             fit.stray_effect = stray_effect(curve, fit.figures, cleaned.unchecked_figures(members))

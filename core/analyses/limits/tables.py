@@ -4,11 +4,13 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from core.analyses.limits.fitting import Fit, MethodSetup
-from core.analyses.quantification.readings import every_run
-from core.analyses.quantification.tables import CurveReadings, readings_table
+from core.analyses.quantification.ion_ratios import WORST_COLUMNS
+from core.analyses.quantification.readings import off_own_standards
+from core.analyses.quantification.tables import exploring_table, joined, run_columns
 from core.curves.curve_set import CurveSet
 from core.data.status import Outcome
 from core.errors import counted
@@ -71,15 +73,18 @@ def with_infinite_limits(figures: pd.DataFrame) -> pd.DataFrame:
 
 def detail_tables(screening: Screening, fits: Sequence[Fit]) -> dict[str, pd.DataFrame]:
     """From a detailed fit of each curve: `runs`, and the method's own tables."""
-    readings = []
+    runs, settings = [], screening.curves.settings
     blocks = defaultdict(list)
     for index, fit in enumerate(fits):
         curve = screening.curve(index)
-        readings.append(CurveReadings(curve, every_run(curve), fit.figures, fit.readings))
+        signal = np.full(len(curve.x), np.nan) if fit.signal is None else fit.signal
+        summing = curve.summing(curve.marked & (fit.signal is not None))
+        readings = off_own_standards(curve, summing, fit.calibration, settings, fit.batch_factors, signal)
+        runs.append(run_columns(readings, np.ones(len(signal), np.bool_)))
         for name, columns in fit.tables.items():
             blocks[name].append(pd.DataFrame({"peptide": curve.name, **columns}))
     own_tables = {name: pd.concat(parts, ignore_index=True) for name, parts in blocks.items()}
-    return {"runs": readings_table(screening.curves, readings), **own_tables}
+    return {"runs": exploring_table(joined(runs)).drop(columns=list(WORST_COLUMNS)), **own_tables}
 
 
 def fits_summary(curves: CurveSet, setups: Mapping[str, MethodSetup], fits: Mapping[str, Sequence[Fit]]) -> str:

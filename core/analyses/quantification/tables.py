@@ -1,99 +1,121 @@
-"""The table of readings: concentration, accuracy, and whether a run lies in the range that can be trusted."""
+"""Readings as the tables of the commands. Each picks its columns, and words the first objection in its own way.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+Concentrations and limits are those of the sample before its dilution; the range is tested on what was injected.
+"""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from core.analyses.quantification.ion_ratios import ion_ratios, worst_columns
-from core.analyses.quantification.readings import Readings, unreadable_runs
-from core.curves.curve import Curve
-from core.curves.curve_set import CurveSet
-from core.data.sample_types import SampleType
-from core.data.status import Outcome
-from core.methods.base import Figures
-from core.runtime.arrays import Bools, Floats, Texts
+from core.analyses.quantification.ion_ratios import WORST_COLUMNS, verdicts, worst_qualifiers
+from core.analyses.quantification.objections import ABOVE, BELOW, EXPLORING, REPORTING, WITHIN_RANGE, flags, statuses
+from core.analyses.quantification.readings import Readings
+from core.data.sample_types import TYPE_TITLES
+from core.runtime.arrays import Bools
 
-_WITHIN_RANGE = "within range"
-_WEAK_REFERENCE = "within range, but its reference is weak"
-_REVERSE = "not read: a reverse curve does not give the endogenous amount"
-_SAMPLE_TYPE_TITLES = np.array([sample_type.title for sample_type in SampleType], object)
-
-
-class CurveReadings(NamedTuple):
-    """One curve's part of the table: the runs marked in `which`, whose `readings` are None if it has no fit."""
-
-    curve: Curve
-    which: Bools
-    figures: Figures
-    readings: Readings | None
+Columns = dict[str, np.ndarray]
+_NUMBERS = ("normalized_area", "reading", "nominal", "dilution_factor", "ion_ratio_deviation", "lloq", "uloq")
+_TEXTS = ("analyte", "batch", "replicate", "sample_type", "ion_ratio", "ion_ratio_qualifier", "batch_verdict")
+_NO_ROWS = {
+    **dict.fromkeys(_NUMBERS, np.empty(0)),
+    **dict.fromkeys(_TEXTS, np.empty(0, object)),
+    "excluded": np.empty(0, np.bool_),
+    "bits": np.empty(0, np.int64),
+}
 
 
-def readings_table(curves: CurveSet, parts: Sequence[CurveReadings]) -> pd.DataFrame:
-    """A row for each run of each part.
-
-    Concentrations are those of the sample before its dilution; the range is tested on what was injected.
-    """
-    if not parts:  # a part without runs gives the empty table its columns and their types
-        curve = curves[0]
-        parts = [CurveReadings(curve, np.zeros(len(curve.x), np.bool_), Figures(), None)]
-    blocks = [_columns(part) for part in parts]
-    return pd.DataFrame({name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]})
-
-
-def _columns(part: CurveReadings) -> dict[str, np.ndarray]:
-    curve, which = part.curve, part.which
-    count = np.count_nonzero(which)
-    readings = part.readings or Readings(signal=np.full(count, np.nan), concentration=np.full(count, np.nan))
-    nominal = curve.x[which]
+def run_columns(readings: Readings, which: Bools) -> Columns:
+    """What every table starts from, for the runs in `which`."""
+    curve, count = readings.curve, np.count_nonzero(which)
     dilution = curve.dilution[which]
-    status = statuses(part, readings.concentration)
+    deviation, qualifier = worst_qualifiers(curve, readings.ion_ratios, which)
     return {
         "analyte": np.full(count, curve.name, object),
+        "batch": np.full(count, curve.batch, object),
         "replicate": curve.run_names[which],
-        "sample_type": _SAMPLE_TYPE_TITLES[curve.sample_type[which]],
+        "sample_type": TYPE_TITLES[curve.sample_type[which]],
         "excluded": curve.excluded[which],
-        "normalized_area": readings.signal,
-        "concentration": readings.concentration * dilution,
-        "nominal_concentration": nominal * dilution,
-        "accuracy": readings.concentration / np.where(nominal > 0, nominal, np.nan),
-        "in_range": (status == _WITHIN_RANGE) | (status == _WEAK_REFERENCE),
-        "status": status,
+        "normalized_area": readings.signal[which],
+        "reading": readings.concentration[which] * dilution,
+        "nominal": readings.nominal[which] * dilution,
+        "dilution_factor": dilution,
+        "lloq": readings.range.low[which] * dilution,
+        "uloq": readings.range.high[which] * dilution,
+        "ion_ratio": verdicts(deviation, readings.settings.ion_ratio_window),
+        "ion_ratio_deviation": deviation,
+        "ion_ratio_qualifier": qualifier,
+        "bits": readings.bits[which],
     }
 
 
-def statuses(part: CurveReadings, concentration: Floats) -> Texts:
-    """For each run, the first objection that applies to it."""
-    curve, figures = part.curve, part.figures
-    count = len(concentration)
-    has_range = figures.lloq > 0 and figures.status.outcome is not Outcome.DOUBTFUL
-    no_peak = np.zeros(count, np.bool_) if part.readings is None else ~(np.abs(part.readings.signal) > 0)
-    objections = {
-        _REVERSE: unreadable_runs(curve)[part.which],
-        "not read: its reference is lost": curve.lost_reference[part.which],
-        "no peak, or a missing or truncated one": no_peak,
-        "no range": np.full(count, not has_range),
-        "not read: its batch has too few standards": np.isnan(concentration) & ("batches" in figures.details),
-        "no concentration": np.isnan(concentration),
-        "below the LLOQ": concentration < figures.lloq,
-        "no higher than a blank with carry-over": concentration <= figures.details.get("carry_over", -np.inf),
-        "above the ULOQ": concentration > figures.uloq,
-        "above the top standard": concentration > curve.x[curve.standards].max(initial=0.0),
-        _WEAK_REFERENCE: curve.weak_reference[part.which],
+def joined(blocks: Sequence[Columns]) -> Columns:
+    """One below the other. Without any, there are the columns of `run_columns`."""
+    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]} if blocks else _NO_ROWS
+
+
+def _picked(runs: Columns, names: Iterable[str]) -> Columns:
+    return {name: runs[name] for name in names}
+
+
+def accuracy(runs: Columns) -> np.ndarray:
+    return runs["reading"] / np.where(runs["nominal"] > 0, runs["nominal"], np.nan)
+
+
+def exploring_table(runs: Columns) -> pd.DataFrame:
+    """That of `optimize` and `fit`, with every reading that there is."""
+    status = statuses(runs["bits"], EXPLORING)
+    in_range = [words for words in (WITHIN_RANGE, *EXPLORING) if words.startswith(WITHIN_RANGE)]
+    return pd.DataFrame(
+        {
+            **_picked(runs, ("analyte", "replicate", "sample_type", "excluded", "normalized_area")),
+            "concentration": runs["reading"],
+            "nominal_concentration": runs["nominal"],
+            "accuracy": accuracy(runs),
+            "in_range": pd.Series(status).isin(in_range).to_numpy(),
+            "status": status,
+            **_picked(runs, WORST_COLUMNS),
+            "flags": flags(runs["bits"]),
+        }
+    )
+
+
+def reporting_table(runs: Columns) -> pd.DataFrame:
+    """That of `validate` and `quantify`, which give a concentration only within the range."""
+    status = statuses(runs["bits"], REPORTING)
+    is_within, is_below, is_above = (status == words for words in (WITHIN_RANGE, BELOW, ABOVE))
+    read = np.where(is_within | is_below | is_above, runs["reading"], np.nan)
+    reported = np.full(len(status), "", object)
+    for which, sign, values in ((is_within, "", read), (is_below, "< ", runs["lloq"]), (is_above, "> ", runs["uloq"])):
+        reported[which] = [f"{sign}{value:.4g}" for value in values[which].tolist()]
+    return pd.DataFrame(
+        {
+            **_picked(runs, ("analyte", "batch", "replicate", "sample_type")),
+            "concentration": np.where(is_within, read, np.nan),
+            "reported": reported,
+            "status": status,
+            "read_concentration": read,
+            "nominal_concentration": runs["nominal"],
+            "batch_verdict": runs["batch_verdict"],
+            **_picked(runs, WORST_COLUMNS),
+            "flags": flags(runs["bits"]),
+        }
+    )
+
+
+def ion_ratio_columns(readings: Readings) -> Columns:
+    """A row for each qualifier in each unknown and QC."""
+    curve, ratios, expected = readings.curve, readings.ion_ratios, readings.signature.ratios
+    runs = np.flatnonzero(curve.samples)
+    deviation = ratios.deviation[:, runs].T.ravel()
+    return {
+        "analyte": np.full(len(deviation), curve.name, object),
+        "batch": np.full(len(deviation), curve.batch, object),
+        "replicate": curve.run_names[runs].repeat(len(expected.qualifiers)),
+        "quantifier": np.full(len(deviation), curve.transitions[expected.quantifier], object),
+        "qualifier": np.tile(curve.transitions[expected.qualifiers], len(runs)),
+        "ratio": ratios.ratio[:, runs].T.ravel(),
+        "reference": np.tile(expected.ratio, len(runs)),
+        "deviation": deviation,
+        "verdict": verdicts(deviation, readings.settings.ion_ratio_window),
     }
-    texts = np.empty(count, object)
-    texts[:] = _WITHIN_RANGE
-    for objection, applies in reversed(objections.items()):
-        texts[applies] = objection
-    return texts
-
-
-def ion_ratio_columns(part: CurveReadings, members: Bools, window: float) -> dict[str, np.ndarray]:
-    """Each run's farthest qualifier, against the standards within the range."""
-    curve, figures = part.curve, part.figures
-    quantifiable = np.zeros(len(part.which), np.bool_)
-    if part.readings is not None:
-        quantifiable[part.which] = part.readings.concentration >= figures.lloq
-    in_range = curve.standards & (curve.x >= figures.lloq) & ~(curve.x > figures.uloq)
-    return worst_columns(curve, ion_ratios(curve, members, in_range, quantifiable), part.which, window)

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from core.analyses.quantification.ion_ratios import SLACK
-from core.analyses.validation.calibration import Calibration
+from core.analyses.quantification.objections import Objection, Objections
+from core.analyses.quantification.readings import Readings
+from core.analyses.quantification.signature import Signature
 from core.analyses.validation.injections import Injections
+from core.curves.calibration import Calibration
 from core.errors import listing
 from core.runtime.arrays import Bools, Floats
 
@@ -99,6 +104,8 @@ class Batch:
         Its runs among the analyte's, and the standards that are in its fit.
     rejections
         Why each other standard is not, by its position among the analyte's runs.
+    lowest, highest
+        The range that it was meant to have, before any standard was rejected.
     lloq, uloq
         The range within which its samples get a concentration.
     rejects_diluted
@@ -113,10 +120,35 @@ class Batch:
     calibration_verdict: Verdict = Verdict.NOT_ASSESSED
     verdict: Verdict = Verdict.NOT_ASSESSED
     reason: str = ""
+    lowest: float = math.nan
+    highest: float = math.nan
     lloq: float = math.nan
     uloq: float = math.nan
     candidate_lloq: float = math.nan
     rejects_diluted: bool = False
+
+    def objections(self, injections: Injections) -> Objections:
+        """What its verdict says against each of its runs."""
+        is_rejected = np.full(np.count_nonzero(self.runs), self.verdict is Verdict.FAIL)
+        return {
+            Objection.REJECTED_BATCH: is_rejected,
+            Objection.NO_RANGE: ~is_rejected & (not self.lloq > 0),
+            Objection.REJECTED_DILUTION: injections.diluted[self.runs] & self.rejects_diluted,
+        }
+
+    def readings(self, injections: Injections) -> Readings:
+        """Its runs, read off its curve and held against its accepted standards."""
+        curve = injections.curve.in_runs(np.flatnonzero(self.runs))
+        standards = (self.accepted & (injections.x >= np.nan_to_num(self.lloq)))[self.runs]
+        return Readings(
+            curve.but(batch=self.name),
+            injections.summing,
+            injections.signal[self.runs],
+            replace(self.calibration, lloq=self.lloq, uloq=self.uloq),
+            Signature.of(curve, curve.marked, standards),
+            injections.settings,
+            self.objections(injections),
+        )
 
 
 @dataclass

@@ -5,7 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from core.curves.curve import Curve
+from core.analyses.quantification.readings import unspiked_level
+from core.curves.calibration import Calibration
+from core.curves.curve import Curve, Summing
+from core.curves.settings import CurveSettings
 from core.data.sample_types import WITHOUT_ANALYTE, SampleType
 from core.runtime.arrays import Bools, Floats, Ints, Texts
 
@@ -19,24 +22,41 @@ class Injections:
 
     Attributes
     ----------
+    summing
+        How its marked transitions make its signal.
     batch : int
         A position in `batch_names`.
-    order, day : float
-        The place in the sequence, and the day of acquisition; NaN if unknown.
-    signal : float
-        The normalized sum of the marked transitions; NaN without a peak, or without its internal standard.
-    response, standard_response : float
-        The raw sum of the marked transitions, and of the internal standard's. The latter is NaN if there is none.
+    day : float
+        The day of acquisition; NaN if unknown.
     """
 
     curve: Curve
+    summing: Summing
+    settings: CurveSettings
     batch_names: Texts
     batch: Ints
-    order: Floats
     day: Floats
-    signal: Floats
-    response: Floats
-    standard_response: Floats
+
+    @cached_property
+    def response(self) -> Floats:
+        """The raw sum of the marked transitions."""
+        return np.asarray(np.fmax(self.curve.area[self.curve.marked], 0).sum(axis=0))
+
+    @cached_property
+    def standard_response(self) -> Floats:
+        """That of the internal standard's; NaN if there is none."""
+        return self.curve.reference_areas(self.curve.marked)
+
+    @cached_property
+    def signal(self) -> Floats:
+        """The normalized sum; NaN without a peak, or without its internal standard."""
+        is_read = (self.response > 0) & ~self.curve.lost_reference
+        return np.where(is_read, self.curve.summed_signal(self.summing), np.nan)
+
+    def read(self, calibration: Calibration, runs: Bools) -> Floats:
+        """What these runs read of what was spiked into them."""
+        read = np.where(runs, calibration.read(self.signal), np.nan)
+        return (read - unspiked_level(self.curve, read, self.settings))[runs]
 
     @cached_property
     def x(self) -> Floats:
@@ -60,10 +80,6 @@ class Injections:
     @cached_property
     def blanks(self) -> Bools:
         return self._counted(*WITHOUT_ANALYTE) | (self._counted(SampleType.STANDARD) & (self.x == 0))
-
-    @cached_property
-    def unknowns(self) -> Bools:
-        return self.curve.sample_type == SampleType.UNKNOWN
 
     @cached_property
     def diluted(self) -> Bools:

@@ -9,25 +9,23 @@ import numpy as np
 import pandas as pd
 
 from core.analyses.arguments import unused_point_options
+from core.analyses.quantification.signature import FaultyReferences
 from core.analyses.validation.assessment import SKIPPED, Assessment, Verdict
-from core.analyses.validation.calibration import Model
 from core.analyses.validation.injections import Injections
-from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
+from core.curves.fitting import Model
 from core.curves.planning import plan_curves
 from core.curves.settings import CurveSettings
-from core.data.acquisition import acquisition_days
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
 from core.data.status import Outcome
 from core.errors import listing
+from core.findings.endogenous import endogenous_level, endogenous_warnings
 from core.findings.points import Points
 from core.findings.references import lost_references
-from core.runtime.arrays import Bools, Floats
 
 #: A curve leaves these runs out, but a validation has a use for them.
 _USED_HERE = tuple(f"(sample type {kind.title})" for kind in (SampleType.SOLVENT, SampleType.DOUBLE_BLANK))
-_DIVISORS_THAT_ARE_STANDARDS = ("ratio", "simple_ratio", "surrogate", "global_standards")
 
 
 class Study:
@@ -42,9 +40,7 @@ class Study:
         #: The labels and the normalization that were used, by the names of their options.
         self.resolved: dict[str, Any] = {}
         runs = experiment.runs
-        self.days = acquisition_days(runs["acquired"])
-        untimed, stated_order = np.isnan(self.days), runs["order"].to_numpy(float)
-        self.order: Floats = stated_order if untimed.sum() > np.isnan(stated_order).sum() else self.days
+        untimed = np.isnan(experiment.run_days)
         if untimed.any() and not untimed.all():
             self.warnings.append(f"No acquisition time that can be read: {listing(runs['name'][untimed])}.")
         self.batch, names = pd.factorize(self._batch_names())
@@ -73,38 +69,24 @@ class Study:
 
     def each_analyte(self, assess: Callable[[Injections], Assessment]) -> Iterator[Assessment]:
         """For rules that read concentrations off curves."""
-        lost = self._lost_references()
+        lost, weak = self._faulty_references()
+        endogenous = []
         for curve in self.curves:
             if curve.problem is not None or not curve.marked.any():
                 reason = curve.problem.reason if curve.problem else "it has no quantitative transition"
                 is_skipped = curve.problem is not None and curve.problem.outcome is Outcome.SKIPPED
                 yield Assessment(curve.name, Verdict.NOT_ASSESSED, f"{SKIPPED}{reason}" if is_skipped else reason)
-            else:
-                yield assess(self._injections(curve.but(lost_reference=lost[curve.results])))
+                continue
+            curve.lost_reference, curve.weak_reference = lost[curve.results], weak[curve.results]
+            curve.endogenous = endogenous_level(curve.with_excluded(curve.excluded | curve.lost_reference))
+            endogenous += [curve] if curve.endogenous.level else []
+            batch, day = self.batch[curve.runs], np.floor(self.experiment.run_days[curve.runs])
+            yield assess(Injections(curve, curve.summing(curve.marked), self.settings, self.batch_names, batch, day))
+        self.warnings += endogenous_warnings(endogenous, self.settings.endogenous)
 
-    def _lost_references(self) -> Bools:
-        lost, points = np.zeros(len(self.experiment.results), np.bool_), Points.of(self.curves)
+    def _faulty_references(self) -> FaultyReferences:
+        """Along the experiment's results."""
+        found, points = FaultyReferences(*np.zeros((2, len(self.experiment.results)), np.bool_)), Points.of(self.curves)
         for finding in lost_references(points) if len(points.standards) else ():
-            lost[list(finding.results)] |= finding.kind.can_be_left_out
-        return lost
-
-    def _injections(self, curve: Curve) -> Injections:
-        response = np.fmax(curve.area[curve.marked], 0).sum(axis=0)
-        standard_response = np.full(len(response), np.nan)
-        if self.curves.plan.analytes.normalization[curve.analyte].kind in _DIVISORS_THAT_ARE_STANDARDS:
-            if curve.reference is not None:
-                standard_response = np.fmax(curve.reference[curve.marked], 0).sum(axis=0)
-            elif curve.divisor is not None:
-                standard_response = np.fmax(curve.divisor, 0)
-        signal = np.where((response > 0) & ~curve.lost_reference, curve.signal(curve.marked), np.nan)
-        runs = curve.runs
-        return Injections(
-            curve,
-            self.batch_names,
-            self.batch[runs],
-            self.order[runs],
-            np.floor(self.days[runs]),
-            signal,
-            response,
-            standard_response,
-        )
+            (found.lost if finding.kind.can_be_left_out else found.weak)[list(finding.results)] = True
+        return found

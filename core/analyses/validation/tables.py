@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from core.analyses.validation.assessment import Assessment, Batch, Level, Verdict
-from core.analyses.validation.samples import WITHIN_RANGE, BatchSamples, Columns
-from core.data.sample_types import SampleType
-from core.runtime.arrays import Bools
+from core.analyses.quantification.objections import WITHIN_RANGE
+from core.analyses.quantification.readings import Readings
+from core.analyses.quantification.tables import Columns, ion_ratio_columns, joined, reporting_table, run_columns
+from core.analyses.validation.assessment import Assessment, Batch, Level, Verdict, within
+from core.analyses.validation.injections import Injections
+from core.curves.curve import NOT_ENDOGENOUS
+from core.data.sample_types import TYPE_TITLES
+from core.findings.endogenous import endogenous_columns
+from core.runtime.arrays import Bools, Floats
 
 if TYPE_CHECKING:
     from core.analyses.validation.validation import Validation
 
 _LEVEL_COLUMNS = ["nominal", "n", "mean", "bias", "within_cv", "between_cv", "tolerance_low", "tolerance_high"]
-_SAMPLE_COLUMNS = ["replicate", "sample_type", "concentration", "reported", "status", "ion_ratio"]
-_TYPE_TITLES = np.array([kind.title for kind in SampleType], object)
 
 Some = Sequence[Assessment]
 MakeTable = Callable[["Validation", Some], pd.DataFrame]
@@ -32,6 +36,7 @@ def _table(rows: Iterable[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
 
 def verdicts(validation: Validation, assessments: Some) -> pd.DataFrame:
     units = dict(zip(validation.experiment.analytes["name"], validation.units.by_analyte, strict=True))
+    levels = [own.injections.curve.endogenous if own.injections else NOT_ENDOGENOUS for own in assessments]
     return pd.DataFrame(
         {
             "analyte": own.name,
@@ -49,7 +54,7 @@ def verdicts(validation: Validation, assessments: Some) -> pd.DataFrame:
             "chosen_on_these_data": own.name in validation.chosen_here,
         }
         for own in assessments
-    )
+    ).assign(**endogenous_columns(levels))
 
 
 def _level_row(level: Level, columns: list[str]) -> dict[str, Any]:
@@ -68,11 +73,20 @@ def qc_batches(validation: Validation, assessments: Some) -> pd.DataFrame:
     return _table(rows, ["analyte", *columns, "verdict", "level", "reason"])
 
 
-def _each_batch(validation: Validation, assessments: Some) -> Iterator[tuple[str, BatchSamples]]:
-    return ((own.name, batch) for own in assessments for batch in validation.samples_of(own))
+class _ReadBatch(NamedTuple):
+    injections: Injections
+    batch: Batch
+    readings: Readings
 
 
-def _batch_row(batch: Batch) -> dict[str, Any]:
+def _each_batch(validation: Validation, assessments: Some) -> Iterator[_ReadBatch]:
+    for own in assessments:
+        if own.injections:
+            yield from map(partial(_ReadBatch, own.injections), own.batches, validation.readings_of(own))
+
+
+def batch_row(batch: Batch) -> dict[str, Any]:
+    calibration = batch.calibration
     return {
         "batch": batch.name,
         "verdict": batch.verdict.value,
@@ -82,15 +96,31 @@ def _batch_row(batch: Batch) -> dict[str, Any]:
         "calibration": batch.calibration_verdict.value,
         "accepted": int(batch.accepted.sum()),
         "rejected": len(batch.rejections),
-        **batch.calibration._asdict(),
-        "candidate_lloq": batch.candidate_lloq,
+        "intercept": calibration.background,
+        "slope": calibration.scale,
+        "quadratic": calibration.quadratic if calibration.exists else np.nan,
+        "r2": calibration.r2,
     }
+
+
+def _confirmation_limit(own: _ReadBatch) -> float:
+    """The level from which every standard's ion ratios stay within the window; NaN without qualifiers."""
+    x, standards = own.injections.x[own.batch.runs], own.injections.standards[own.batch.runs]
+    deviation = own.readings.ion_ratios.deviation
+    outside = standards & ~within(deviation, own.readings.settings.ion_ratio_window).all(axis=0)
+    confirmed = x[standards & (x > x[outside].max(initial=0))]
+    return float(confirmed.min()) if len(confirmed) and len(deviation) else np.nan
 
 
 def batches(validation: Validation, assessments: Some) -> pd.DataFrame:
     rows = (
-        {"analyte": name, **_batch_row(own.batch), "confirmation_limit": own.confirmation_limit()}
-        for name, own in _each_batch(validation, assessments)
+        {
+            "analyte": own.injections.curve.name,
+            **batch_row(own.batch),
+            "candidate_lloq": own.batch.candidate_lloq,
+            "confirmation_limit": _confirmation_limit(own),
+        }
+        for own in _each_batch(validation, assessments)
     )
     return _table(rows, ["analyte", "batch", "verdict", "lloq", "uloq", "reason"])
 
@@ -110,56 +140,63 @@ def checks(validation: Validation, assessments: Some) -> pd.DataFrame:
     return _table(rows, ["analyte", "check", "batch", "verdict", "detail"])
 
 
-def _by_batch(
-    validation: Validation, assessments: Some, columns_of: Callable[[BatchSamples], Columns], names: list[str]
-) -> pd.DataFrame:
-    blocks = []
-    for analyte, own in _each_batch(validation, assessments):
-        columns = columns_of(own)
-        count = len(columns["replicate"])
-        blocks.append(
-            {"analyte": np.full(count, analyte, object), "batch": np.full(count, own.batch.name, object), **columns}
-        )
-    if not blocks:
-        return pd.DataFrame(columns=["analyte", "batch", *names])
-    return pd.DataFrame({name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]})
+def stacked(blocks: Iterable[Columns], names: list[str]) -> pd.DataFrame:
+    """`names` are the further columns of a table without rows."""
+    blocks = list(blocks)
+    return pd.DataFrame(joined(blocks)) if blocks else pd.DataFrame(columns=["analyte", "batch", *names])
 
 
-def _run_columns(own: BatchSamples) -> Columns:
-    injections, curve = own.injections, own.injections.curve
-    runs = np.flatnonzero(own.batch.runs & ~injections.unknowns)
+def calibration_columns(injections: Injections, batch: Batch, read: Floats) -> Columns:
+    """Every run of a batch but the unknowns, with each rejection and exclusion. `read` runs along all the runs."""
+    curve = injections.curve
+    runs = np.flatnonzero(batch.runs & ~curve.unknowns)
     status, reason = np.full(len(curve.x), "counted", object), np.full(len(curve.x), "", object)
-    status[own.batch.accepted] = "accepted"
-    for run in np.flatnonzero(own.batch.runs & injections.qcs & np.isnan(own.read)).tolist():
+    status[batch.accepted] = "accepted"
+    for run in np.flatnonzero(batch.runs & injections.qcs & np.isnan(read)).tolist():
         status[run], reason[run] = "fails", injections.why_unread(run)
-    for run, why in own.batch.rejections.items():
+    for run, why in batch.rejections.items():
         status[run], reason[run] = "rejected", why
     is_unused = ~(injections.standards | injections.qcs | injections.blanks)
     status[is_unused], reason[is_unused] = "not used", "it has no concentration, or its sample type is not known"
     status[curve.excluded], reason[curve.excluded] = "excluded", "by the user, here or in the input"
     return {
+        "analyte": np.full(len(runs), curve.name, object),
+        "batch": np.full(len(runs), batch.name, object),
         "replicate": curve.run_names[runs],
-        "sample_type": _TYPE_TITLES[curve.sample_type[runs]],
+        "sample_type": TYPE_TITLES[curve.sample_type[runs]],
         "nominal": injections.x[runs],
         "signal": injections.signal[runs],
-        "read": own.read[runs],
-        "error": own.read[runs] / np.where(injections.x[runs] > 0, injections.x[runs], np.nan) - 1,
+        "read": read[runs],
+        "error": read[runs] / np.where(injections.x[runs] > 0, injections.x[runs], np.nan) - 1,
         "status": status[runs],
         "reason": reason[runs],
     }
 
 
 def calibration(validation: Validation, assessments: Some) -> pd.DataFrame:
-    """Every run but the unknowns, with each rejection and exclusion."""
-    return _by_batch(validation, assessments, _run_columns, ["replicate", "status", "reason"])
+    blocks = (
+        calibration_columns(own.injections, batch, own.read)
+        for own in assessments
+        for batch in own.batches
+        if own.injections and own.read is not None
+    )
+    return stacked(blocks, ["replicate", "status", "reason"])
+
+
+def sample_columns(readings: Readings, batch: Batch) -> Columns:
+    columns = run_columns(readings, readings.curve.samples)
+    return columns | {"batch_verdict": np.full(len(columns["bits"]), batch.verdict.value, object)}
 
 
 def samples(validation: Validation, assessments: Some) -> pd.DataFrame:
-    return _by_batch(validation, assessments, BatchSamples.columns, _SAMPLE_COLUMNS)
+    return reporting_table(
+        joined([sample_columns(own.readings, own.batch) for own in _each_batch(validation, assessments)])
+    )
 
 
 def ion_ratios(validation: Validation, assessments: Some) -> pd.DataFrame:
-    return _by_batch(validation, assessments, BatchSamples.ion_ratio_columns, ["replicate", "qualifier", "verdict"])
+    blocks = (ion_ratio_columns(own.readings) for own in _each_batch(validation, assessments))
+    return stacked(blocks, ["replicate", "qualifier", "verdict"])
 
 
 def repeatability(validation: Validation, assessments: Some) -> pd.DataFrame:

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any, ClassVar
 
+from core.analyses.quantification.readings import Readings
 from core.analyses.validation.assessment import MEETS, SKIPPED, Assessment, Verdict
 from core.analyses.validation.options import OPTIONS
 from core.analyses.validation.rules import Rules, rules_named
-from core.analyses.validation.samples import BatchSamples
 from core.analyses.validation.study import Study
 from core.analyses.validation.tables import TABLES
 from core.curves.settings import CurveSettings
@@ -51,7 +51,7 @@ class Validation(Analysis):
         self.experiment, self.chosen_here = experiment, chosen_here
         self.study = Study(experiment, settings, self.parameters)
         self.assessments: list[Assessment] = []
-        self._samples: dict[str, list[BatchSamples]] = {}
+        self._readings: dict[str, list[Readings]] = {}
         self.units = Units.of(experiment, settings.unit)
         self.warnings = self.study.warnings
         self.warnings += self.units.warnings
@@ -77,20 +77,17 @@ class Validation(Analysis):
             self.assessments.append(assessment)
         return self
 
-    def samples_of(self, own: Assessment) -> list[BatchSamples]:
+    def readings_of(self, own: Assessment) -> list[Readings]:
         """One for each of its batches. They are kept, since three tables need their ion ratios."""
-        if own.injections is None or own.read is None:
-            return []
-        if own.name not in self._samples:
-            window = self.study.settings.ion_ratio_window
-            self._samples[own.name] = [BatchSamples(own.injections, batch, own.read, window) for batch in own.batches]
-        return self._samples[own.name]
+        if own.name not in self._readings:
+            self._readings[own.name] = [batch.readings(own.injections) for batch in own.batches if own.injections]
+        return self._readings[own.name]
 
     @property
     def resolved(self) -> dict[str, Any]:
         """Every setting that bears on the result, as it is used."""
         own = {name: self.parameters[name] for name in ("rules", *self.rules.OPTIONS)}
-        return own | self.study.resolved | {"ion_ratio_window": self.study.settings.ion_ratio_window}
+        return own | self.study.resolved | self.study.settings.on_samples
 
     def summary(self, with_usual_reason: bool = True) -> str:
         counts = Counter(assessment.verdict for assessment in self.assessments)

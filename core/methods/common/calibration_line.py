@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.methods.base import Drawing, Figures
+from core.curves.calibration import Calibration
+from core.curves.fitting import weighted_polynomial, weights
+from core.methods.base import Drawing
 from core.methods.common.checked import CheckedMethod
 from core.methods.common.citations import MEASURE
-from core.methods.common.fitting import Polynomial, weighted_polynomial, weights
 from core.methods.common.options import WEIGHTING
 from core.options import Option
 from core.runtime.arrays import Bools, Floats
@@ -59,7 +60,7 @@ class Line(NamedTuple):
         Each point's weighted squared residual, and its leverage.
     """
 
-    polynomial: Polynomial
+    polynomial: Calibration
     sigma: float
     x: Floats
     y: Floats
@@ -103,9 +104,6 @@ class LineMethod(CheckedMethod):
         highest = 2 if self.parameters["fit"] == "quadratic" else 1
         return tuple(range(lowest, highest + 1))
 
-    def concentration(self, figures: Figures, signal: Floats) -> Floats:
-        return Polynomial.of(figures).concentration(signal)
-
     def drawing(self, members: Bools) -> Drawing:
         line = self.line(members)
         grid = self.drawing_grid()
@@ -119,7 +117,7 @@ def _fit(x: Floats, y: Floats, weight: Floats, powers: tuple[int, ...]) -> Line 
     if len(x) < 3 or freedom < 1 or (weight == 0).any():
         return None
     polynomial, leverage = weighted_polynomial(x, y, weight, powers)
-    if np.isnan(polynomial).any():
+    if not polynomial.exists:
         return None
     squares = weight * (y - polynomial.signal(x)) ** 2
     sigma = math.sqrt(squares.sum() / freedom)

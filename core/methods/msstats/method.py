@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from core.curves.fitting import weighted_line
 from core.data.status import Status
 from core.methods.base import Drawing, Figures, doubted
 from core.methods.common import checks
 from core.methods.common.checked import CheckedMethod
-from core.methods.common.fitting import weighted_line
 from core.methods.common.levels import Levels, by_level
 from core.methods.common.options import AS_PUBLISHED, GRID_POINTS, RESAMPLES, SEED
 from core.methods.common.resampling import drawn_counts
@@ -201,8 +201,8 @@ class MsstatsLinear(CheckedMethod):
             # The package writes 0 for no crossing.
             figures.lob = 0.0 if math.isnan(lob.value) else lob.value
             figures.lod = 0.0 if math.isnan(lod.value) else lod.value
-        figures.slope, figures.intercept = self._line_above(figures.lod, fit)
-        return doubted(figures, fit.x, fit.y)
+        slope, intercept = self._line_above(figures.lod, fit)
+        return doubted(replace(figures, slope=slope, intercept=intercept), fit.x, fit.y)
 
     def _line_above(self, lod: float, fit: _Fit) -> tuple[float, float]:
         """Slope and intercept of the standards above the LOD."""

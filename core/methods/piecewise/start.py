@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from core.methods.common.fitting import weighted_line
+from core.curves.fitting import weighted_line
 from core.methods.common.levels import Levels
 from core.methods.piecewise.shape import root_weights
 from core.runtime.arrays import Floats

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from core.curves.curve import Curve, Points
+from core.curves.calibration import Calibration
+from core.curves.curve import Curve, Points, Summing
 from core.data.status import AT_LOWEST, OK, Status
 from core.errors import counted, listing
-from core.methods.base import FLAT, LLOQ_RANK, LOD_RANK, Drawing, Figures, Method, no_limit
+from core.methods.base import FLAT, LLOQ_RANK, LOD_RANK, BatchFactors, Drawing, Figures, Method, no_limit
 from core.methods.common.levels import by_level
 from core.methods.common.options import MAX_CV, SEED
 from core.methods.profile.doubts import doubts
@@ -22,7 +24,6 @@ from core.methods.profile.reasons import faults
 from core.methods.profile.set_fit import SetFit
 from core.methods.profile.warm_up import FITTING
 from core.options import Option
-from core.output.equation import equation_text
 from core.runtime.arrays import Bools, Floats
 
 FIT = Option(
@@ -44,6 +45,8 @@ CALIBRATE = Option(
 )
 #: The fifth step looks at all sets if they are at most this many, and fits those that the noise model favours.
 _EXHAUSTIVE_SETS, _SHORTLIST = 4096, 6
+#: Where a calibration stores its errors: at these shares of the LLOQ, and of the way from there to the top.
+_BELOW_THE_LLOQ, _ERROR_GRID = np.array([0.01, 0.1, 0.3]), np.linspace(0, 1, 13)
 _LOD_UNSEEN = "the LOD is at or below the lowest standard; no blanks with a signal show how far"
 _FEW_LEVELS = "fewer than three levels of standards have a value"
 
@@ -140,8 +143,10 @@ class Profile(Method):
         by_batch = self._fitters and self._fitters.by_batch
         return by_batch.fit(members).lloq if by_batch else math.nan
 
-    def uncalibrated(self, members: Bools) -> Bools:
-        return self._fitters.uncalibrated(members) if self._fitters else super().uncalibrated(members)
+    def batch_factors(self, members: Bools) -> BatchFactors | None:
+        if not (self._fitters and self._fitters.wants_batches):
+            return None
+        return BatchFactors(self._fitters.factors(members), self._fitters.uncalibrated(members))
 
     def best_error(self, members: Bools) -> float:
         return self._fitters.chosen.least_cv_limit(members) if self._fitters else math.nan
@@ -173,6 +178,7 @@ class Profile(Method):
             slope=line.scale,
             intercept=line.background,
             details=details,
+            calibration=Calibration("line" if fit is line else "power", fit.background, fit.scale, fit.exponent),
         )
 
     def _carry_over(self, members: Bools, figures: Figures) -> float:
@@ -180,7 +186,7 @@ class Profile(Method):
         if not len(self.model.carried_over):
             return math.nan
         blanks = np.isin(np.arange(len(self.curve.x)), self.model.carried_over)
-        return float(np.fmax.reduce(self.concentration(figures, self.points(members, blanks).y), initial=np.nan))
+        return float(np.fmax.reduce(figures.calibration.read(self.points(members, blanks).y), initial=np.nan))
 
     def _notes(self, figures: Figures) -> list[str]:
         notes = []
@@ -231,21 +237,19 @@ class Profile(Method):
         best = self.best_error(members)
         return Status.no_limit(f"{reason} (at best {best:.0%})" if best < 1 else reason)
 
-    def concentration(self, figures: Figures, signal: Floats) -> Floats:
-        details = figures.details
-        if details.get("fit") != "power":
-            return super().concentration(figures, signal)
-        if not details["power_scale"] > 0:
-            return np.full(len(signal), np.nan)
-        # Below the background it is mirrored, so that blanks scatter around 0 as they do off a line.
-        powered = (signal - details["power_background"]) / details["power_scale"]
-        return np.sign(powered) * np.abs(powered) ** (1 / details["exponent"])
+    def calibration(self, members: Bools, figures: Figures) -> Calibration:
+        calibration, fit = super().calibration(members, figures), self._fit(members)
+        if not (fit and fit.lloq > 0):
+            return calibration
+        x = fit.lloq * (fit.top / fit.lloq) ** _ERROR_GRID
+        x = np.append(fit.lloq * _BELOW_THE_LLOQ, x)
+        return replace(calibration, errors=tuple(zip(x.tolist(), fit.errors(x).tolist(), strict=True)))
 
-    def equation(self, figures: Figures) -> str:
-        details = figures.details
-        if details.get("fit") != "power":
-            return super().equation(figures)
-        return equation_text({f"x^{details['exponent']:.4g}": details["power_scale"], "": details["power_background"]})
+    @classmethod
+    def summing(cls, curve: Curve, members: Bools) -> Summing:
+        """A transition that no standard shows must not void the samples either."""
+        summed = curve.summing(members, missing_as_zero=True).summed
+        return Summing(summed, required=summed & (curve.area[:, curve.calibrators] > 0).any(axis=1))
 
     def interval(self, members: Bools) -> tuple[float, float]:
         fit = self._fit(members)
@@ -263,8 +267,9 @@ class Profile(Method):
     def _as_read(self) -> Curve:
         area = self.curve.area.copy()
         area[self.model.order, self.model.runs[:, None]] = self.model.filled
-        if silent := self.silent():  # a transition that no standard shows must not void the samples either
-            area[silent] = np.nan_to_num(area[silent])
+        summing = self.summing(self.curve, self.curve.everything)
+        optional = summing.summed & ~summing.required
+        area[optional] = np.nan_to_num(area[optional])
         return self.curve.but(area=area)
 
     def drawing(self, members: Bools) -> Drawing:

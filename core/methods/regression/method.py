@@ -5,19 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.curves.calibration import Calibration
+from core.curves.fitting import POWERS, weighted_line, weighted_polynomial, weights
 from core.data.status import Status
 from core.methods.base import Drawing, Figures, doubted, no_limit
 from core.methods.common.checked import CheckedMethod
-from core.methods.common.fitting import Polynomial, weighted_line, weighted_polynomial, weights
 from core.methods.common.levels import by_level, lowest_from_top
 from core.methods.common.options import SEED
 from core.methods.regression.options import OPTIONS
 from core.methods.skyline.method import SkylineBootstrap
-from core.output.equation import equation_text
 from core.runtime.arrays import Bools, Floats
 
-#: The powers of x in each fit that is a polynomial.
-_POWERS = {"linear": (0, 1), "through_zero": (1,), "quadratic": (0, 1, 2)}
 _PROFILE_LABELS = {"both": "CV or bias", "cv": "CV", "bias": "Bias"}
 
 
@@ -44,7 +42,8 @@ class Regression(CheckedMethod):
         if fitted is None or not math.isfinite(fitted.slope):
             return no_limit("too few standards have a value for this fit")
 
-        figures = Figures(slope=fitted.slope, intercept=fitted.intercept, details=dict(fitted.details))
+        figures = Figures(slope=fitted.slope, intercept=fitted.intercept, calibration=fitted.calibration)
+        figures.details.update(fitted.details)
         figures.details["n_points"] = len(x)
         figures.details["r2"] = self._r_squared(fitted, x, y)
         figures.details["relative_standard_error"] = self._relative_standard_error(fitted, x, y)
@@ -61,18 +60,6 @@ class Regression(CheckedMethod):
         # The bootstrap's grid starts at its own LOD, not at the one reported here.
         bootstrap = self._bootstrap()
         return bootstrap.rule_notes(members, bootstrap.unchecked_figures(members))
-
-    def concentration(self, figures: Figures, signal: Floats) -> Floats:
-        if self.parameters["fit"] != "log_log":
-            return Polynomial.of(figures).concentration(signal)
-        with np.errstate(all="ignore"):
-            log_signal = np.log(np.where(signal > 0, signal, np.nan))
-            return np.exp((log_signal - figures.intercept) / figures.slope)
-
-    def equation(self, figures: Figures) -> str:
-        if self.parameters["fit"] == "log_log":
-            return equation_text({"ln x": figures.slope, "": figures.intercept}, left="ln y")
-        return super().equation(figures)
 
     def drawing(self, members: Bools) -> Drawing:
         figures = self.figures(members)
@@ -110,9 +97,11 @@ class Regression(CheckedMethod):
         weight = weights(x, self.parameters["weighting"])
         if form == "log_log":
             line = weighted_line(np.log(x), np.log(y), weight)
-            return Figures(slope=float(line.slope), intercept=float(line.intercept))
-        polynomial = weighted_polynomial(x, y, weight, _POWERS[form]).polynomial
-        figures = Figures(slope=polynomial.slope, intercept=polynomial.intercept)
+            slope, intercept = float(line.slope), float(line.intercept)
+            calibration = Calibration("log_log", background=0.0, scale=float(np.exp(intercept)), exponent=slope)
+            return Figures(slope=slope, intercept=intercept, calibration=calibration)
+        polynomial = weighted_polynomial(x, y, weight, POWERS[form]).polynomial
+        figures = Figures.of_polynomial(polynomial)
         if form == "quadratic":
             figures.details["quadratic"] = polynomial.quadratic
         return figures
@@ -127,11 +116,9 @@ class Regression(CheckedMethod):
 
     def _signal(self, figures: Figures, x: Floats) -> Floats:
         """The fitted signal at each concentration."""
-        if self.parameters["fit"] == "log_log":
-            return np.exp(figures.intercept) * np.where(x > 0, x, np.nan) ** figures.slope
         # A bilinear curve is flat below its turning point. np.fmax passes over the NaN of any other fit.
         turning_point = figures.details.get("turning_point", math.nan)
-        return Polynomial.of(figures).signal(np.fmax(x, turning_point))
+        return figures.calibration.signal(np.fmax(x, turning_point))
 
     def _r_squared(self, fitted: Figures, x: Floats, y: Floats) -> float:
         """Unweighted, on the scale of the fit."""
@@ -148,12 +135,12 @@ class Regression(CheckedMethod):
     def _relative_standard_error(self, fitted: Figures, x: Floats, y: Floats) -> float:
         """The SD of the standards' readings about their concentrations, as a fraction of those."""
         form = self.parameters["fit"]
-        terms = len(_POWERS[form]) if form in _POWERS else 2
+        terms = len(POWERS[form]) if form in POWERS else 2
         above_zero = x > 0
         freedom = above_zero.sum() - terms
         if freedom <= 0:
             return math.nan
-        errors = self.concentration(fitted, y[above_zero]) / x[above_zero] - 1
+        errors = fitted.calibration.read(y[above_zero]) / x[above_zero] - 1
         return math.sqrt(errors @ errors / freedom)
 
     def _add_lod(self, figures: Figures, members: Bools, x: Floats) -> str:
@@ -162,7 +149,7 @@ class Regression(CheckedMethod):
         at_2_sd = at_3_sd = math.nan
         if len(blanks) >= 2:
             responses = blanks.mean() + np.array([2, 3]) * blanks.std(ddof=1)
-            at_2_sd, at_3_sd = self.concentration(figures, responses).tolist()
+            at_2_sd, at_3_sd = figures.calibration.read(responses).tolist()
         turning_point = figures.details.get("turning_point", math.nan)
         turns = not math.isnan(turning_point)
         figures.details["lod_blank_2sd"] = at_2_sd
@@ -193,7 +180,7 @@ class Regression(CheckedMethod):
         """Each level's CV, its bias or the worse of the two, as the LOQ's rule asks."""
         levels = by_level(x[x > 0], y[x > 0])
         cv = np.where(levels.counts > 1, np.abs(levels.cv), 0)
-        bias = np.abs(1 - self.concentration(fitted, levels.mean) / levels.x)
+        bias = np.abs(1 - fitted.calibration.read(levels.mean) / levels.x)
         cv_share = cv / self.parameters["max_cv"]
         bias_share = bias / self.parameters["max_bias"]
         by_rule = {"cv": cv_share, "bias": bias_share, "both": np.maximum(cv_share, bias_share)}

@@ -25,7 +25,10 @@ from core.runtime.arrays import Bools, Floats, Ints, group, offsets
 
 _RUN_TEXTS = (*RUN_NAMES, OTHER_RUN_NAME, "sample_name", "batch", "series", "acquired", "group", "replicate_number")
 _RUN_NUMBERS = ("tic", "order", "global_standard_area")
-_RESULT_FIELDS = ("concentration", "explicit_concentration", "sample_type", "excluded", "imputed", "signal_to_noise")
+_RESULT_FIELDS = (
+    *("concentration", "explicit_concentration", "sample_type", "excluded", "imputed", "signal_to_noise"),
+    "reference_concentration",
+)
 #: The positions of all peaks at once would take as much memory as their areas.
 _ROWS_AT_A_TIME = 2**20
 
@@ -189,6 +192,7 @@ def _find_results(rows: Rows, analyte: Ints, run: Ints, fill: bool, analyte_coun
         "excluded": rows.flags("excluded", first) & has_rows,
         "reported": has_rows & ~rows.flags("imputed", first),
         "signal_to_noise": rows.numbers("signal_to_noise", first),
+        "reference_concentration": rows.numbers("reference_concentration", first),
     }
     return _Table(pd.DataFrame(table), _new_positions(order)[groups.numbers])
 

@@ -3,8 +3,7 @@
 import numpy as np
 from PySide6.QtCore import Qt
 
-from core.analyses.quantification.readings import sample_runs
-from core.data.sample_types import SampleType
+from core.data.sample_types import TYPE_TITLES, SampleType
 from core.methods.plots import SetView
 from core.output.plot import with_unit
 from core.runtime.arrays import Floats, Texts
@@ -67,10 +66,9 @@ class RunsView(TableView):
 def _columns(view: SetView, signal: Floats, reads: Floats, sample_notes: Texts) -> list[Column]:
     curve = view.curve
     tips = help_texts.COLUMNS
-    type_titles = np.array([kind.title for kind in SampleType], object)
     accuracy = reads / np.where(curve.x > 0, curve.x, np.nan)
     notes = np.where(np.isnan(signal), "no value: a missing or truncated peak", "").astype(object)
-    notes[sample_runs(curve)] = sample_notes
+    notes[curve.samples] = sample_notes
     notes[view.points.runs[~view.used]] = "not in the fit"
     notes[curve.stray] = "far from its replicates"
     notes[curve.repaired] = "its peak is repaired"
@@ -81,7 +79,7 @@ def _columns(view: SetView, signal: Floats, reads: Floats, sample_notes: Texts) 
     return [
         Column("Exclude", curve.excluded, "Leave this run out of this analyte's curve."),
         Column("Replicate", curve.run_names),
-        Column("Sample Type", type_titles[curve.sample_type]),
+        Column("Sample Type", TYPE_TITLES[curve.sample_type]),
         Column(curve.concentration_label, curve.x),
         Column("Signal", signal, curve.signal_label),
         Column(with_unit("Reads", curve.unit), reads, tips["Reads"]),

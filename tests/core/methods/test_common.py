@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.methods.common.fitting import Polynomial, weighted_line, weighted_polynomial, weights
+from core.curves.fitting import Polynomial, weighted_line, weighted_polynomial, weights
 from core.methods.common.levels import by_level, first_window, lowest_from_top
 from core.methods.common.ordering import data_order
 from core.methods.common.resampling import curve_cv

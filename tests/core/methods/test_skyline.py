@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import skyline_tool
+from core.curves.fitting import weights
 from core.methods import method_class, parameters_of
-from core.methods.common.fitting import weights
 from core.methods.skyline import kernel
 from core.methods.skyline.generator import uniforms
 from core.methods.skyline.points_kernel import Peaks, WeightedPoints, set_points

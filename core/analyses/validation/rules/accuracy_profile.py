@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from core.analyses.validation.assessment import Assessment, Batch, Check, Level, Verdict, conclusion, within
-from core.analyses.validation.calibration import Model, calibrate
 from core.analyses.validation.injections import Injections
 from core.analyses.validation.rules.m10 import study_batch
 from core.analyses.validation.rules.m10.standards import calibrated_batch
 from core.analyses.validation.study import Study
 from core.analyses.validation.variance import sample_sd, variances
+from core.curves.fitting import Model
 from core.errors import counted, listing
 from core.runtime.arrays import Bools, Floats, Ints
 
@@ -53,12 +53,12 @@ def _assess(criteria: _Criteria, injections: Injections) -> Assessment:
     for name, runs in injections.batches():
         if _is_study_batch(injections, runs):
             batch, calibration = calibrated_batch(injections, name, runs, criteria.model, keeps_its_ends=False)
-            read[runs] = batch.calibration.read(injections.signal[runs])
+            read[runs] = injections.read(batch.calibration, runs)
             study_batch.accept(injections, batch, calibration, read)
         else:
             batch = _batch(injections, name, runs, criteria.model)
-            read[runs] = batch.calibration.read(injections.signal[runs])
-            has_curve[runs] = not np.isnan(batch.calibration.slope)
+            read[runs] = injections.read(batch.calibration, runs)
+            has_curve[runs] = batch.calibration.exists
             of_profile += [batch] if has_curve[runs].any() else []
         batches.append(batch)
     samples, judged, group = injections.qcs & has_curve & ~injections.diluted, read, injections.batch
@@ -107,7 +107,7 @@ def _is_study_batch(injections: Injections, runs: Bools) -> bool:
 
     def is_routine(own: Bools) -> bool:
         _, counts = np.unique(injections.x[own & injections.qcs], return_counts=True)
-        return bool((own & injections.unknowns).any() and np.count_nonzero(counts >= 3) < 2)
+        return bool((own & injections.curve.unknowns).any() and np.count_nonzero(counts >= 3) < 2)
 
     return is_routine(runs) and not all(is_routine(own) for _, own in injections.batches())
 
@@ -116,7 +116,7 @@ def _batch(injections: Injections, name: str, runs: Bools, model: Model) -> Batc
     standards = runs & injections.standards
     fitted = standards & ~np.isnan(injections.signal)
     unread = {run: injections.why_unread(run) for run in np.flatnonzero(standards & ~fitted).tolist()}
-    calibration = calibrate(injections.x[fitted], injections.signal[fitted], model)
+    calibration = model.calibrate(injections.x[fitted], injections.signal[fitted])
     return Batch(name, runs, fitted, calibration, unread, reason="it has too few levels of standards for a curve")
 
 
@@ -126,7 +126,7 @@ def _cross_validated(injections: Injections, model: Model) -> tuple[Bools, Float
     samples = injections.standards & (series >= 0)
     for number in np.unique(series[samples]).tolist():
         fitted = samples & (series != number) & ~np.isnan(injections.signal)
-        calibration = calibrate(injections.x[fitted], injections.signal[fitted], model)
+        calibration = model.calibrate(injections.x[fitted], injections.signal[fitted])
         read[series == number] = calibration.read(injections.signal[series == number])
     return samples, read, series
 

@@ -57,8 +57,10 @@ def _design(study: Study) -> _Design:
             "or give QCs at three concentrations."
         )
     stated_days = next((runs[name] for name in ("series", "batch") if (runs[name] != "").any()), None)
-    day = as_codes(np.floor(study.days) if stated_days is None else stated_days.to_numpy(object))[run]
-    table = pd.DataFrame({"analyte": results["analyte"], "level": level, "day": day, "order": study.order[run]})
+    day = as_codes(np.floor(study.experiment.run_days) if stated_days is None else stated_days.to_numpy(object))[run]
+    table = pd.DataFrame(
+        {"analyte": results["analyte"], "level": level, "day": day, "order": study.experiment.run_order[run]}
+    )
     if (runs["replicate_number"] == "").all():
         number = table.sort_values("order", kind="stable").groupby(["analyte", "level", "day"]).cumcount().sort_index()
         return _Design(level, day, number.to_numpy())

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from core.analyses.validation.calibration import Calibration
 from hypothesis import given
 from hypothesis import strategies as st
 
 import skyline_tool as lloq
-from core.analyses.validation.calibration import Calibration
 from core.analyses.validation.rules.m10 import standards as calibration_rules
 from tests.core.analyses.validation.studies import (
     LEVELS,

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from core.analyses.validation.assessment import Assessment, Verdict, conclusion
-from core.analyses.validation.calibration import Model
 from core.analyses.validation.injections import Injections
 from core.analyses.validation.rules.m10 import accuracy, blanks, study_batch
 from core.analyses.validation.rules.m10.standards import calibrated_batch
 from core.analyses.validation.study import Study
+from core.curves.fitting import Model
 
 TITLE = "ICH M10"
 CITATION = "ICH guideline M10, Bioanalytical method validation and study sample analysis (2022), section 3"
@@ -33,7 +33,7 @@ def _assess(model: Model, injections: Injections) -> Assessment:
     for name, runs in injections.batches():
         is_for_accuracy = accuracy.is_designed_for_it(injections, runs)
         batch, calibration = calibrated_batch(injections, name, runs, model, keeps_its_ends=is_for_accuracy)
-        read[runs] = batch.calibration.read(injections.signal[runs])
+        read[runs] = injections.read(batch.calibration, runs)
         batches.append(batch)
         for_accuracy += [batch] if is_for_accuracy else []
         checks += [calibration, *blanks.checks(injections, batch)]

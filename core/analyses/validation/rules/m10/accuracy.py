@@ -42,7 +42,7 @@ class Shown:
 
 def is_designed_for_it(injections: Injections, runs: Bools) -> bool:
     """One with samples is a study batch, unless it has replicate QCs at its LLOQ, or five at three levels."""
-    if not (runs & injections.unknowns).any():
+    if not (runs & injections.curve.unknowns).any():
         return True
     levels, counts = np.unique(injections.x[runs & injections.qcs], return_counts=True)
     lowest = injections.x[runs & injections.standards].min(initial=np.inf)
@@ -189,7 +189,9 @@ def _copied_batches(injections: Injections, batches: Sequence[Batch]) -> list[Ch
     for batch in batches:
         if np.isnan(injections.day[batch.runs]).any():
             continue
-        content = np.sort(injections.order[batch.runs]).tobytes() + np.sort(injections.response[batch.runs]).tobytes()
+        content = (
+            np.sort(injections.curve.order[batch.runs]).tobytes() + np.sort(injections.response[batch.runs]).tobytes()
+        )
         if (first := first_with.setdefault(content, batch.name)) != batch.name:
             return [Check("batches", Verdict.NOT_ASSESSED, f"{batch.name} is a copy of {first}", essential=True)]
     return []

@@ -17,7 +17,7 @@ def checks(injections: Injections, batch: Batch) -> list[Check]:
         return []
     blanks = batch.runs & injections.blanks
     after_top = blanks & _follows_top(injections, batch)
-    if np.isnan(injections.order[batch.runs]).any():
+    if np.isnan(injections.curve.order[batch.runs]).any():
         why_not = "the runs have no acquisition times or order"
     else:
         why_not = "no blank follows the top standard"
@@ -32,8 +32,8 @@ def checks(injections: Injections, batch: Batch) -> list[Check]:
 def _follows_top(injections: Injections, batch: Batch) -> Bools:
     follows = np.zeros(len(batch.runs), np.bool_)
     runs = np.flatnonzero(batch.runs)
-    if not np.isnan(injections.order[runs]).any():
-        sequence = runs[injections.order[runs].argsort(kind="stable")]
+    if not np.isnan(injections.curve.order[runs]).any():
+        sequence = runs[injections.curve.order[runs].argsort(kind="stable")]
         standards = batch.runs & injections.standards
         is_top = standards & (injections.x == injections.x[standards].max())
         follows[sequence[1:]] = is_top[sequence[:-1]]

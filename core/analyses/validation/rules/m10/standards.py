@@ -1,14 +1,14 @@
 """A batch's calibration: rejecting the standards that miss it, one at a time, and counting what is left."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from core.analyses.quantification.ion_ratios import SLACK
 from core.analyses.validation.assessment import Batch, Check, Verdict, within
-from core.analyses.validation.calibration import Calibration, Model, calibrate
 from core.analyses.validation.injections import Injections
 from core.analyses.validation.variance import sample_sd
+from core.curves.calibration import NO_CURVE, Calibration
 from core.errors import counted, listing
 from core.runtime.arrays import Bools, Floats
 
@@ -16,26 +16,35 @@ LIMIT, LIMIT_AT_LLOQ = 0.15, 0.2
 LEAST_LEVELS = 6
 
 
-class _Standards:
-    """Those of one batch, and which are still accepted. With `keeps_its_ends`, it fails if its range shrinks."""
+class Model(Protocol):
+    def calibrate(self, x: Floats, signal: Floats) -> Calibration: ...
 
-    def __init__(self, injections: Injections, runs: Bools, model: Model, keeps_its_ends: bool) -> None:
+
+class Standards:
+    """Those of one batch, and which are still accepted. With `keeps_its_ends`, it fails if its range shrinks.
+
+    `leeway` is the error that each may have in any case, as a share, if that is more than the guideline allows.
+    """
+
+    def __init__(
+        self, injections: Injections, runs: Bools, model: Model, keeps_its_ends: bool, leeway: Floats | float = 0.0
+    ) -> None:
         self.which, self.runs = runs, np.flatnonzero(runs)
-        self._injections, self._model, self._keeps_its_ends = injections, model, keeps_its_ends
+        self._injections, self._model, self.keeps_its_ends = injections, model, keeps_its_ends
         self.x, self._signal = injections.x[runs], injections.signal[runs]
         self.levels, self._level, self._sizes = np.unique(self.x, return_inverse=True, return_counts=True)
-        self._limit = np.where(self._level == 0, LIMIT_AT_LLOQ, LIMIT)
+        self._limit = np.maximum(np.where(self._level == 0, LIMIT_AT_LLOQ, LIMIT), leeway)
         self.accepted = ~np.isnan(self._signal)
         self.rejections = {int(run): injections.why_unread(run) for run in self.runs[~self.accepted]}
-        self.calibration = Calibration()
+        self.calibration = NO_CURVE
         self.errors = np.full(len(self.x), np.nan)
         self._reject()
 
     def _reject(self) -> None:
         while True:
-            self.calibration = calibrate(self.x[self.accepted], self._signal[self.accepted], self._model)
+            self.calibration = self._model.calibrate(self.x[self.accepted], self._signal[self.accepted])
             self.errors = self.calibration.read(self._signal) / self.x - 1
-            if self.failure or np.isnan(self.calibration.slope):
+            if self.failure or not self.calibration.exists:
                 return
             if within(self.errors, self._limit)[self.accepted].all():
                 return
@@ -49,7 +58,7 @@ class _Standards:
         """Of equals, the lower concentration and then the later injection."""
         excess = np.where(self.accepted, np.nan_to_num(np.abs(self.errors), nan=1e9) / self._limit, -1)
         tied = np.flatnonzero(excess * SLACK >= excess.max())
-        lateness = np.nan_to_num(self._injections.order[self.runs[tied]])
+        lateness = np.nan_to_num(self._injections.curve.order[self.runs[tied]])
         return int(tied[np.lexsort((-tied, -lateness, self.x[tied]))[0]])
 
     @property
@@ -65,9 +74,9 @@ class _Standards:
             return f"only {accepted} of {len(self.x)} standards are accepted, and 75% must be"
         if counting.sum() < LEAST_LEVELS <= len(self.levels):
             return f"only {counted(int(counting.sum()), 'level')} are left, and {LEAST_LEVELS} must be"
-        if self._keeps_its_ends and not counting[0]:
+        if self.keeps_its_ends and not counting[0]:
             return f"the lowest level, {self.levels[0]:.4g}, is rejected"
-        if self._keeps_its_ends and not self.accepted[self._level == len(self.levels) - 1].any():
+        if self.keeps_its_ends and not self.accepted[self._level == len(self.levels) - 1].any():
             return f"the highest level, {self.levels[-1]:.4g}, is rejected"
         return ""
 
@@ -78,22 +87,29 @@ class Calibrated(NamedTuple):
 
 
 def calibrated_batch(injections: Injections, name: str, runs: Bools, model: Model, keeps_its_ends: bool) -> Calibrated:
-    accepted = np.zeros(len(runs), np.bool_)
     if not (runs & injections.standards).any():
-        batch = Batch(name, runs, accepted, Calibration())
+        batch = Batch(name, runs, np.zeros(len(runs), np.bool_), NO_CURVE)
         return Calibrated(batch, Check("calibration", Verdict.NOT_ASSESSED, "it has no standards", name))
-    standards = _Standards(injections, runs & injections.standards, model, keeps_its_ends)
+    standards = Standards(injections, runs & injections.standards, model, keeps_its_ends)
+    calibrated = batch_of(standards, name, runs)
+    calibrated.batch.candidate_lloq = _candidate_lloq(injections, standards, model)
+    return calibrated
+
+
+def batch_of(standards: Standards, name: str, runs: Bools) -> Calibrated:
+    accepted = np.zeros(len(runs), np.bool_)
     accepted[standards.runs] = standards.accepted
     batch = Batch(name, runs, accepted, standards.calibration, standards.rejections)
+    batch.lowest, batch.highest = standards.levels[[0, -1]].tolist()
     batch.calibration_verdict, detail = _judge(standards)
-    batch.candidate_lloq = _candidate_lloq(injections, standards, model)
-    if batch.calibration_verdict is not Verdict.FAIL and not np.isnan(standards.calibration.slope):
+    keeps_its_ends = standards.keeps_its_ends
+    if batch.calibration_verdict is not Verdict.FAIL and standards.calibration.exists:
         in_range = standards.levels if keeps_its_ends else standards.levels[standards.counting]
         batch.lloq, batch.uloq = float(in_range[0]), float(in_range[-1])
     return Calibrated(batch, Check("calibration", batch.calibration_verdict, detail, name, essential=keeps_its_ends))
 
 
-def _judge(standards: _Standards) -> tuple[Verdict, str]:
+def _judge(standards: Standards) -> tuple[Verdict, str]:
     if standards.failure:
         return Verdict.FAIL, standards.failure
     if len(standards.levels) < LEAST_LEVELS:
@@ -105,12 +121,12 @@ def _judge(standards: _Standards) -> tuple[Verdict, str]:
     return Verdict.PASS, detail
 
 
-def _candidate_lloq(injections: Injections, of_batch: _Standards, model: Model) -> float:
+def _candidate_lloq(injections: Injections, of_batch: Standards, model: Model) -> float:
     """The lowest level that passes as the LLOQ once those below it are dropped; NaN if none does."""
     for lowest in of_batch.levels[: 1 - LEAST_LEVELS].tolist():
         standards = of_batch
         if lowest > of_batch.levels[0] or of_batch.rejections:
-            standards = _Standards(injections, of_batch.which & (injections.x >= lowest), model, keeps_its_ends=True)
+            standards = Standards(injections, of_batch.which & (injections.x >= lowest), model, keeps_its_ends=True)
         if not standards.failure and _replicates_pass(standards.errors[standards.x == lowest]):
             return lowest
     return np.nan

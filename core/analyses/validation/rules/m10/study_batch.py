@@ -16,8 +16,8 @@ _LEAST_LEVELS, _SAMPLES_PER_QC = 3, 20
 
 def accept(injections: Injections, batch: Batch, calibration: Check, read: Floats) -> list[Check]:
     """Give the batch its verdict. One with samples needs its QCs too, whose checks are returned."""
-    has_samples = (batch.runs & injections.unknowns).any() and calibration.verdict is not Verdict.FAIL
-    on_qcs = _checks(injections, batch, read) if has_samples else []
+    has_samples = (batch.runs & injections.curve.unknowns).any() and calibration.verdict is not Verdict.FAIL
+    on_qcs = qc_checks(injections, batch, read) if has_samples else []
     own = [calibration._replace(essential=True), *on_qcs]
     batch.verdict, batch.reason = conclusion(check._replace(batch="") for check in own)
     if batch.verdict is Verdict.FAIL:
@@ -26,9 +26,9 @@ def accept(injections: Injections, batch: Batch, calibration: Check, read: Float
     return [check._replace(essential=False) for check in on_qcs]
 
 
-def _checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]:
+def qc_checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]:
     """Also sets `batch.rejects_diluted`."""
-    if not batch.accepted.any():
+    if np.isnan(batch.lowest):
         return []
     qcs = batch.runs & injections.qcs
     found = [_of_qcs(injections, batch, qcs & ~injections.diluted, read), _bracketing(injections, batch, qcs)]
@@ -46,8 +46,7 @@ def _checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]:
 def _failing_share(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> str:
     """Empty if two thirds of the QCs pass, and half at each level."""
     x = injections.x[qcs]
-    lowest = injections.x[batch.runs & injections.standards].min()
-    passes = within(read[qcs] / x - 1, np.where(x < lowest * SAME_LEVEL, LIMIT_AT_LLOQ, LIMIT))
+    passes = within(read[qcs] / x - 1, np.where(x < batch.lowest * SAME_LEVEL, LIMIT_AT_LLOQ, LIMIT))
     if 3 * passes.sum() < 2 * len(x):
         return f"only {passes.sum()} of {counted(len(x), 'QC')} read within 15%, and two thirds must"
     for level in np.unique(x).tolist():
@@ -64,13 +63,12 @@ def _of_qcs(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> C
     if miss := _failing_share(injections, batch, qcs, read):
         return check(Verdict.FAIL, miss)
     levels, counts = np.unique(injections.x[qcs], return_counts=True)
-    standards = injections.x[batch.runs & injections.standards]
-    needed = levels[(levels > standards.min() * SAME_LEVEL) & (levels < standards.max() * SAME_LEVEL)]
+    needed = levels[(levels > batch.lowest * SAME_LEVEL) & (levels < batch.highest * SAME_LEVEL)]
     if ((needed * SAME_LEVEL < batch.lloq) | (needed > batch.uloq * SAME_LEVEL)).any():
         return check(
             Verdict.FAIL, f"the range that is left, {batch.lloq:.4g} to {batch.uloq:.4g}, does not hold them all"
         )
-    samples = int(np.sum(batch.runs & injections.unknowns))
+    samples = int(np.sum(batch.runs & injections.curve.unknowns))
     if np.count_nonzero(counts >= 2) < _LEAST_LEVELS:
         return check(Verdict.NOT_ASSESSED, f"it lacks {_LEAST_LEVELS} levels in duplicate")
     if _SAMPLES_PER_QC * counts.sum() < samples:
@@ -79,8 +77,8 @@ def _of_qcs(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> C
 
 
 def _bracketing(injections: Injections, batch: Batch, qcs: Bools) -> Check:
-    of_qcs, of_samples = injections.order[qcs], injections.order[batch.runs & injections.unknowns]
-    if np.isnan(injections.order[batch.runs]).any():
+    of_qcs, of_samples = injections.curve.order[qcs], injections.curve.order[batch.runs & injections.curve.unknowns]
+    if np.isnan(injections.curve.order[batch.runs]).any():
         return Check("bracketing", Verdict.NOT_ASSESSED, "the runs have no acquisition times or order", batch.name)
     if len(of_qcs) and of_qcs.min() <= of_samples.min() and of_samples.max() <= of_qcs.max():
         return Check("bracketing", Verdict.PASS, "QCs come before and after the samples", batch.name)
@@ -91,7 +89,7 @@ def _bracketing(injections: Injections, batch: Batch, qcs: Bools) -> Check:
 
 def _placing(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> Check:
     """The guideline asks for other QC levels in later batches, and does not reject this one."""
-    samples = read[batch.runs & injections.unknowns & ~np.isnan(read)]
+    samples = read[batch.runs & injections.curve.unknowns & ~np.isnan(read)]
     levels = np.unique(injections.x[qcs])
     among = np.count_nonzero((levels >= samples.min(initial=np.inf)) & (levels <= samples.max(initial=0)))
     verdict = Verdict.PASS if among >= 2 else Verdict.NOT_ASSESSED

@@ -1,12 +1,14 @@
 """Weighted least squares, for one set of weights or for many resamples at once."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.base import Figures
+from core.curves.calibration import NO_CURVE, Calibration
 from core.runtime.arrays import Floats
+
+#: The powers of x in each fit that is a polynomial.
+POWERS = {"linear": (0, 1), "through_zero": (1,), "quadratic": (0, 1, 2)}
 
 
 class Lines(NamedTuple):
@@ -16,35 +18,8 @@ class Lines(NamedTuple):
     intercept: Floats
 
 
-class Polynomial(NamedTuple):
-    """y = intercept + slope·x + quadratic·x²."""
-
-    intercept: float
-    slope: float
-    quadratic: float
-
-    @classmethod
-    def of(cls, figures: Figures) -> "Polynomial":
-        """The calibration curve that `figures` reports."""
-        return cls(figures.intercept, figures.slope, figures.details.get("quadratic", 0.0))
-
-    def signal(self, x: Floats) -> Floats:
-        return self.intercept + x * (self.slope + x * self.quadratic)
-
-    def slope_at(self, x: float) -> float:
-        return self.slope + 2 * self.quadratic * x
-
-    def concentration(self, y: Floats) -> Floats:
-        """The x on the rising branch at which the curve equals y; NaN where it never does."""
-        with np.errstate(all="ignore"):
-            rise = y - self.intercept
-            # This form of the quadratic formula also holds for a straight line.
-            x = 2 * rise / (self.slope + np.sqrt(self.slope * self.slope + 4 * self.quadratic * rise))
-        return np.where(np.isfinite(x), x, np.nan)
-
-
 class PolynomialFit(NamedTuple):
-    polynomial: Polynomial
+    polynomial: Calibration
     #: For each point, how strongly it pulls the curve toward itself, from 0 to 1.
     leverage: Floats
 
@@ -112,18 +87,35 @@ def weighted_polynomial(x: Floats, y: Floats, weight: Floats, powers: tuple[int,
     Returns
     -------
     PolynomialFit
-        All NaN if the points do not determine the curve.
+        Without a curve if the points do not determine the curve.
     """
     # A curve through the origin learns nothing from points at 0.
     informative_x = x if 0 in powers else x[x != 0]
     if len(np.unique(informative_x)) < len(powers):
-        return PolynomialFit(Polynomial(math.nan, math.nan, math.nan), np.full(len(x), np.nan))
+        return PolynomialFit(NO_CURVE, np.full(len(x), np.nan))
 
     scale = np.abs(x).max()  # keeps the columns comparable in any unit
     exponents = np.array(powers)
     root_weight = np.sqrt(weight)
     design = (x / scale)[:, None] ** exponents * root_weight[:, None]
+    target = y * root_weight
     orthogonal, triangular = np.linalg.qr(design)
+    projected = orthogonal.T @ target
     coefficients = np.zeros(3)
-    coefficients[exponents] = np.linalg.solve(triangular, orthogonal.T @ (y * root_weight)) / scale**exponents
-    return PolynomialFit(Polynomial(*coefficients.tolist()), leverage=(orthogonal * orthogonal).sum(axis=1))
+    coefficients[exponents] = np.linalg.solve(triangular, projected) / scale**exponents
+    background, slope, quadratic = coefficients.tolist()
+    total = weight @ (y - weight @ y / weight.sum()) ** 2
+    r2 = float(1 - np.sum((target - orthogonal @ projected) ** 2) / total) if total > 0 else np.nan
+    polynomial = Calibration("quadratic" if 2 in powers else "line", background, slope, quadratic=quadratic, r2=r2)
+    return PolynomialFit(polynomial, leverage=(orthogonal * orthogonal).sum(axis=1))
+
+
+class Model(NamedTuple):
+    """A key of `POWERS`, and a weighting."""
+
+    fit: str
+    weighting: str
+
+    def calibrate(self, x: Floats, signal: Floats) -> Calibration:
+        """`x` is above 0."""
+        return weighted_polynomial(x, signal, weights(x, self.weighting), POWERS[self.fit]).polynomial

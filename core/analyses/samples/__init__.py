@@ -1,0 +1,1 @@
+"""`lloq quantify`: later batches of samples, calibrated and read with a saved assay."""

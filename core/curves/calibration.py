@@ -1,0 +1,109 @@
+"""A fitted calibration curve that stands by itself: it turns concentrations into signals, and reads them back."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from core.output.equation import equation_text
+from core.runtime.arrays import Floats
+
+Form = Literal["line", "quadratic", "power", "log_log"]
+FORMS = get_args(Form)
+
+
+@dataclass(frozen=True, slots=True)
+class Calibration:
+    """signal = background + scale × x ^ exponent + quadratic × x². The default is no curve, and reads nothing.
+
+    Attributes
+    ----------
+    form
+        What was fitted. 'log_log' is a power law without a background, fitted to logarithms.
+    lloq, uloq
+        The range; NaN where there is no such limit.
+    doubtful
+        The method's rule gave those limits, but they should not be used.
+    top
+        The highest standard.
+    carry_over
+        The highest concentration that a blank with carry-over reads; NaN without one.
+    r2
+        Weighted as the fit is; NaN if it is not known.
+    errors
+        Pairs of a concentration and the relative error of one injection there, ascending. There may be none.
+    """
+
+    form: Form = "line"
+    background: float = math.nan
+    scale: float = math.nan
+    exponent: float = 1.0
+    quadratic: float = 0.0
+    lloq: float = math.nan
+    uloq: float = math.nan
+    doubtful: bool = False
+    top: float = math.nan
+    carry_over: float = math.nan
+    r2: float = math.nan
+    errors: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def exists(self) -> bool:
+        return not math.isnan(self.scale)
+
+    @property
+    def has_range(self) -> bool:
+        return self.lloq > 0 and not self.doubtful
+
+    @property
+    def upper_end(self) -> float:
+        """That of the range: the ULOQ, or else the top standard."""
+        return float(np.fmin(self.uloq, self.top))
+
+    def signal(self, x: Floats) -> Floats:
+        if self.form == "log_log":
+            x = np.where(x > 0, x, np.nan)
+        return self.background + self.scale * x**self.exponent + self.quadratic * x * x
+
+    def slope_at(self, x: Floats) -> Floats:
+        return self.scale * self.exponent * x ** (self.exponent - 1) + 2 * self.quadratic * x
+
+    def read(self, signal: Floats) -> Floats:
+        """The concentrations on the rising branch, which may be negative; NaN where that does not reach a signal."""
+        net, scale = signal - self.background, np.float64(self.scale)
+        with np.errstate(all="ignore"):
+            if self.form == "log_log":
+                x = np.where(net > 0, net / scale, np.nan) ** np.reciprocal(self.exponent)
+            elif self.form == "power":
+                # Below the background it is mirrored, so that blanks scatter around 0 as they do off a line.
+                x = np.sign(net) * np.abs(net / np.fmax(scale, 0)) ** (1 / self.exponent)
+            else:
+                # This form of the quadratic formula also holds for a straight line.
+                x = 2 * net / (scale + np.sqrt(scale * scale + 4 * self.quadratic * net))
+        return np.where(np.isfinite(x), x, np.nan)
+
+    def error_at(self, x: Floats) -> Floats:
+        """The error of one injection, as a concentration. It is constant below `errors`, and proportional above."""
+        if not self.errors:
+            return np.full(len(x), np.nan)
+        known, relative = np.array(self.errors).T
+        held = np.maximum(x, known[0])
+        return held * np.exp(np.interp(np.log(held), np.log(known), np.log(relative)))
+
+    def rescaled(self, factor: float) -> "Calibration":
+        """The curve of a batch whose signals are all this many times as large."""
+        return replace(
+            self, background=factor * self.background, scale=factor * self.scale, quadratic=factor * self.quadratic
+        )
+
+    @property
+    def equation(self) -> str:
+        """Empty if there is no curve."""
+        if self.form == "log_log":
+            return equation_text({"ln x": self.exponent, "": math.log(self.scale)}, left="ln y")
+        power = f"x^{self.exponent:.4g}" if self.form == "power" else "x"
+        return equation_text({"x²": self.quadratic, power: self.scale, "": self.background})
+
+
+NO_CURVE = Calibration()
