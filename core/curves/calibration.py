@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -13,7 +14,7 @@ Form = Literal["line", "quadratic", "power", "log_log"]
 FORMS = get_args(Form)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Calibration:
     """signal = background + scale × x ^ exponent + quadratic × x². The default is no curve, and reads nothing.
 
@@ -59,7 +60,7 @@ class Calibration:
     @property
     def upper_end(self) -> float:
         """That of the range: the ULOQ, or else the top standard."""
-        return float(np.fmin(self.uloq, self.top))
+        return self.uloq if self.uloq < self.top or math.isnan(self.top) else self.top
 
     def signal(self, x: Floats) -> Floats:
         if self.form == "log_log":
@@ -87,9 +88,12 @@ class Calibration:
         """The error of one injection, as a concentration. It is constant below `errors`, and proportional above."""
         if not self.errors:
             return np.full(len(x), np.nan)
-        known, relative = np.array(self.errors).T
-        held = np.maximum(x, known[0])
-        return held * np.exp(np.interp(np.log(held), np.log(known), np.log(relative)))
+        held = np.maximum(x, self.errors[0][0])
+        return held * np.exp(np.interp(np.log(held), *self._log_errors))
+
+    @cached_property
+    def _log_errors(self) -> tuple[Floats, ...]:
+        return tuple(np.log(self.errors).T.copy())
 
     def rescaled(self, factor: float) -> "Calibration":
         """The curve of a batch whose signals are all this many times as large."""

@@ -28,6 +28,8 @@ class SampleType(IntEnum):
 TYPE_TITLES = np.array([kind.title for kind in SampleType], object)
 #: The types of run that hold none of the analyte.
 WITHOUT_ANALYTE = (SampleType.BLANK, SampleType.SOLVENT, SampleType.DOUBLE_BLANK)
+#: To be indexed by an array of types.
+IS_WITHOUT_ANALYTE = np.isin(list(SampleType), WITHOUT_ANALYTE)
 
 #: Each type's names, as `plain` spells them.
 _NAMES = {

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from core.data.status import Status
 from core.output.files import Writer
@@ -36,24 +38,34 @@ def csv_writer(table: pd.DataFrame) -> Writer:
     """UTF-8 CSV at full precision. NaN is an empty cell."""
 
     def write(path: Path) -> None:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            file.write(",".join(_text_cell(name) for name in table.columns) + "\n")
+        with path.open("wb") as file:
+            file.write(",".join(map(_text_cell, table.columns)).encode() + b"\n")
             for start in range(0, len(table), _CSV_ROWS):
-                part = table.iloc[start : start + _CSV_ROWS]
-                columns = [_cells(column) for _, column in part.items()]
-                lines = map(",".join, zip(*columns, strict=True))
-                file.write("\n".join(lines) + "\n")
+                file.write(_lines(table.iloc[start : start + _CSV_ROWS], ",").encode())
 
     return write
 
 
-def _cells(column: pd.Series) -> list[str]:
-    # Formatting each distinct value once is several times faster than DataFrame.to_csv.
+def _lines(table: pd.DataFrame, separator: str) -> str:
+    """Arrow formats and joins the cells many times faster than Python, or DataFrame.to_csv."""
+    lines = pc.binary_join_element_wise(*(_cells(column) for _, column in table.items()), separator)
+    return "\n".join([*lines.to_pylist(), ""])
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    if column.dtype != np.float64:
+        return _each_distinct(column)
+    numbers = column.to_numpy()
+    # Arrow spells these as Python does. It would write 1.0 as 1, which a script would then read as an integer.
+    is_plain = (np.abs(numbers) >= 1e-4) & (np.abs(numbers) < 1e9) & (numbers != np.rint(numbers))
+    texts = pc.cast(pa.array(numbers, mask=~is_plain), pa.string())
+    return pc.replace_with_mask(texts, pa.array(~is_plain), _each_distinct(column[~is_plain]))
+
+
+def _each_distinct(column: pd.Series) -> pa.Array:
     codes, values = pd.factorize(column)
-    format_cell = repr if column.dtype.kind == "f" else _text_cell
-    texts = [format_cell(value) for value in values.tolist()]
-    texts.append("")  # a missing value has the code -1
-    return np.array(texts, object)[codes].tolist()
+    texts = pa.array(["", *map(_text_cell, values.tolist())], pa.string())
+    return texts.take(codes + 1)  # a missing value has the code -1
 
 
 def _text_cell(value: object) -> str:
@@ -67,8 +79,7 @@ def _text_cell(value: object) -> str:
 
 def clipboard_text(table: pd.DataFrame) -> str:
     """Tab-separated, to paste into a spreadsheet."""
-    cells = [[_text_cell(name), *_cells(column)] for name, column in table.items()]
-    return "".join("\t".join(line) + "\n" for line in zip(*cells, strict=True))
+    return "\t".join(map(_text_cell, table.columns)) + "\n" + _lines(table, "\t") if table.shape[1] else ""
 
 
 def text_writer(text: str) -> Writer:

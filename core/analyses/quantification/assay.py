@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ class AssayTransition:
         Its part in the ion ratios.
     ion_ratio
         A qualifier's area ÷ the quantifier's; NaN for any other, or if the standards did not show it.
+    scatter_at_lloq, scatter_far_above
+        How far the standards' own ion ratio strayed from that, as a share of it.
     """
 
     identity: Ion
@@ -34,6 +37,8 @@ class AssayTransition:
     quantifier: bool = False
     qualifier: bool = False
     ion_ratio: float = math.nan
+    scatter_at_lloq: float = math.nan
+    scatter_far_above: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -110,16 +115,18 @@ class AssayAnalyte:
         """Whether it matters how much of its own label a sample holds."""
         return self.normalization.to_label and (is_light(self.normalization.label) or not self.reverse)
 
-    @property
+    @cached_property
     def summing(self) -> Summing:
         summed = np.array([own.summed for own in self.transitions], np.bool_)
         return Summing(summed, np.array([own.required for own in self.transitions], np.bool_))
 
-    @property
+    @cached_property
     def signature(self) -> Signature:
         quantifier = next((at for at, own in enumerate(self.transitions) if own.quantifier), -1)
         qualifiers = np.flatnonzero([own.qualifier for own in self.transitions])
-        ratios = ExpectedRatios(quantifier, qualifiers, np.array([self.transitions[at].ion_ratio for at in qualifiers]))
+        figures = [(own.ion_ratio, own.scatter_at_lloq, own.scatter_far_above) for own in self.transitions]
+        of_qualifiers = np.array(figures).reshape(-1, 3)[qualifiers]
+        ratios = ExpectedRatios(quantifier, qualifiers, ratio=of_qualifiers[:, 0], scatter=of_qualifiers[:, 1:])
         return Signature(ratios, self.retention_time, self.retention_spread, self.reference_area, self.carry_over_share)
 
 

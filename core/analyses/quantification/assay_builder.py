@@ -1,6 +1,5 @@
 """Freeze what an analysis has learned of its curves as an assay."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from core.analyses.quantification.assay import Assay, AssayAnalyte, AssayTransition, Divisor, Standard
 from core.analyses.quantification.errors import with_errors
 from core.analyses.quantification.identities import identities_of, ions_of
+from core.analyses.quantification.ion_ratios import scatter_of
 from core.analyses.quantification.readings import Readings
 from core.curves.curve_set import CurveSet
 from core.curves.medians import internal_standards
@@ -62,19 +62,19 @@ class AssayBuilder:
         curve, (summed, required), expected = readings.curve, readings.summing, readings.signature.ratios
         if curve.reference is not None:  # a transition without a partner adds nothing to a ratio
             summed = summed & (self._plan.transitions.partner[curve.rows] != NONE)
-        ratios = dict(zip(expected.qualifiers.tolist(), expected.ratio.tolist(), strict=True))
-        return tuple(
-            AssayTransition(
-                self._ions[row],
-                summed=bool(summed[at]),
-                required=bool(summed[at] and required[at]),
-                quantifier=at == expected.quantifier,
-                qualifier=at in ratios,
-                ion_ratio=ratios.get(at, math.nan),
-            )
-            for at, row in enumerate(curve.rows.tolist())
-            if summed[at] or at in ratios or at == expected.quantifier
+        calibration = readings.calibration
+        in_range = curve.standards & (curve.x >= calibration.lloq) & (curve.x <= calibration.upper_end)
+        scatter = scatter_of(readings.ion_ratios.deviation[:, in_range], curve.x[in_range] / calibration.lloq)
+        of_qualifier = dict(
+            zip(expected.qualifiers.tolist(), np.column_stack([expected.ratio, scatter]).tolist(), strict=True)
         )
+        transitions = []
+        for at, row in enumerate(curve.rows.tolist()):
+            is_quantifier, is_qualifier = at == expected.quantifier, at in of_qualifier
+            if summed[at] or is_quantifier or is_qualifier:
+                parts = bool(summed[at]), bool(summed[at] and required[at]), is_quantifier, is_qualifier
+                transitions.append(AssayTransition(self._ions[row], *parts, *of_qualifier.get(at, ())))
+        return tuple(transitions)
 
     def assay(self, analytes: Iterable[AssayAnalyte], provenance: dict[str, Any]) -> Assay:
         settings = self._curves.settings.on_samples

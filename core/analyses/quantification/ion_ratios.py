@@ -11,14 +11,26 @@ PASS, FAIL, NOT_ASSESSED = "pass", "fail", "not assessed"
 WORST_COLUMNS = ("ion_ratio", "ion_ratio_deviation", "ion_ratio_qualifier")
 #: A value that lies exactly on a limit passes, in spite of rounding.
 SLACK = 1 + 1e-9
+_VERDICTS = np.array([NOT_ASSESSED, PASS, FAIL], object)
+#: A qualifier is allowed this many times its standards' scatter. Those near the LLOQ lie within this factor of it.
+_SCATTERS, _NEAR = 2.0, 4.0
 
 
 class ExpectedRatios(NamedTuple):
-    """The quantifier and the Q qualifiers, as positions in the curve, and each qualifier's area ÷ the quantifier's."""
+    """The quantifier and the Q qualifiers, as positions in the curve.
+
+    Attributes
+    ----------
+    ratio : (Q,) float
+        Each qualifier's area ÷ the quantifier's.
+    scatter : (Q, 2) float, or None
+        The standards' own deviation from that, at the LLOQ and far above it. Without it, the window alone decides.
+    """
 
     quantifier: int
     qualifiers: Ints
     ratio: Floats
+    scatter: Floats | None = None
 
 
 class IonRatios(NamedTuple):
@@ -30,11 +42,22 @@ class IonRatios(NamedTuple):
         The qualifier's area ÷ the quantifier's.
     deviation : (Q, R) float
         ratio ÷ the expected one - 1; NaN where it is not assessed.
+    window : (Q, R) float
+        The deviation that is allowed.
     """
 
     qualifiers: Ints
     ratio: Floats
     deviation: Floats
+    window: Floats
+
+    @property
+    def fails(self) -> Bools:
+        return np.abs(self.deviation) > self.window * SLACK
+
+    @property
+    def verdicts(self) -> Texts:
+        return _VERDICTS[~np.isnan(self.deviation) * (1 + self.fails)]
 
 
 def _whole_areas(curve: Curve) -> Floats:
@@ -64,24 +87,40 @@ def expected_ratios(curve: Curve, members: Bools, standards: Bools) -> ExpectedR
         )
 
 
-def ion_ratios(curve: Curve, expected: ExpectedRatios, quantifiable: Bools) -> IonRatios:
-    """`quantifiable` marks the runs at or above the LLOQ, in which a qualifier must have a peak."""
+def ion_ratios(curve: Curve, expected: ExpectedRatios, times_lloq: Floats, window: float) -> IonRatios:
+    """`times_lloq` is each run's concentration ÷ the LLOQ. From 1 on, a qualifier must have a peak."""
     ratio = _ratios(_whole_areas(curve), expected.quantifier, expected.qualifiers)
-    deviation = np.where((ratio > 0) | quantifiable, ratio / expected.ratio[:, None] - 1, np.nan)
-    return IonRatios(expected.qualifiers, ratio, deviation)
+    deviation = np.where((ratio > 0) | (times_lloq >= 1), ratio / expected.ratio[:, None] - 1, np.nan)
+    windows = np.full(ratio.shape, window)
+    if expected.scatter is not None:
+        at_lloq, far_above = expected.scatter.T[:, :, None] ** 2
+        # As with counted ions, the variance falls with the concentration.
+        windows = np.fmax(windows, _SCATTERS * np.sqrt(far_above + (at_lloq - far_above) / np.fmax(times_lloq, 1)))
+    return IonRatios(expected.qualifiers, ratio, deviation, windows)
 
 
-def verdicts(deviation: Floats, window: float) -> Texts:
-    outcomes = np.array([NOT_ASSESSED, PASS, FAIL], object)
-    return outcomes[~np.isnan(deviation) * (1 + (np.abs(deviation) > window * SLACK))]
+def scatter_of(deviation: Floats, times_lloq: Floats) -> Floats:
+    """For `ExpectedRatios`, from the (Q, N) deviations of N standards within the range."""
+
+    def mean(values: Floats, which: Bools) -> Floats:
+        counted = which & ~np.isnan(values)
+        return np.asarray(np.where(counted, values, 0).sum(axis=1) / np.maximum(counted.sum(axis=1), 1))
+
+    squares = np.minimum(deviation**2, 1)  # one wrong peak must not excuse all others
+    is_near = times_lloq <= _NEAR * times_lloq.min(initial=np.inf)
+    far_above = mean(squares, ~is_near)
+    at_lloq = far_above + np.maximum(mean((squares - far_above[:, None]) * times_lloq, is_near), 0)
+    return np.sqrt([at_lloq, far_above]).T
 
 
-def worst_qualifiers(curve: Curve, ratios: IonRatios, which: Bools) -> tuple[Floats, Texts]:
-    """For the runs in `which`, the deviation and the name of the qualifier that is farthest off."""
-    deviation = np.full(np.count_nonzero(which), np.nan)
-    names = np.full(len(deviation), "", object)
+def worst_columns(curve: Curve, ratios: IonRatios, which: Bools) -> dict[str, np.ndarray]:
+    """For the runs in `which`, the columns that a table of samples has on the qualifier that is farthest off."""
+    runs = np.flatnonzero(which)
+    verdicts, names = np.full(len(runs), NOT_ASSESSED, object), np.full(len(runs), "", object)
+    deviation = np.full(len(runs), np.nan)
     if len(ratios.qualifiers):
-        farthest = np.nan_to_num(np.abs(ratios.deviation[:, which]), nan=-1).argmax(axis=0)
-        deviation = ratios.deviation[farthest, np.flatnonzero(which)]
+        excess = np.abs(ratios.deviation[:, runs]) / np.maximum(ratios.window[:, runs], 1e-9)
+        farthest = np.fmax(excess, -1).argmax(axis=0)
+        verdicts, deviation = ratios.verdicts[farthest, runs], ratios.deviation[farthest, runs]
         names = np.where(np.isnan(deviation), "", curve.transitions[ratios.qualifiers[farthest]])
-    return deviation, names
+    return dict(zip(WORST_COLUMNS, (verdicts, deviation, names), strict=True))

@@ -130,7 +130,9 @@ class Readings:
 
     @cached_property
     def ion_ratios(self) -> IonRatios:
-        return ion_ratios(self._as_measured, self.signature.ratios, self.concentration >= self.range.low)
+        with np.errstate(all="ignore"):
+            times_lloq = self.concentration / self.range.low
+        return ion_ratios(self._as_measured, self.signature.ratios, times_lloq, self.settings.ion_ratio_window)
 
     @cached_property
     def retention_shift(self) -> Floats:
@@ -194,11 +196,10 @@ class Readings:
             lacks |= np.isnan(curve.reference[required])
         share = self.carry_over_share
         carried = self._before * (carry_over.assumed_share(self.calibration) if np.isnan(share) else share)
-        is_off = np.abs(self.ion_ratios.deviation) > self.settings.ion_ratio_window * SLACK
         is_quantified = self.concentration >= self.range.low
         return {
             Objection.MISSING_TRANSITION: lacks.any(axis=0) & (self._responses[0] > 0),
-            Objection.ION_RATIO: np.asarray(is_off.any(axis=0)),
+            Objection.ION_RATIO: np.asarray(self.ion_ratios.fails.any(axis=0)),
             Objection.RETENTION: np.abs(self.retention_shift) > self.signature.allowed_shift,
             Objection.CARRY_OVER: is_quantified & (carried > carry_over.MATTERS * self.concentration),
         }

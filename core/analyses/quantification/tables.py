@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from core.analyses.quantification.ion_ratios import WORST_COLUMNS, verdicts, worst_qualifiers
+from core.analyses.quantification.ion_ratios import WORST_COLUMNS, worst_columns
 from core.analyses.quantification.objections import ABOVE, BELOW, EXPLORING, REPORTING, WITHIN_RANGE, flags, statuses
 from core.analyses.quantification.readings import Readings
 from core.data.sample_types import TYPE_TITLES
@@ -29,7 +29,6 @@ def run_columns(readings: Readings, which: Bools) -> Columns:
     """What every table starts from, for the runs in `which`."""
     curve, count = readings.curve, np.count_nonzero(which)
     dilution = curve.dilution[which]
-    deviation, qualifier = worst_qualifiers(curve, readings.ion_ratios, which)
     return {
         "analyte": np.full(count, curve.name, object),
         "batch": np.full(count, curve.batch, object),
@@ -42,9 +41,7 @@ def run_columns(readings: Readings, which: Bools) -> Columns:
         "dilution_factor": dilution,
         "lloq": readings.range.low[which] * dilution,
         "uloq": readings.range.high[which] * dilution,
-        "ion_ratio": verdicts(deviation, readings.settings.ion_ratio_window),
-        "ion_ratio_deviation": deviation,
-        "ion_ratio_qualifier": qualifier,
+        **worst_columns(curve, readings.ion_ratios, which),
         "bits": readings.bits[which],
     }
 
@@ -87,7 +84,8 @@ def reporting_table(runs: Columns) -> pd.DataFrame:
     read = np.where(is_within | is_below | is_above, runs["reading"], np.nan)
     reported = np.full(len(status), "", object)
     for which, sign, values in ((is_within, "", read), (is_below, "< ", runs["lloq"]), (is_above, "> ", runs["uloq"])):
-        reported[which] = [f"{sign}{value:.4g}" for value in values[which].tolist()]
+        codes, distinct = pd.factorize(values[which])
+        reported[which] = np.array([f"{sign}{value:.4g}" for value in distinct.tolist()], object)[codes]
     return pd.DataFrame(
         {
             **_picked(runs, ("analyte", "batch", "replicate", "sample_type")),
@@ -117,5 +115,5 @@ def ion_ratio_columns(readings: Readings) -> Columns:
         "ratio": ratios.ratio[:, runs].T.ravel(),
         "reference": np.tile(expected.ratio, len(runs)),
         "deviation": deviation,
-        "verdict": verdicts(deviation, readings.settings.ion_ratio_window),
+        "verdict": ratios.verdicts[:, runs].T.ravel(),
     }

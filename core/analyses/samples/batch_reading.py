@@ -124,10 +124,12 @@ def _endogenous(entry: AssayAnalyte, curve: Curve, calibrated: BatchCalibration)
     """Standards of its own may be in another lot of the matrix, which moves the point where the signal would be 0."""
     if calibrated.mode != STANDARDS:
         return entry.endogenous
+    calibration = calibrated.batch.calibration
     if not entry.endogenous.level:
+        if not -calibration.read(_NO_SIGNAL)[0] > calibration.lloq / 2:  # so low a background is not worth the fit
+            return NOT_ENDOGENOUS
         is_sound = calibrated.batch.accepted | curve.blanks
         return endogenous_level(curve.with_excluded(curve.excluded | curve.lost_reference | ~is_sound))
-    calibration = calibrated.batch.calibration
     level = entry.endogenous.level + float(entry.calibration.read(_NO_SIGNAL)[0] - calibration.read(_NO_SIGNAL)[0])
     error = float(calibration.error_at(_NO_SIGNAL)[0]) / np.sqrt(2)
     return Endogenous(level, error) if level > 2 * error else NOT_ENDOGENOUS

@@ -20,6 +20,8 @@ from core.runtime.arrays import Bools, distinct, median
 #: A reverse curve's samples need no calibrators, since each holds its own.
 BY_SPIKE = "spike"
 _LEAST_LEVELS = 4
+#: What a stored curve's errors gain, for the change from one series to the next that is usual (docs/figures.md).
+_DRIFT, _DRIFT_OF_A_RATIO = 0.1, 0.05
 
 
 class BatchCalibration(NamedTuple):
@@ -54,7 +56,9 @@ def calibrate(entry: AssayAnalyte, injections: Injections, mode: str | None) -> 
     levels = len(distinct(injections.x[calibrators]))
     if mode == STORED or (entry.reverse and not levels):
         check = Check("calibration", Verdict.NOT_ASSESSED, "the assay's curve is taken as it is")
-        batch = _batch(injections, stored, np.zeros(len(calibrators), np.bool_))
+        drift = _DRIFT_OF_A_RATIO if entry.normalization.to_standard else _DRIFT
+        errors = tuple((x, math.hypot(error, drift)) for x, error in stored.errors)
+        batch = _batch(injections, replace(stored, errors=errors), np.zeros(len(calibrators), np.bool_))
         return BatchCalibration(batch, check, mode or BY_SPIKE, 1.0)
     refit = Refit(stored, entry.weighting)
     if not levels or (mode == STANDARDS and levels < refit.terms):

@@ -114,7 +114,7 @@ def batch_warnings(quantification: Quantification) -> list[str]:
     if quantification.mode == STORED:
         warnings.append(
             "The samples are read off the assay's stored curve. Nothing corrects a change of sensitivity since then, "
-            "and the intervals do not allow for one."
+            "and the intervals allow only for a small one."
         )
     return warnings + _on_amounts(quantification, batches)
 

@@ -60,7 +60,9 @@ def samples(quantification: Quantification) -> pd.DataFrame:
     )
     table.loc[~is_read, ["low", "high"]] = np.nan
     table.index = pd.MultiIndex.from_arrays([runs["position"], runs["run"]], names=["position", "run"])
-    table = pd.concat([table, *_unread_rows(quantification, table.index)]).sort_index()
+    if unread := _unread_rows(quantification, table.index):
+        table = pd.concat([table, *unread])
+    table = table.sort_index()
     positions = table.index.get_level_values("position")
     table["unit"] = np.array([analyte.unit for analyte in panel], object)[positions]
     table["protein"] = np.array([analyte.entry.identity.protein for analyte in panel], object)[positions]

@@ -9,7 +9,7 @@ from core.analyses.quantification.readings import unspiked_level
 from core.curves.calibration import Calibration
 from core.curves.curve import Curve, Summing
 from core.curves.settings import CurveSettings
-from core.data.sample_types import WITHOUT_ANALYTE, SampleType
+from core.data.sample_types import IS_WITHOUT_ANALYTE, SampleType
 from core.runtime.arrays import Bools, Floats, Ints, Texts
 
 #: Concentrations that agree to this many digits are one level.
@@ -65,8 +65,8 @@ class Injections:
         first_of_level: dict[str, float] = {}
         return np.array([first_of_level.setdefault(f"{x:.{_DIGITS}g}", x) for x in distinct.tolist()])[position]
 
-    def _counted(self, *types: SampleType) -> Bools:
-        return np.isin(self.curve.sample_type, types) & ~self.curve.excluded
+    def _counted(self, sample_type: SampleType) -> Bools:
+        return np.asarray(self.curve.sample_type == int(sample_type)) & ~self.curve.excluded
 
     @cached_property
     def standards(self) -> Bools:
@@ -79,7 +79,8 @@ class Injections:
 
     @cached_property
     def blanks(self) -> Bools:
-        return self._counted(*WITHOUT_ANALYTE) | (self._counted(SampleType.STANDARD) & (self.x == 0))
+        without_analyte = IS_WITHOUT_ANALYTE[self.curve.sample_type] & ~self.curve.excluded
+        return without_analyte | (self._counted(SampleType.STANDARD) & (self.x == 0))
 
     @cached_property
     def diluted(self) -> Bools:
