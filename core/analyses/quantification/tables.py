@@ -12,9 +12,10 @@ from core.analyses.quantification.ion_ratios import WORST_COLUMNS, worst_columns
 from core.analyses.quantification.objections import ABOVE, BELOW, EXPLORING, REPORTING, WITHIN_RANGE, flags, statuses
 from core.analyses.quantification.readings import Readings
 from core.data.sample_types import TYPE_TITLES
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, Floats
 
 Columns = dict[str, np.ndarray]
+_REPORTED_DIGITS = 4
 _NUMBERS = ("normalized_area", "reading", "nominal", "dilution_factor", "ion_ratio_deviation", "lloq", "uloq")
 _TEXTS = ("analyte", "batch", "replicate", "sample_type", "ion_ratio", "ion_ratio_qualifier", "batch_verdict")
 _NO_ROWS = {
@@ -47,12 +48,18 @@ def run_columns(readings: Readings, which: Bools) -> Columns:
 
 
 def joined(blocks: Sequence[Columns]) -> Columns:
-    """One below the other. Without any, there are the columns of `run_columns`."""
-    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]} if blocks else _NO_ROWS
+    """One below the other, which empties them. Without any, there are the columns of `run_columns`."""
+    return {name: np.concatenate([own.pop(name) for own in blocks]) for name in list(blocks[0])} if blocks else _NO_ROWS
 
 
 def _picked(runs: Columns, names: Iterable[str]) -> Columns:
     return {name: runs[name] for name in names}
+
+
+def rounded(values: Floats, digits: int) -> Floats:
+    """To significant digits, which leaves few distinct values to put in words. They are above 0."""
+    steps = 10.0 ** (np.floor(np.log10(values)) - digits + 1)
+    return np.asarray(np.round(values / steps) * steps)
 
 
 def accuracy(runs: Columns) -> np.ndarray:
@@ -77,28 +84,28 @@ def exploring_table(runs: Columns) -> pd.DataFrame:
     )
 
 
-def reporting_table(runs: Columns) -> pd.DataFrame:
-    """That of `validate` and `quantify`, which give a concentration only within the range."""
+def reporting_columns(runs: Columns) -> Columns:
+    """Those of `validate` and `quantify`, which give a concentration only within the range."""
     status = statuses(runs["bits"], REPORTING)
     is_within, is_below, is_above = (status == words for words in (WITHIN_RANGE, BELOW, ABOVE))
     read = np.where(is_within | is_below | is_above, runs["reading"], np.nan)
     reported = np.full(len(status), "", object)
     for which, sign, values in ((is_within, "", read), (is_below, "< ", runs["lloq"]), (is_above, "> ", runs["uloq"])):
-        codes, distinct = pd.factorize(values[which])
-        reported[which] = np.array([f"{sign}{value:.4g}" for value in distinct.tolist()], object)[codes]
-    return pd.DataFrame(
-        {
-            **_picked(runs, ("analyte", "batch", "replicate", "sample_type")),
-            "concentration": np.where(is_within, read, np.nan),
-            "reported": reported,
-            "status": status,
-            "read_concentration": read,
-            "nominal_concentration": runs["nominal"],
-            "batch_verdict": runs["batch_verdict"],
-            **_picked(runs, WORST_COLUMNS),
-            "flags": flags(runs["bits"]),
-        }
-    )
+        codes, distinct = pd.factorize(rounded(values[which], _REPORTED_DIGITS))
+        reported[which] = np.array([f"{sign}{value:.{_REPORTED_DIGITS}g}" for value in distinct.tolist()], object)[
+            codes
+        ]
+    return {
+        **_picked(runs, ("analyte", "batch", "replicate", "sample_type")),
+        "concentration": np.where(is_within, read, np.nan),
+        "reported": reported,
+        "status": status,
+        "read_concentration": read,
+        "nominal_concentration": runs["nominal"],
+        "batch_verdict": runs["batch_verdict"],
+        **_picked(runs, WORST_COLUMNS),
+        "flags": flags(runs["bits"]),
+    }
 
 
 def ion_ratio_columns(readings: Readings) -> Columns:

@@ -80,7 +80,7 @@ def read_batch(entry: AssayAnalyte, curve: Curve, mode: str | None, settings: Cu
     if not batch.calibration.exists:  # which says more than that it has no range
         rejections[Objection.UNCALIBRATED] = rejections[Objection.NO_RANGE]
         rejections[Objection.NO_RANGE] = np.zeros(len(curve.x), np.bool_)
-    readings.rejections = rejections
+    readings = replace(readings, rejections=rejections)
     shift = time - stored.retention_time
     return ReadBatch(injections, batch, readings, spiked_read, calibrated.mode, calibrated.factor, shift)
 

@@ -149,7 +149,10 @@ class Quantification(Analysis):
 
     @property
     def tables(self) -> Tables:
-        return {"samples": lambda: self.samples, **{name: partial(make, self) for name, make in tables.TABLES.items()}}
+        return {
+            "samples": lambda: self.samples.reset_index(drop=True),
+            **{name: partial(make, self) for name, make in tables.TABLES.items()},
+        }
 
     def record(self) -> dict[str, Any]:
         made_by = {name: self.assay.provenance.get(name) for name in ("version", "command", "input", "settings")}

@@ -122,7 +122,8 @@ def batch_warnings(quantification: Quantification) -> list[str]:
 def _on_amounts(quantification: Quantification, batches: list[ReadBatch]) -> list[str]:
     """Those of the internal standard, and of the analyte in the matrix."""
     settings = quantification.settings
-    warnings = [NO_SPIKE_WARNING] if any(has(own.readings.bits, Objection.NO_SPIKE).any() for own in batches) else []
+    reverse = (own.readings for own in batches if own.readings.curve.reverse)
+    warnings = [NO_SPIKE_WARNING] if any(has(own.bits, Objection.NO_SPIKE).any() for own in reverse) else []
     by_kind = defaultdict(list)
     for analyte in quantification.panel:
         if analyte.spike_remark:

@@ -26,7 +26,7 @@ _MODES = {
 
 def summary(quantification: Quantification) -> str:
     panel, samples = quantification.panel, quantification.samples
-    unknowns = samples[samples["sample_type"] == SampleType.UNKNOWN.title]
+    unknowns = samples.loc[samples["sample_type"] == SampleType.UNKNOWN.title, ["replicate", "status", "flags"]]
     read = sum(bool(analyte.batches) for analyte in panel)
     batch_count = len(quantification.batch_names)
     lines = [
@@ -35,7 +35,7 @@ def summary(quantification: Quantification) -> str:
     ]
     status = unknowns["status"]
     within, below, above = (int((status == words).sum()) for words in (WITHIN_RANGE, BELOW, ABOVE))
-    flagged = int((unknowns["in_range"] & (unknowns["flags"] != "")).sum())
+    flagged = int(((status == WITHIN_RANGE) & (unknowns["flags"] != "")).sum())
     lines.append(
         f"Results within range: {within:,}, of which {flagged:,} flagged. Below the LLOQ: {below:,}. "
         f"Above the ULOQ: {above:,}. None: {len(status) - within - below - above:,}."

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from core.analyses.quantification.matching import ABSENT
-from core.analyses.quantification.objections import WITHIN_RANGE
-from core.analyses.quantification.tables import Columns, accuracy, joined, reporting_table
+from core.analyses.quantification.tables import Columns, accuracy, joined, reporting_columns
 from core.analyses.samples.batch_reading import ReadBatch
 from core.analyses.samples.sendable import results
 from core.analyses.validation.assessment import Verdict
 from core.analyses.validation.tables import batch_row, calibration_columns, sample_columns, stacked
 from core.curves.curve import NOT_ENDOGENOUS
-from core.data.sample_types import TYPE_TITLES
 from core.findings.endogenous import endogenous_columns
 
 if TYPE_CHECKING:
     from core.analyses.samples.quantification import Quantification
 
+_INDEX = ["position", "run"]
+_ROWS_AT_A_TIME = 50_000
 _NOT_READ = "not read: "
 _SAMPLE_COLUMNS = [
     *("analyte", "replicate", "batch", "sample_type", "concentration", "read_concentration", "low", "high", "unit"),
@@ -32,7 +34,8 @@ _BATCH_COLUMNS = ["analyte", "batch", "verdict", "lloq", "uloq", "reason", "cali
 
 
 def _sample_columns(own: ReadBatch, position: int) -> Columns:
-    readings, curve = own.readings, own.readings.curve
+    # A copy, so that what it works out on the way is not kept for every analyte.
+    readings, curve = replace(own.readings), own.readings.curve
     which = curve.samples
     count, dilution = np.count_nonzero(which), curve.dilution[which]
     return sample_columns(readings, own.batch) | {
@@ -50,50 +53,45 @@ def _sample_columns(own: ReadBatch, position: int) -> Columns:
 def samples(quantification: Quantification) -> pd.DataFrame:
     """The unknowns and QCs, by analyte and then in the input's order of runs. The index holds those two positions."""
     panel = quantification.panel
-    runs = joined([_sample_columns(own, at) for at, analyte in enumerate(panel) for own in analyte.batches])
-    table = reporting_table(runs)
-    is_read = table["read_concentration"].notna()
-    table = table.assign(
-        **{name: runs[name] for name in _SAMPLE_COLUMNS if name in runs and name not in table},
-        in_range=table["status"] == WITHIN_RANGE,
-        accuracy=np.where(is_read, accuracy(runs), np.nan),
-    )
-    table.loc[~is_read, ["low", "high"]] = np.nan
-    table.index = pd.MultiIndex.from_arrays([runs["position"], runs["run"]], names=["position", "run"])
-    if unread := _unread_rows(quantification, table.index):
-        table = pd.concat([table, *unread])
-    table = table.sort_index()
+    read = [(position, own) for position, analyte in enumerate(panel) for own in analyte.batches]
+    # In parts, since a large study's table would otherwise need several times its own memory.
+    step = 1 + _ROWS_AT_A_TIME * len(quantification.batch_names) // len(quantification.experiment.runs)
+    table = pd.concat([_read_rows(read[start : start + step]) for start in range(0, len(read), step)])
+    if len(unread := _unread_rows(quantification, table)):
+        table = pd.concat([table, unread])
+    table = table.set_index(_INDEX).sort_index()
     positions = table.index.get_level_values("position")
-    table["unit"] = np.array([analyte.unit for analyte in panel], object)[positions]
-    table["protein"] = np.array([analyte.entry.identity.protein for analyte in panel], object)[positions]
-    return table[_SAMPLE_COLUMNS]
+    of_analytes = pd.DataFrame([(own.unit, own.entry.identity.protein) for own in panel], columns=["unit", "protein"])
+    return table.assign(**{name: own.array.take(positions) for name, own in of_analytes.items()})[_SAMPLE_COLUMNS]
 
 
-def _unread_rows(quantification: Quantification, read: pd.MultiIndex) -> list[pd.DataFrame]:
-    """For each analyte, the samples that others have and it has not; nothing if there are none."""
-    experiment, panel = quantification.experiment, quantification.panel
-    types = pd.Series(experiment.sample_types).groupby(experiment.results["run"]).min()
-    types = types[types.index.isin(read.get_level_values("run"))]
-    wanted = pd.MultiIndex.from_product([range(len(panel)), types.index], names=read.names)
-    lacking = wanted[~wanted.isin(read)] if len(wanted) > len(read) else wanted[:0]
-    if not len(lacking):
-        return []
-    positions, runs = (lacking.get_level_values(name) for name in read.names)
+def _read_rows(batches: Sequence[tuple[int, ReadBatch]]) -> pd.DataFrame:
+    """Each batch comes with its analyte's position in the panel."""
+    columns = joined([_sample_columns(own, position) for position, own in batches])
+    columns |= reporting_columns(columns) | {"accuracy": accuracy(columns)}
+    columns["in_range"] = ~np.isnan(columns["concentration"])
+    for name in ("low", "high", "accuracy"):
+        columns[name][np.isnan(columns["read_concentration"])] = np.nan
+    return pd.DataFrame({name: columns[name] for name in (*_INDEX, *_SAMPLE_COLUMNS) if name in columns}, copy=False)
+
+
+def _unread_rows(quantification: Quantification, read: pd.DataFrame) -> pd.DataFrame:
+    """For each analyte, the samples that others have and it has not."""
+    panel = quantification.panel
+    is_read = np.zeros((len(panel), len(quantification.experiment.runs)), np.bool_)
+    is_read[read["position"], read["run"]] = True
+    positions, runs = np.nonzero(is_read.any(axis=0) & ~is_read)
     reasons = np.array([_NOT_READ + (own.problem or "the input has no result for this run") for own in panel], object)
-    of_runs = experiment.runs.iloc[runs]
-    rows = {
-        "analyte": np.array([own.entry.name for own in panel], object)[positions],
-        "replicate": of_runs["name"].to_numpy(object),
-        "batch": of_runs["batch"].to_numpy(object),
-        "sample_type": TYPE_TITLES[types[runs]],
-        "dilution_factor": of_runs["dilution_factor"].to_numpy(),
-        "in_range": False,
-        "status": reasons[positions],
-        "flags": reasons[positions],
+    of_runs = read[["run", "replicate", "batch", "sample_type", "dilution_factor"]].drop_duplicates("run")
+    unread = of_runs.set_index("run").loc[runs].reset_index()
+    return unread.assign(
+        position=positions,
+        analyte=np.array([own.entry.name for own in panel], object)[positions],
+        in_range=False,
+        **dict.fromkeys(("status", "flags"), reasons[positions]),
         **dict.fromkeys(("reported", "calibrated_by", "ion_ratio_qualifier"), ""),
         **dict.fromkeys(("batch_verdict", "ion_ratio"), Verdict.NOT_ASSESSED.value),
-    }
-    return [pd.DataFrame(rows, lacking)]
+    )
 
 
 def batches(quantification: Quantification) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.analyses.quantification.objections import WITHIN_RANGE
 from core.analyses.quantification.readings import Readings
-from core.analyses.quantification.tables import Columns, ion_ratio_columns, joined, reporting_table, run_columns
+from core.analyses.quantification.tables import Columns, ion_ratio_columns, joined, reporting_columns, run_columns
 from core.analyses.validation.assessment import Assessment, Batch, Level, Verdict, within
 from core.analyses.validation.injections import Injections
 from core.curves.curve import NOT_ENDOGENOUS
@@ -189,9 +189,8 @@ def sample_columns(readings: Readings, batch: Batch) -> Columns:
 
 
 def samples(validation: Validation, assessments: Some) -> pd.DataFrame:
-    return reporting_table(
-        joined([sample_columns(own.readings, own.batch) for own in _each_batch(validation, assessments)])
-    )
+    blocks = [sample_columns(own.readings, own.batch) for own in _each_batch(validation, assessments)]
+    return pd.DataFrame(reporting_columns(joined(blocks)))
 
 
 def ion_ratios(validation: Validation, assessments: Some) -> pd.DataFrame:
