@@ -148,8 +148,9 @@ class Axis:
             return self._category_ticks()
         if self.log:
             return self._log_ticks()
-        if self.is_count and self.high < _MOST_CATEGORY_LABELS:
-            return Ticks([Tick(count, str(count)) for count in range(int(self.high) + 1)], minor=[])
+        if self.is_count and self.high < 5 * _MOST_CATEGORY_LABELS:
+            step = next(step for step in (1, 2, 5) if self.high < step * _MOST_CATEGORY_LABELS)
+            return Ticks([Tick(count, str(count)) for count in range(0, int(self.high) + 1, step)], minor=[])
         return None
 
     def _category_ticks(self) -> Ticks:
