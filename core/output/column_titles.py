@@ -3,6 +3,8 @@
 import math
 import re
 
+import pandas as pd
+
 from core.output.plot import number, with_unit
 
 _WORDS = {word.lower(): word for word in ("LLOQ", "ULOQ", "LOD", "LOB", "LOQ", "CV", "QC", "SHA256", "MS")}
@@ -27,6 +29,15 @@ _TITLES = {
     "validate": "Validate the gain",
     "keep_non_quantitative": "Keep non-quantitative",
     "ion_ratio_qualifier": "Farthest qualifier",
+    "low": "90% interval, from",
+    "high": "90% interval, to",
+    "reference_share": "Internal standard, of the expected",
+    "retention_shift": "Retention shift (min)",
+    "endogenous_low": "Endogenous 90% interval, from",
+    "endogenous_high": "Endogenous 90% interval, to",
+    "reference_concentration": "Internal standard concentration",
+    "in_input": "Name in the input",
+    "is_read": "Read",
 }
 _CHOICES = {
     "1/x2": "1/x²",
@@ -46,11 +57,16 @@ _CHOICES = {
     "lod": "LOD",
 }
 _CONCENTRATION = re.compile(r"(^|_)(lloq|uloq|lod|lob|concentration|nominal|tolerance|qc_(low|medium|high))(_|$)")
-_CONCENTRATIONS = ("mean", "read", "confirmation_limit", "optimized_carry_over", "reported")
+_CONCENTRATIONS = (
+    *("mean", "read", "confirmation_limit", "optimized_carry_over", "reported"),
+    *("low", "high", "endogenous_level", "endogenous_low", "endogenous_high"),
+)
 _SHARES = (
     *("bias", "within_cv", "between_cv", "cv", "error", "deviation", "ion_ratio_deviation", "accuracy"),
     *("best_error", "keep_frequency", "stray_peak_share", "max_cv", "max_bias", "ion_ratio_window", "beta", "limit"),
+    "reference_share",
 )
+_DECIMALS = {"r2": 4, "retention_shift": 2}
 _PERCENTAGES = re.compile(r"_(intra|inter|total)_cv$")
 
 
@@ -76,23 +92,30 @@ def is_share(column: str) -> bool:
     return column in _SHARES
 
 
+def _decimals(column: str) -> int:
+    """0 for a column that has significant digits instead."""
+    return 4 if column.endswith("_mz") else _DECIMALS.get(column, 0)
+
+
 def cell_text(column: str, value: object) -> str:
+    if value is pd.NA:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
         return str(value)
     if is_share(column):
         return "" if math.isnan(value) else f"{value:.1%}"
-    has_four_decimals = column == "r2" or column.endswith("_mz")
-    return f"{value:.4f}" if has_four_decimals and not math.isnan(value) else number(value)
+    decimals = _decimals(column)
+    return f"{value:.{decimals}f}" if decimals and not math.isnan(value) else number(value)
 
 
 def excel_format(column: str, value: float) -> str:
     """The cell keeps its full value, and shows about four digits of it."""
     if is_share(column):
         return "0.0%"
-    if column == "r2" or column.endswith("_mz"):
-        return "0.0000"
+    if decimals := _decimals(column):
+        return "0." + "0" * decimals
     if value == int(value) and abs(value) < 1e9:
         return "#,##0"
     magnitude = math.floor(math.log10(abs(value)))

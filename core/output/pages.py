@@ -6,9 +6,10 @@ Places are fractions of the page, from its lower left corner. A `figure` is one 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any, NamedTuple
 
-from core.output.page_tables import GAP, FittedTable, Row, Table
+from core.output.page_tables import GAP, FittedTable, Row, Table, parts
 from core.output.plot import VERMILION, Plot
 from core.output.render import PAGE, draw
 
@@ -19,6 +20,8 @@ _LETTER, _LETTER_IN_PROSE, _LINE = 0.58, 0.53, 1.4
 #: Where the right one of two tables starts, from the margin.
 _SPLIT, _BETWEEN_TABLES = 0.56, 0.02
 _LOWEST_PLOT = 0.29
+#: A line after this many rows leads the eye along a cross table. One of no more rows is not split between pages.
+_ROWS_PER_RULE, _ROWS_KEPT_TOGETHER = 5, 15
 
 
 class Heading(NamedTuple):
@@ -118,7 +121,8 @@ class _Layout:
         elif isinstance(block, Plots):
             self._plots(block)
         else:
-            self._table(_fitted(block, _WIDTH), _LEFT, _WIDTH)
+            for part in parts(block, _letters_in(_WIDTH)):
+                (self._cross_table if part.cross else self._table)(_fitted(part, _WIDTH), _LEFT, _WIDTH)
 
     def _make_room(self, height: float) -> bool:
         """Whether that took a new page."""
@@ -182,21 +186,51 @@ class _Layout:
             self._row(table, row, left, colour=VERMILION if row.is_marked else "black")
         self._top -= 0.008
 
+    def _cross_table(self, table: FittedTable, left: float, width: float) -> None:
+        """Each page has the head and the note, so that it can be read alone."""
+        line = _line_height(_TABLE_POINTS)
+        note = textwrap.wrap(table.cross.note if table.cross else "", _letters_in(width))
+        right = left + (sum(column.width + GAP for column in table.columns) - GAP) * _letter_width(_TABLE_POINTS)
+        frame = line * (len(note) + 1 + sum(len(row.lines) for row in (table.header, *table.subheaders)))
+        rows = table.rows
+        self._top -= 0.5 * line
+        while rows:
+            self._make_room(frame + line * sum(len(row.lines) for row in rows[:_ROWS_KEPT_TOGETHER]))
+            room = (self._top - _BOTTOM - frame) / line
+            count = max(sum(lines <= room for lines in accumulate(len(row.lines) for row in rows)), 1)
+            self._row(table, table.header, left, is_bold=True)
+            for row in table.subheaders:
+                self._row(table, row, left)
+            for at, row in enumerate(rows[:count]):
+                if at % _ROWS_PER_RULE == 0:
+                    self.pages[-1].rules.append((left, right, self._top + 0.001))
+                self._row(table, row, left)
+            self.pages[-1].rules.append((left, right, self._top + 0.001))
+            self._top -= 0.4 * line
+            for text in note:
+                self._text(left, text, _TABLE_POINTS)
+                self._top -= line
+            self._top -= 0.5 * line
+            rows = rows[count:]
+
     def _row(self, table: FittedTable, row: Row, left: float, **style: Any) -> None:
         letter = _letter_width(_TABLE_POINTS)
         for texts in row.lines:
             x = left
-            for text, column in zip(texts, table.columns, strict=True):
+            for at, (text, column) in enumerate(zip(texts, table.columns, strict=True)):
                 end = x + column.width * letter
-                self._text(
-                    end if column.is_number else x, text, _TABLE_POINTS, is_flush_right=column.is_number, **style
-                )
+                own = {"colour": VERMILION, "is_bold": True} if row.marked_cells and row.marked_cells[at] else style
+                self._text(end if column.is_number else x, text, _TABLE_POINTS, is_flush_right=column.is_number, **own)
                 x = end + GAP * letter
             self._top -= _line_height(_TABLE_POINTS)
 
 
+def _letters_in(width: float) -> int:
+    return int(width / _letter_width(_TABLE_POINTS))
+
+
 def _fitted(table: Table, width: float) -> FittedTable:
-    return FittedTable(table, int(width / _letter_width(_TABLE_POINTS)))
+    return FittedTable(table, _letters_in(width))
 
 
 def _side_by_side(tables: Beside) -> tuple[FittedTable, FittedTable]:

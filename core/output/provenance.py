@@ -38,6 +38,10 @@ def _settings(run: Mapping[str, Any]) -> dict[str, str]:
     return {title(name): _setting_text(name, value) for name, value in stated.items()}
 
 
+def _settings_line(run: Mapping[str, Any]) -> str:
+    return "; ".join(f"{name}: {value}" for name, value in _settings(run).items())
+
+
 def _setting_text(name: str, value: Any) -> str:
     if isinstance(value, float):
         return f"{100 * value:g}%" if is_share(name) else f"{value:g}"
@@ -45,8 +49,24 @@ def _setting_text(name: str, value: Any) -> str:
 
 
 def _inputs(run: Mapping[str, Any]) -> list[str]:
-    inputs = [run["input"], *run["other_inputs"]]
-    return [f"{own['name']}, SHA-256 {own['sha256']}" if own["sha256"] else own["name"] for own in inputs]
+    return [_input_text(own) for own in (run["input"], *run["other_inputs"])]
+
+
+def _input_text(file: Mapping[str, Any]) -> str:
+    name = str(file.get("name", ""))
+    return f"{name}, SHA-256 {file['sha256']}" if file.get("sha256") else name
+
+
+def assay_origin(made_by: Mapping[str, Any]) -> dict[str, str]:
+    """By their titles, what an assay states of the run that made it. It may state nothing."""
+    origin = {}
+    if made_by.get("command"):
+        origin["Assay made by"] = f"lloq {made_by['command']} {made_by.get('version') or ''}".strip()
+    if isinstance(source := made_by.get("input"), Mapping):
+        origin["Assay's input"] = _input_text(source)
+    if isinstance(made_by.get("settings"), Mapping):
+        origin["Assay's settings"] = _settings_line(made_by)
+    return origin
 
 
 def record_table(run: Mapping[str, Any], more: Mapping[str, str]) -> pd.DataFrame:
@@ -60,10 +80,10 @@ def record_table(run: Mapping[str, Any], more: Mapping[str, str]) -> pd.DataFram
 
 def record_lines(run: Mapping[str, Any]) -> list[str]:
     """The same as paragraphs."""
-    settings = [f"{name}: {value}" for name, value in _settings(run).items()]
+    citation = f" Cite: {run['citation']}." if run["citation"] else ""
     return [
-        f"{'; '.join(settings)}.",
+        f"{_settings_line(run)}.",
         *(f"Input: {text}." for text in _inputs(run)),
-        f"Computed by {run['program']} {run['version']}. Cite: {run['citation']}.",
+        f"Computed by {run['program']} {run['version']}.{citation}",
         *(f"Warning: {warning}" for warning in run["warnings"]),
     ]

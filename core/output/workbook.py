@@ -4,10 +4,10 @@ import contextlib
 import math
 import tempfile
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -21,6 +21,32 @@ _ROWS_PER_PROGRESS = 500
 _ROWS_MEASURED = 200
 #: The earliest date that a zip can hold. With today's, equal results would give different files.
 _NO_DATE = (1980, 1, 1, 0, 0, 0)
+_MARKED_FILL = "FFE0B2"
+
+
+class Cell(NamedTuple):
+    """One that `is_marked` is filled and bold."""
+
+    value: str | float
+    number_format: str = "General"
+    is_marked: bool = False
+
+
+class CrossSheet(NamedTuple):
+    """A sheet to read and print. What is `above`, the `head` and the first `labels` columns stay in sight.
+
+    The head's first row is bold, and `widths` are in characters.
+    """
+
+    above: Sequence[str]
+    head: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[Cell]]
+    below: Sequence[str]
+    labels: int
+    widths: Sequence[int]
+
+
+Sheets = Mapping[str, pd.DataFrame | CrossSheet]
 
 
 class _UndatedZip(zipfile.ZipFile):
@@ -30,12 +56,12 @@ class _UndatedZip(zipfile.ZipFile):
         return super().open(name, *arguments, **options)
 
 
-def sheets_writer(sheets: Mapping[str, pd.DataFrame], unit: str, progress: Progress) -> Writer:
-    """`sheets` has result columns. `unit` is that of all their concentrations, or empty."""
+def sheets_writer(sheets: Sheets, unit: str, progress: Progress) -> Writer:
+    """The tables have result columns. `unit` is that of all their concentrations, or empty."""
     return lambda path: _write(path, sheets, unit, progress)
 
 
-def _write(path: Path, tables: Mapping[str, pd.DataFrame], unit: str, progress: Progress) -> None:
+def _write(path: Path, tables: Sheets, unit: str, progress: Progress) -> None:
     from openpyxl import Workbook
     from openpyxl.writer.excel import ExcelWriter
 
@@ -52,10 +78,13 @@ def _write(path: Path, tables: Mapping[str, pd.DataFrame], unit: str, progress: 
         raise
 
 
-def _add_sheets(book: Any, tables: Mapping[str, pd.DataFrame], unit: str, progress: Progress) -> None:
+def _add_sheets(book: Any, tables: Sheets, unit: str, progress: Progress) -> None:
     """A table that is too long for Excel goes on in further sheets."""
     try:
         for name, table in tables.items():
+            if isinstance(table, CrossSheet):
+                _fill_cross(book.create_sheet(name), table, progress)
+                continue
             starts = range(0, max(len(table), 1), _SHEET_ROWS)  # an empty table still gets its sheet
             for number, start in enumerate(starts, 1):
                 sheet = book.create_sheet(name if number == 1 else f"{name} {number}")
@@ -69,8 +98,55 @@ def _add_sheets(book: Any, tables: Mapping[str, pd.DataFrame], unit: str, progre
         ) from error
 
 
-def _fill(sheet: Any, table: pd.DataFrame, unit: str, progress: Progress) -> None:
+def _text_cell(sheet: Any, text: str) -> Any:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
+    cell.data_type = "s"  # or openpyxl would store text that starts with = as a formula
+    return cell
+
+
+def _fill_cross(sheet: Any, table: CrossSheet, progress: Progress) -> None:
+    from openpyxl.cell.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+    from openpyxl.utils import get_column_letter
+
+    bold, fill, flush_right = Font(bold=True), PatternFill("solid", fgColor=_MARKED_FILL), Alignment("right")
+
+    def cell(position: int, own: Cell) -> Any:
+        made = _text_cell(sheet, own.value) if isinstance(own.value, str) else WriteOnlyCell(sheet, own.value)
+        made.number_format = own.number_format
+        if own.is_marked:
+            made.font, made.fill = bold, fill
+        if table.labels <= position < len(table.head[-1]):
+            made.alignment = flush_right
+        return made
+
+    fixed_rows = len(table.above) + len(table.head)
+    sheet.freeze_panes = f"{get_column_letter(table.labels + 1)}{fixed_rows + 1}"
+    sheet.print_title_rows, sheet.print_title_cols = f"1:{fixed_rows}", f"A:{get_column_letter(table.labels)}"
+    sheet.page_setup.orientation = "landscape"
+    for position, width in enumerate(table.widths, 1):
+        sheet.column_dimensions[get_column_letter(position)].width = width
+    for text in table.above:
+        sheet.append([_text_cell(sheet, text)])
+    for number, row in enumerate(table.head, 1):
+        cells = [cell(*own) for own in enumerate(row)]
+        for made in cells:
+            made.alignment = Alignment(made.alignment.horizontal, "top", wrap_text=True)
+            made.font = Font(bold=number == 1)
+            made.border = Border(bottom=Side("thin" if number == len(table.head) else None))
+        sheet.append(cells)
+    for done, row in enumerate(table.rows):
+        sheet.append([cell(*own) for own in enumerate(row)])
+        progress("Writing the workbook", done, len(table.rows))
+    for text in ("", *table.below):
+        sheet.append([_text_cell(sheet, text)])
+    sheet.close()
+
+
+def _fill(sheet: Any, table: pd.DataFrame, unit: str, progress: Progress) -> None:
+    from openpyxl.cell.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
@@ -81,11 +157,7 @@ def _fill(sheet: Any, table: pd.DataFrame, unit: str, progress: Progress) -> Non
             number = WriteOnlyCell(sheet, value)
             number.number_format = column_titles.excel_format(column, value)
             return number
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-        text.data_type = "s"  # or openpyxl would store text that starts with = as a formula
-        return text
+        return _text_cell(sheet, value) if isinstance(value, str) else value
 
     sheet.freeze_panes = "B2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"

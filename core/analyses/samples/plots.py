@@ -95,18 +95,21 @@ class _Runs:
         margin = 0.01 * len(self.x)
         return Axis(label, self._edges[0] - margin, self._edges[-1] + margin, is_count=True)
 
-    def backdrop(self) -> list[Layer]:
-        """Every other batch is shaded. A rejected one is outlined too, which shows without colour."""
+    def backdrop(self, height: float) -> list[Layer]:
+        """Every other batch is shaded. A rejected one is outlined too, which shows without colour.
+
+        Their names stand at `height`.
+        """
         layers, legend = [], f"{_REJECTED} Rejected batch"
         for at, (own, heading) in enumerate(zip(self.batches, self._headings(), strict=True)):
             start, end = self._edges[at : at + 2]
             if _is_rejected(own):
-                layers += [span(start, end, VERMILION, heading), span(start, end, VERMILION, faint=True)]
+                layers += [span(start, end, VERMILION), span(start, end, VERMILION, faint=True)]
                 layers[-2].label, legend = legend, ""
             elif at % 2:
-                layers.append(span(start, end, GREY, heading))
-            elif heading:  # a span without width is only its heading
-                layers.append(span((start + end) / 2, (start + end) / 2, GREY, heading))
+                layers.append(span(start, end, GREY))
+            if heading:
+                layers.append(Layer("text", np.array([(start + end) / 2]), np.array([height]), text=heading))
         return layers
 
     def _headings(self) -> list[str]:
@@ -198,8 +201,8 @@ def qc_plot(quantification: Quantification, analyte: ReadAnalyte) -> Plot:
             limits.append(
                 Layer("line", ends, np.full(2, 100 * sign * LIMIT_AT_LLOQ), GREY, label, faint=True, thin=True)
             )
-    # The room at the top is for the batches' names.
-    return Plot(title, runs.axis, Axis("Error (%)", -1.15 * reach, 1.4 * reach), [*runs.backdrop(), *limits, *layers])
+    layers = [*runs.backdrop(1.27 * reach), *limits, *layers]
+    return Plot(title, runs.axis, Axis("Error (%)", -1.15 * reach, 1.4 * reach), layers)
 
 
 def _level_name(injected: float, dilution: float, unit: str) -> str:
@@ -240,7 +243,8 @@ def reference_plot(quantification: Quantification, analyte: ReadAnalyte) -> Plot
     heights = areas / 10**power
     expected = [own.readings.signature.reference_area / 10**power for own in runs.batches]
 
-    layers = runs.backdrop()
+    top = float(np.nanmax([*heights, *expected]))
+    layers = runs.backdrop(1.13 * top)
     if np.isfinite(expected).any() and not analyte.entry.reverse:
         layers.append(runs.steps(expected, "Expected"))
     for label, (which, shade, symbol) in kinds.items():
@@ -248,7 +252,6 @@ def reference_plot(quantification: Quantification, analyte: ReadAnalyte) -> Plot
     layers += runs.points(~needs_one, runs.x, heights, remarks, label="Blanks and others", symbol="d", faint=True)
     for label, which, symbol in (("Weak", weak, "down"), ("Lost", lost, "x")):
         layers += runs.points(which, runs.x, heights, remarks, colour=VERMILION, label=label, symbol=symbol)
-    top = max(float(np.nanmax(layer.y)) for layer in layers)
     return Plot(title, runs.axis, Axis(with_unit("Peak area", unit), -0.05 * top, 1.2 * top), layers)
 
 
@@ -292,8 +295,8 @@ def curve_plot(quantification: Quantification, analyte: ReadAnalyte) -> Plot:
     layers += runs.points(standards & ~accepted & ~rejected, x, y, remarks, label="Not used", symbol="s", faint=True)
     layers += runs.points(standards & rejected, x, y, remarks, colour=VERMILION, label="Rejected", symbol="x")
     all_x, all_y = (np.concatenate([getattr(layer, name) for layer in layers]) for name in "xy")
-    if missing := np.count_nonzero(unknowns & ~within & ~outside):
-        title += f" (not shown: {counted(missing, 'sample')} without a reading)"
+    if missing := int(np.sum(unknowns & ~within & ~outside)):
+        title += f" ({counted(missing, 'sample')} without a result)"
     is_diluted = (runs.along(lambda own: own.readings.curve.dilution)[unknowns] != 1).any()
     x_label = "Added concentration" if runs.along(lambda own: own.readings.added).any() else "Concentration"
     x_axis = Axis.around(with_unit(x_label + " as injected" * bool(is_diluted), analyte.unit), all_x, log=True)

@@ -21,7 +21,8 @@ from core.curves.settings import CurveSettings
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
 from core.errors import InputError, NoStandardsError, listing
-from core.output.analysis import Analysis, Document, Tables
+from core.output.analysis import Analysis, Document, Tables, UpTo
+from core.output.files import Writer
 from core.output.provenance import run_record
 from core.runtime.parallel import Progress, no_progress
 
@@ -156,5 +157,24 @@ class Quantification(Analysis):
         citation = self.assay.provenance.get("citation", "")
         return run_record("quantify", self.source, self.resolved, self.warnings, citation=citation, assay=made_by)
 
+    def _report(self, progress: Progress) -> Writer:
+        from core.analyses.samples.report import report_writer
+
+        return report_writer(self, progress)
+
+    def _workbook(self, progress: Progress) -> Writer:
+        from core.analyses.samples.workbook import workbook_writer
+
+        return workbook_writer(self, progress)
+
+    def _pages(self) -> int:
+        """Roughly: one for each analyte that is read, and one for every 300 results."""
+        return sum(bool(analyte.batches) for analyte in self.panel) + len(self.samples) // 300
+
     optional_tables = ("calibration",)
-    documents: ClassVar[Mapping[str, Document]] = {}
+    documents: ClassVar[Mapping[str, Document]] = {
+        "report": Document("results.pdf", "the PDF", _report, UpTo(150, "pages", _pages)),
+        "workbook": Document(
+            "results.xlsx", "the workbook", _workbook, UpTo(20_000, "results", lambda own: len(own.samples))
+        ),
+    }

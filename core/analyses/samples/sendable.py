@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from core.analyses.quantification.objections import ABOVE, BELOW, WITHIN_RANGE, Objection
 from core.data.sample_types import SampleType
 from core.errors import listing
 from core.output.plot import with_unit
-from core.runtime.arrays import Floats, Texts
+from core.runtime.arrays import Bools, Floats, Texts
 
 if TYPE_CHECKING:
     from core.analyses.samples.quantification import Quantification
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 #: No reading is better than to a percent or so.
 DIGITS = 3
 _OF_RUNS = ["replicate", "batch", "dilution_factor"]
+#: These also put in doubt that a sample lies outside the range.
+_ALSO_OUTSIDE = (Objection.WEAK_REFERENCE.value, Objection.ENDOGENOUS.value)
 
 
 class Sendable(NamedTuple):
@@ -26,7 +29,7 @@ class Sendable(NamedTuple):
     Attributes
     ----------
     runs : DataFrame of S rows
-        Their replicate, batch and dilution factor.
+        Their replicate, batch and dilution factor. The index has their rows among the input's runs.
     analytes : DataFrame of A rows
         Their name as `analyte`, their protein and their unit.
     values : (S, A) float
@@ -34,7 +37,7 @@ class Sendable(NamedTuple):
     statuses : (S, A) str
         What stands in the place of a missing value.
     flags : (S, A) str
-        The objections to each value that is given, joined by '; '.
+        The objections to each value, `< LLOQ` and `> ULOQ`, joined by '; '.
     """
 
     runs: pd.DataFrame
@@ -55,11 +58,11 @@ class Sendable(NamedTuple):
         )
         analytes = [(own.entry.name, own.entry.identity.protein, own.unit) for own in panel]
         return cls(
-            samples.loc[rows & (positions == 0), _OF_RUNS].reset_index(drop=True),
+            samples.loc[rows & (positions == 0), _OF_RUNS].set_axis(unknown_runs),
             pd.DataFrame(analytes, columns=["analyte", "protein", "unit"]),
             values,
             statuses,
-            np.where(np.isnan(values), "", flags),
+            _flags_that_matter(flags, statuses),
         )
 
     @property
@@ -77,10 +80,22 @@ class Sendable(NamedTuple):
         for at in flagged.tolist():
             for flag in self.flags[sample, at].split("; "):
                 by_flag.setdefault(flag, []).append(names[at])
-        given = np.count_nonzero(~np.isnan(self.values[sample]))
+        given = np.count_nonzero(_is_answer(self.statuses[sample]))
         return "; ".join(
             f"{flag}: {'all' if len(own) == given > 2 else listing(own, len(own))}" for flag, own in by_flag.items()
         )
+
+
+def _is_answer(statuses: Texts) -> Bools:
+    return np.asarray((statuses == WITHIN_RANGE) | (statuses == BELOW) | (statuses == ABOVE))
+
+
+def _flags_that_matter(flags: Texts, statuses: Texts) -> Texts:
+    kept, outside = np.where(statuses == WITHIN_RANGE, flags, ""), (statuses == BELOW) | (statuses == ABOVE)
+    position, distinct = pd.factorize(flags[outside])
+    texts = ["; ".join(flag for flag in own.split("; ") if flag in _ALSO_OUTSIDE) for own in distinct]
+    kept[outside] = np.array(texts, object)[position]
+    return kept
 
 
 def rounded(values: Floats) -> Floats:
@@ -98,7 +113,8 @@ def value_text(value: float) -> str:
 def results(quantification: Quantification) -> pd.DataFrame:
     """If the analytes' units differ, each header has its own."""
     table, unit = Sendable.of(quantification), quantification.unit
-    front = table.runs.assign(unit=unit, flags=[table.flags_of(sample) for sample in range(len(table.runs))])
+    flags = [table.flags_of(sample) for sample in range(len(table.runs))]
+    front = table.runs.reset_index(drop=True).assign(unit=unit, flags=flags)
     names = [name if unit else with_unit(name, own) for name, own in table.analytes[["analyte", "unit"]].to_numpy()]
     headers = [f"{name} (analyte)" if name in front else name for name in names]
     return pd.concat([front, pd.DataFrame(table.cells, columns=headers, dtype=object)], axis=1)
