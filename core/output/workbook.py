@@ -3,6 +3,7 @@
 import contextlib
 import math
 import tempfile
+import textwrap
 import zipfile
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -22,6 +23,8 @@ _ROWS_MEASURED = 200
 #: The earliest date that a zip can hold. With today's, equal results would give different files.
 _NO_DATE = (1980, 1, 1, 0, 0, 0)
 _MARKED_FILL = "FFE0B2"
+_LINE_POINTS, _MOST_HEAD_LINES = 15, 4
+_PRINT_PERCENT = 70
 
 
 class Cell(NamedTuple):
@@ -33,12 +36,12 @@ class Cell(NamedTuple):
 
 
 class CrossSheet(NamedTuple):
-    """A sheet to read and print. What is `above`, the `head` and the first `labels` columns stay in sight.
+    """A sheet to read and print. The `legend`, the `head` and the first `labels` columns stay in sight.
 
     The head's first row is bold, and `widths` are in characters.
     """
 
-    above: Sequence[str]
+    legend: str
     head: Sequence[Sequence[Cell]]
     rows: Sequence[Sequence[Cell]]
     below: Sequence[str]
@@ -108,10 +111,11 @@ def _text_cell(sheet: Any, text: str) -> Any:
 
 def _fill_cross(sheet: Any, table: CrossSheet, progress: Progress) -> None:
     from openpyxl.cell.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+    from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, PatternFill, Side
     from openpyxl.utils import get_column_letter
 
-    bold, fill, flush_right = Font(bold=True), PatternFill("solid", fgColor=_MARKED_FILL), Alignment("right")
+    bold = Font(DEFAULT_FONT.name, DEFAULT_FONT.sz, bold=True)
+    fill, flush_right = PatternFill("solid", fgColor=_MARKED_FILL), Alignment("right")
 
     def cell(position: int, own: Cell) -> Any:
         made = _text_cell(sheet, own.value) if isinstance(own.value, str) else WriteOnlyCell(sheet, own.value)
@@ -122,20 +126,24 @@ def _fill_cross(sheet: Any, table: CrossSheet, progress: Progress) -> None:
             made.alignment = flush_right
         return made
 
-    fixed_rows = len(table.above) + len(table.head)
+    fixed_rows = 1 + len(table.head)
     sheet.freeze_panes = f"{get_column_letter(table.labels + 1)}{fixed_rows + 1}"
-    sheet.print_title_rows, sheet.print_title_cols = f"1:{fixed_rows}", f"A:{get_column_letter(table.labels)}"
-    sheet.page_setup.orientation = "landscape"
+    sheet.print_title_rows, sheet.print_title_cols = f"2:{fixed_rows}", f"A:{get_column_letter(table.labels)}"
+    sheet.page_setup.orientation, sheet.page_setup.scale = "landscape", _PRINT_PERCENT
+    sheet.oddFooter.center.text = table.legend.replace("&", "&&")
     for position, width in enumerate(table.widths, 1):
         sheet.column_dimensions[get_column_letter(position)].width = width
-    for text in table.above:
-        sheet.append([_text_cell(sheet, text)])
+    sheet.append([_text_cell(sheet, table.legend)])
     for number, row in enumerate(table.head, 1):
         cells = [cell(*own) for own in enumerate(row)]
         for made in cells:
             made.alignment = Alignment(made.alignment.horizontal, "top", wrap_text=True)
-            made.font = Font(bold=number == 1)
+            made.font = bold if number == 1 else DEFAULT_FONT
             made.border = Border(bottom=Side("thin" if number == len(table.head) else None))
+        lines = max(
+            len(textwrap.wrap(str(own.value), width - 2)) for own, width in zip(row, table.widths, strict=False)
+        )
+        sheet.row_dimensions[1 + number].height = _LINE_POINTS * min(max(lines, 1), _MOST_HEAD_LINES)
         sheet.append(cells)
     for done, row in enumerate(table.rows):
         sheet.append([cell(*own) for own in enumerate(row)])

@@ -243,9 +243,11 @@ def reference_plot(quantification: Quantification, analyte: ReadAnalyte) -> Plot
     heights = areas / 10**power
     expected = [own.readings.signature.reference_area / 10**power for own in runs.batches]
 
+    if analyte.entry.reverse:  # what its standards lead to expect is of the other label
+        expected = []
     top = float(np.nanmax([*heights, *expected]))
     layers = runs.backdrop(1.13 * top)
-    if np.isfinite(expected).any() and not analyte.entry.reverse:
+    if np.isfinite(expected).any():
         layers.append(runs.steps(expected, "Expected"))
     for label, (which, shade, symbol) in kinds.items():
         layers += runs.points(which & ~lost & ~weak, runs.x, heights, remarks, colour=shade, label=label, symbol=symbol)

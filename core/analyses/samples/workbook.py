@@ -63,11 +63,11 @@ def _results(quantification: Quantification) -> CrossSheet:
     below = [
         *shown.notes,
         f"{today()}. {quantification.summary()}",
-        "Samples has every digit and the 90% intervals, Batches the verdicts, and Settings the warnings.",
+        "The sheet Samples has every digit and the 90% intervals, Batches the verdicts, and Settings the warnings.",
         "Matches says why an analyte is not read." * any(analyte.problem for analyte in quantification.panel),
     ]
     return CrossSheet(
-        above=[shown.flag_legend if rows else NO_SAMPLES],
+        legend=shown.flag_legend if rows else NO_SAMPLES,
         head=head,
         rows=rows,
         below="\n".join(below).splitlines(),

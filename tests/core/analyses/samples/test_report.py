@@ -68,7 +68,8 @@ def test_a_flag_has_a_colour_a_letter_and_a_legend_and_leaves_the_number_a_numbe
     assert (flagged.number_format, flagged.fill.fill_type) == ('0.0" [w]"', "solid")
     assert (plain.number_format, plain.fill.fill_type) == ("0.00", None)
     assert (sheet["A1"].value, rows["weak"][5].value) == ("Flags: [w] weak reference.", "weak reference: A")
-    assert (sheet.freeze_panes, sheet.print_title_rows) == ("D7", "$1:$6")
+    assert (sheet.freeze_panes, sheet.print_title_rows) == ("D7", "$2:$6")
+    assert sheet.oddFooter.center.text == sheet["A1"].value
 
 
 def test_the_other_sheets_have_titles_and_the_assays_origin_and_no_formulas(book):
