@@ -141,7 +141,7 @@ def _judge(injections: Injections, batch: Batch, calibration: Check, read: Float
     if batch.calibration.exists and injections.qcs.any():
         checks += qc_checks(injections, batch, read)
     elif batch.calibration.exists:
-        checks.append(Check("QCs", Verdict.NOT_ASSESSED, "it has none within the assay's range", essential=True))
+        checks.append(Check("QCs", Verdict.NOT_ASSESSED, "it has none that can be judged", essential=True))
     batch.verdict, batch.reason = conclusion(check._replace(batch="") for check in checks)
     if batch.verdict is Verdict.FAIL:
         batch.lloq = batch.uloq = np.nan

@@ -108,11 +108,17 @@ def _rescaled(stored: Calibration, injections: Injections, calibrators: Bools) -
 
 
 def _by_standards(refit: Refit, injections: Injections, calibrators: Bools) -> BatchCalibration:
-    """With QCs, the guideline's limits apply. Without, only a standard far beyond the assay's errors is rejected."""
+    """With QCs the guideline applies: its limits, no anchors, and a range that ends at standards.
+
+    Without, only a standard far beyond the assay's errors is rejected.
+    """
     stored, x, signal = refit.stored, injections.x, injections.signal
-    anchors = _anchors(refit, injections, calibrators & ~np.isnan(signal))
+    is_regulated = injections.qcs.any()
+    anchors = (
+        np.zeros(len(x), np.bool_) if is_regulated else _anchors(refit, injections, calibrators & ~np.isnan(signal))
+    )
     refit = refit._replace(anchors=x[anchors], anchor_signals=signal[anchors])
-    leeway = 0.0 if injections.qcs.any() else OUTLIER * stored.error_at(x[calibrators]) / x[calibrators]
+    leeway = 0.0 if is_regulated else OUTLIER * stored.error_at(x[calibrators]) / x[calibrators]
     standards = Standards(injections, calibrators, refit, keeps_its_ends=False, leeway=leeway)
     batch, check = batch_of(standards, injections.curve.batch, np.ones(len(x), np.bool_))
     if not (batch.lloq > 0 and batch.calibration.scale > 0):
@@ -122,7 +128,7 @@ def _by_standards(refit: Refit, injections: Injections, calibrators: Bools) -> B
     # A standard beyond the assay's range carries the batch's to the very end of that.
     if anchors.any() and batch.lloq == batch.lowest:
         batch.lloq = batch.lowest = stored.lloq
-    if (x[injections.standards] > batch.highest).any() and batch.uloq == batch.highest:
+    if not is_regulated and (x[injections.standards] > batch.highest).any() and batch.uloq == batch.highest:
         batch.uloq = batch.highest = stored.upper_end
     batch.accepted |= anchors
     fitted = x[batch.accepted & ~anchors]

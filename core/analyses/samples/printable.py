@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from core.analyses.quantification.objections import ABOVE, BELOW, REPORTING, Objection
+from core.analyses.quantification.tables import rounded
 from core.analyses.samples.quantification import Quantification, ReadAnalyte
-from core.analyses.samples.sendable import DIGITS, Sendable, rounded, value_text
+from core.analyses.samples.sendable import DIGITS, Sendable, value_text
 from core.curves.calibration import Calibration
 from core.runtime.arrays import Floats, Texts
 
@@ -126,7 +127,7 @@ def _mark(flags: str) -> str:
 
 def limit_text(value: float) -> str:
     """With the digits of a result; nothing for NaN."""
-    return value_text(float(rounded(np.array(value)))) if value > 0 else ""
+    return value_text(float(rounded(np.array(value), DIGITS))) if value > 0 else ""
 
 
 def _limits(analyte: ReadAnalyte, runs: pd.Index) -> Floats:

@@ -99,9 +99,9 @@ class Quantification(Analysis):
         has_spikes = any(entry.reverse and entry.in_panel for entry in self.assay.analytes)
         if not (has_standards or has_spikes or self.mode == STORED):
             raise NoStandardsError(
-                f"{self.source.name} has no standards or calibrators, so nothing would correct a change of sensitivity "
-                "since the assay's curve. To read off that curve all the same, set --calibrate to stored. Otherwise "
-                "give the calibrators their concentrations, there or in a map (--concentrations)."
+                f"There are no standards or calibrators in {self.source.name}, so nothing would correct a change of "
+                "sensitivity since the assay's curve. To read off that curve all the same, set --calibrate to stored. "
+                "Otherwise give the calibrators their concentrations, there or in a map (--concentrations)."
             )
 
     def _read(self, curves: AssayCurves, entry: AssayAnalyte) -> ReadAnalyte:

@@ -57,7 +57,7 @@ def input_warnings(quantification: Quantification, curves: AssayCurves) -> list[
     unmatched = [own for own in quantification.panel if own.problem and not own.entry.problem]
     warnings += [f"{own.entry.name} is not read: {own.problem}." for own in unmatched[:_MOST_PROBLEMS]]
     if len(unmatched) > _MOST_PROBLEMS:
-        warnings.append(f"matches.csv says why {len(unmatched) - _MOST_PROBLEMS:,} more analytes are not read.")
+        warnings.append(f"The table of matches says why {len(unmatched) - _MOST_PROBLEMS:,} more are not read.")
     if without := [own.entry.name for own in quantification.panel if own.entry.problem]:
         warnings.append(f"The assay has no range for {counted(len(without), 'analyte')}: {listing(without)}.")
     others = experiment.analytes["name"].drop([own.row for own in quantification.analytes], errors="ignore")
@@ -93,7 +93,7 @@ def batch_warnings(quantification: Quantification) -> list[str]:
         lambda own: not own.mode and own.batch.verdict is not Verdict.FAIL,
         "Not read, for lack of standards within the assay's range: {}. Add calibrators, or set --calibrate to stored.",
     )
-    warnings += warn(lambda own: own.batch.verdict is Verdict.FAIL, "Rejected, as batches.csv explains: {}.")
+    warnings += warn(lambda own: own.batch.verdict is Verdict.FAIL, "Rejected: {}. The table of batches says why.")
     warnings += warn(
         lambda own: not 1 / _USUAL_FACTOR <= own.factor <= _USUAL_FACTOR and own.mode,
         "The scale factor is outside 0.5 to 2 for {}. The sensitivity differs from the assay's, so the limits may too. "

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.analyses.quantification.objections import ABOVE, BELOW, WITHIN_RANGE, Objection
+from core.analyses.quantification.tables import rounded
 from core.data.sample_types import SampleType
 from core.errors import listing
 from core.output.plot import with_unit
@@ -69,7 +70,7 @@ class Sendable(NamedTuple):
     def cells(self) -> Texts:
         """(S, A): the values as text, and the statuses where there are none."""
         cells, has_value = self.statuses.copy(), ~np.isnan(self.values)
-        distinct, position = np.unique(rounded(self.values[has_value]), return_inverse=True)
+        distinct, position = np.unique(rounded(self.values[has_value], DIGITS), return_inverse=True)
         cells[has_value] = np.array([value_text(value) for value in distinct.tolist()], object)[position]
         return cells
 
@@ -96,12 +97,6 @@ def _flags_that_matter(flags: Texts, statuses: Texts) -> Texts:
     texts = ["; ".join(flag for flag in own.split("; ") if flag in _ALSO_OUTSIDE) for own in distinct]
     kept[outside] = np.array(texts, object)[position]
     return kept
-
-
-def rounded(values: Floats) -> Floats:
-    """To `DIGITS` significant digits. They are above 0."""
-    steps = 10.0 ** (np.floor(np.log10(values)) - DIGITS + 1)
-    return np.asarray(np.round(values / steps) * steps)
 
 
 def value_text(value: float) -> str:

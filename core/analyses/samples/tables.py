@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from core.analyses.quantification.ion_ratios import SLACK
 from core.analyses.quantification.matching import ABSENT
 from core.analyses.quantification.tables import Columns, accuracy, joined, reporting_columns
 from core.analyses.samples.batch_reading import ReadBatch
 from core.analyses.samples.sendable import results
 from core.analyses.validation.assessment import Verdict
+from core.analyses.validation.rules.m10.study_batch import qc_limits
 from core.analyses.validation.tables import batch_row, calibration_columns, sample_columns, stacked
 from core.curves.curve import NOT_ENDOGENOUS
 from core.findings.endogenous import endogenous_columns
@@ -116,6 +118,10 @@ def _calibration_columns(own: ReadBatch) -> Columns:
     columns = calibration_columns(own.injections, own.batch, own.spiked_read)
     runs = np.flatnonzero(~own.readings.curve.unknowns)
     columns["nominal"] = own.readings.curve.x[runs]
+    limits = qc_limits(own.batch, columns["nominal"])
+    for at in np.flatnonzero(own.injections.qcs[runs] & (np.abs(columns["error"]) > limits * SLACK)).tolist():
+        columns["status"][at] = "fails"
+        columns["reason"][at] = f"it read {columns['error'][at]:+.1%} off, and {limits[at]:.0%} is allowed"
     for run, reason in own.unused.items():
         at = runs.searchsorted(run)
         columns["status"][at], columns["reason"][at] = "not used", reason

@@ -74,8 +74,7 @@ def test_damage_gives_a_message_or_results_and_never_a_traceback(tmp_path_factor
     path = Path(tmp_path_factory.mktemp("assay"), "a.json")
     path.write_bytes(content)
     try:
-        rows = len(skyline_tool.quantify(path, BATCH).results)
+        outcome = skyline_tool.quantify(path, BATCH).summary()
     except InputError as error:
-        assert "a.json" in str(error) or "the data frame" in str(error)
-    else:
-        assert rows == len(UNKNOWNS)
+        outcome = str(error)
+    assert "a.json" in outcome or "the data frame" in outcome

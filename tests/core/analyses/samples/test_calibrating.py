@@ -61,7 +61,7 @@ OPTIONS = [
     {"normalization": "none", "fit": "power"},
     {"method": "regression", "fit": "quadratic"},
     {"method": "regression", "fit": "log_log"},
-    {"method": "piecewise_cf", "normalization": "none"},
+    {"method": "skyline", "normalization": "none"},
 ]
 
 
@@ -116,6 +116,8 @@ def test_a_standard_below_the_lloq_carries_the_range_down_to_it():
     assert lloq > 1
     assert lloq not in (2, 5)
     assert skyline_tool.quantify(noisy, measured([*STANDARDS, *UNKNOWNS])).batches["lloq"].tolist() == [lloq]
+    # The guideline knows no anchor points.
+    assert skyline_tool.quantify(noisy, measured(ROUTINE)).batches["lloq"].isin([2, 5]).all()
 
 
 def test_a_bad_standard_is_rejected_with_its_reason():
@@ -124,6 +126,23 @@ def test_a_bad_standard_is_rejected_with_its_reason():
     assert rejected["replicate"].tolist() == ["cal10"]
     assert unknowns(result)["concentration"].tolist() == pytest.approx(TRUTH)
     assert result.batches["verdict"].tolist() == ["pass"]
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "regression", "weighting": "1/x2"}], ids=str)
+def test_a_high_lowest_standard_does_not_push_out_its_sound_neighbour(options):
+    result = skyline_tool.quantify(assay(**options), changed(measured(ROUTINE), "cal1", by=1.5))
+    rejected = result.calibration.query("status == 'rejected'")
+    assert rejected[["replicate", "reason"]].to_numpy().tolist() == [["cal1", "it read +50.0% off, and 20% is allowed"]]
+    assert result.results["A"].tolist() == ["< LLOQ", "7.00", "30.0", "60.0"]
+
+
+def test_a_batch_of_qcs_alone_is_judged_and_names_those_that_fail():
+    result = read(changed(measured([*STANDARDS, *QCS]), "qc40_2", by=0.8))
+    assert result.batches["verdict"].tolist() == ["pass"]
+    assert result.calibration.query("status == 'fails'")["reason"].tolist() == [
+        "it read -20.0% off, and 15% is allowed"
+    ]
+    assert result.results.empty
 
 
 def test_one_bad_calibrator_of_three_does_no_harm_but_of_two_gives_no_number():

@@ -163,5 +163,5 @@ def test_an_analyte_without_a_limit_keeps_its_rows_and_its_reason():
 def test_a_lacking_qualifier_is_not_held_against_the_samples():
     alone = assay(min_transitions=1, max_transitions=1)
     (kept,) = alone.transitions.query("quantitative")["transition"]
-    samples = unknowns(skyline_tool.quantify(alone, measured(RUNS).query("transition == @kept")))
+    samples = unknowns(skyline_tool.quantify(alone, measured(RUNS).query(f"transition == '{kept}'")))
     assert samples[["flags", "ion_ratio"]].to_numpy().tolist() == [["", "not assessed"]] * 4

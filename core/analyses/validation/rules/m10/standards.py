@@ -41,25 +41,41 @@ class Standards:
         self._reject()
 
     def _reject(self) -> None:
-        while True:
-            self.calibration = self._model.calibrate(self.x[self.accepted], self._signal[self.accepted])
-            self.errors = self.calibration.read(self._signal) / self.x - 1
-            if self.failure or not self.calibration.exists:
-                return
-            if within(self.errors, self._limit)[self.accepted].all():
-                return
-            worst = self._worst()
-            self.accepted[worst] = False
-            error = self.errors[worst]
+        self.calibration, self.errors = self._fit(self.accepted)
+        while self.calibration.exists and not (self.failure or within(self.errors, self._limit)[self.accepted].all()):
+            trials = {worst: self._fit(self._without(worst)) for worst in self._suspects()}
+            worst = min(trials, key=lambda suspect: self._misfit(suspect, trials[suspect][1]))
+            # It is judged by the curve of the others, since it may have pulled their common one toward itself.
+            error = trials[worst][1][worst] if trials[worst][0].exists else self.errors[worst]
             reading = "the curve does not reach its signal" if np.isnan(error) else f"it read {error:+.1%} off"
             self.rejections[int(self.runs[worst])] = f"{reading}, and {self._limit[worst]:.0%} is allowed"
+            self.accepted = self._without(worst)
+            self.calibration, self.errors = trials[worst]
 
-    def _worst(self) -> int:
-        """Of equals, the lower concentration and then the later injection."""
-        excess = np.where(self.accepted, np.nan_to_num(np.abs(self.errors), nan=1e9) / self._limit, -1)
-        tied = np.flatnonzero(excess * SLACK >= excess.max())
-        lateness = np.nan_to_num(self._injections.curve.order[self.runs[tied]])
-        return int(tied[np.lexsort((-tied, -lateness, self.x[tied]))[0]])
+    def _fit(self, which: Bools) -> tuple[Calibration, Floats]:
+        """With the error of every standard."""
+        calibration = self._model.calibrate(self.x[which], self._signal[which])
+        return calibration, calibration.read(self._signal) / self.x - 1
+
+    def _without(self, standard: int) -> Bools:
+        return self.accepted & (np.arange(len(self.x)) != standard)
+
+    def _excess(self, errors: Floats) -> Floats:
+        return np.nan_to_num(np.abs(errors), nan=1e9) / self._limit
+
+    def _suspects(self) -> list[int]:
+        """The worst two, and the worst at each end, where one can hide. Of equals, the lower and then the later."""
+        lateness = np.nan_to_num(self._injections.curve.order[self.runs])
+        positions = np.arange(len(self.x))
+        ranked = np.lexsort((-positions, -lateness, self.x, -self._excess(self.errors).round(9)))
+        ranked = ranked[self.accepted[ranked]]
+        ends = [ranked[self.x[ranked].argmin()], ranked[self.x[ranked].argmax()]]
+        return list(dict.fromkeys(map(int, [*ranked[:2], *ends])))
+
+    def _misfit(self, suspect: int, errors: Floats) -> tuple[bool, float]:
+        """How bad the curve without `suspect` is. One that it reads within its limit is the last to be rejected."""
+        excess = self._excess(errors)
+        return bool(excess[suspect] <= SLACK), round(float(np.sum(excess[self._without(suspect)] ** 2)), 9)
 
     @property
     def counting(self) -> Bools:

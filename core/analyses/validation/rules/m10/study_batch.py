@@ -31,8 +31,9 @@ def qc_checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]
     if np.isnan(batch.lowest):
         return []
     qcs = batch.runs & injections.qcs
-    found = [_of_qcs(injections, batch, qcs & ~injections.diluted, read), _bracketing(injections, batch, qcs)]
-    found.append(_placing(injections, batch, qcs, read))
+    found = [_of_qcs(injections, batch, qcs & ~injections.diluted, read)]
+    if (batch.runs & injections.curve.unknowns).any():
+        found += [_bracketing(injections, batch, qcs), _placing(injections, batch, qcs, read)]
     if (qcs & injections.diluted).any():
         miss = _failing_share(injections, batch, qcs & injections.diluted, read)
         batch.rejects_diluted = bool(miss)
@@ -43,17 +44,25 @@ def qc_checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]
     return found
 
 
+def qc_limits(batch: Batch, x: Floats) -> Floats:
+    return np.where(x < batch.lowest * SAME_LEVEL, LIMIT_AT_LLOQ, LIMIT)
+
+
 def _failing_share(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> str:
     """Empty if two thirds of the QCs pass, and half at each level."""
     x = injections.x[qcs]
-    passes = within(read[qcs] / x - 1, np.where(x < batch.lowest * SAME_LEVEL, LIMIT_AT_LLOQ, LIMIT))
+    passes = within(read[qcs] / x - 1, qc_limits(batch, x))
     if 3 * passes.sum() < 2 * len(x):
-        return f"only {passes.sum()} of {counted(len(x), 'QC')} read within 15%, and two thirds must"
+        return f"{_only(passes)} of {counted(len(x), 'QC')} read within 15%, and two thirds must"
     for level in np.unique(x).tolist():
         own = passes[x == level]
         if 2 * own.sum() < len(own):
-            return f"only {own.sum()} of {counted(len(own), 'QC')} at {level:.4g} read within 15%, and half must"
+            return f"{_only(own)} of {counted(len(own), 'QC')} at {level:.4g} read within 15%, and half must"
     return ""
+
+
+def _only(passes: Bools) -> str:
+    return f"only {passes.sum()}" if passes.any() else "none"
 
 
 def _of_qcs(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> Check:
