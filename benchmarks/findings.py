@@ -39,6 +39,8 @@ def run(folder, experiments=100):
         _false_findings(design, x, experiments)
     for name, (kind, mishap) in MISHAPS.items():
         show(f"found: {name}", f"{_share_found(kind, mishap, experiments):.0%}")
+    for transitions in (1, 3, None):
+        _endogenous(transitions, experiments)
     for name, faults in (("straight", ()), ("bent", ("bend",))):
         show(f"{name} curves that get a power law", f"{_share_bent(faults, experiments):.1%}")
 
@@ -65,6 +67,17 @@ def _share_found(kind, mishap, experiments):
         findings = [finding for finding in find_faults(_curves(simulation)) if finding.kind is kind]
         found.append(any(finding.analyte in ("", "SIM000000") for finding in findings))
     return np.mean(found)
+
+
+def _endogenous(transitions, experiments, level=0.05):
+    """In curves with interference, and in the same with this share of the top standard in their matrix."""
+    shares = []
+    for added in (0, level):
+        simulation = simulate(ANALYTES * experiments, 0, SOUND, transitions, x=TRIPLICATES + added)
+        simulation.x = TRIPLICATES
+        found = [finding for finding in find_faults(_curves(simulation)) if finding.kind is Kind.ENDOGENOUS]
+        shares.append(len(found) / len(simulation.analytes))
+    show(f"endogenous, {transitions or '6 to 12'} transitions", f"found: {shares[1]:.0%}", f"falsely: {shares[0]:.1%}")
 
 
 def _share_bent(faults, experiments):

@@ -92,6 +92,10 @@ def json_text(value: Any, indent: int | None = 2) -> str:
 
 
 def _json_ready(value: Any) -> Any:
+    if type(value) in (str, bool, int):  # most values are, and this spares them the tests below
+        return value
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, Status):
         return str(value)
     if is_dataclass(value) and not isinstance(value, type):
@@ -102,6 +106,4 @@ def _json_ready(value: Any) -> Any:
         return {key: _json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_json_ready(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return _json_ready(value.item()) if isinstance(value, np.generic) else value

@@ -46,7 +46,7 @@ def test_optimize_writes_the_assay_that_quantify_reads(lloq, tmp_path):
         header, first, *_, last = (out / "results.csv").read_text().splitlines()
         assert header == "replicate,batch,dilution_factor,unit,flags,A,B"
         assert (first.split(",")[1:], last.split(",")[-1]) == (["day1", "1.0", "", "", "1.50", "1.50"], "60.0")
-        assert json.loads((out / "run.json").read_text())["other_inputs"][0]["name"] == source.name
+        assert json.loads((out / "run.json").read_text())["other_inputs"][-1]["name"] == source.name
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,7 @@ def test_the_pdf_has_the_table_and_then_the_evidence(result, tmp_path):
     parts = [
         "'IS lost': its internal standard is lost",
         "Analytes that were not read Analyte Reason gone",
-        "only 0 of 6 QCs read within 15%",
+        "none of 6 QCs read within 15%",
         "good_wild Standard 10 15 50.0% rejected",
         "Quality Control 1 500 nM it lies outside the assay's range",
         "Rejected batch",
