@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 from core.analyses.linearity.options import OPTIONS as LINEARITY_OPTIONS
+from core.curves.settings import SAMPLE_OPTIONS
 from core.methods import all_options
 from optimizer.export.analyte_texts import with_method_title
 from optimizer.settings import CHOICE_OPTIONS
@@ -15,6 +16,7 @@ _ON_POINTS = {
     "--ms-level": "MS level",
     "--separate-batches": "Separate batches",
     "--keep-faults": "Keep faults",
+    **{option.flag: option.label for option in SAMPLE_OPTIONS},
 }
 #: These are no fields, and have whole phrases in their place.
 _PHRASES = {" (--concentrations)": " under Replicates", ", or --repair-peaks": ""}

@@ -87,8 +87,9 @@ def demo(kind: str = "curve") -> pd.DataFrame:
 
     Parameters
     ----------
-    kind : {'curve', 'validation'}, default 'curve'
-        A dilution curve of 60 peptides, or a three-day validation of 12.
+    kind : {'curve', 'validation', 'samples'}, default 'curve'
+        A dilution curve of 60 peptides, a three-day validation of 12, or two later batches of samples with the
+        curve's peptides, for `quantify`.
 
     Returns
     -------

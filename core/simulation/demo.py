@@ -13,11 +13,13 @@ from core.errors import InputError
 from core.readers.read import read_experiment
 from core.simulation import mishaps
 from core.simulation.chromatography import Chromatography, SimulatedChromatograms
+from core.simulation.sample_study import sample_study
 from core.simulation.simulation import TRIPLICATES, USUAL_MIX, Simulation, simulate
 from core.simulation.tables import Sample, skyline_report
 from core.simulation.validation_study import validation_report
 
 DEMO_NAME = "Simulated demo"
+_NAMES = {"curve": DEMO_NAME, "validation": "Simulated validation", "samples": "Simulated samples"}
 #: With their concentrations, as fractions of the top standard.
 _SAMPLES = {
     Sample("QC_low", "Quality Control"): 0.02,
@@ -60,8 +62,10 @@ def _picked() -> tuple[Chromatography, pd.DataFrame]:
 def demo_report(kind: str = "curve") -> pd.DataFrame:
     if kind == "validation":
         return validation_report()
+    if kind == "samples":
+        return sample_study(demo_simulation().analytes).report
     if kind != "curve":
-        raise InputError(f"The demo is a 'curve' or a 'validation', not '{kind}'.")
+        raise InputError(f"The demo is a 'curve', a 'validation' or 'samples', not '{kind}'.")
     _, report = _picked()
     return report.copy()
 
@@ -81,10 +85,9 @@ class DemoChromatograms:
 
 def demo_experiment(kind: str = "curve") -> Experiment:
     experiment = read_experiment(demo_report(kind))
-    is_curve = kind == "curve"
     return replace(
         experiment,
-        source=Source(DEMO_NAME if is_curve else "Simulated validation", format=experiment.source.format),
+        source=Source(_NAMES[kind], format=experiment.source.format),
         analytes=experiment.analytes.assign(unit="fmol"),
-        chromatograms=DemoChromatograms() if is_curve else None,
+        chromatograms=DemoChromatograms() if kind == "curve" else None,
     )

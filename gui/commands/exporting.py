@@ -27,7 +27,11 @@ class _Kind(NamedTuple):
 
 
 #: By the names of the documents.
-_KINDS = {"report": _Kind("PDF Report…", dialogs.PDF), "workbook": _Kind("Excel Workbook…", dialogs.EXCEL)}
+_KINDS = {
+    "report": _Kind("PDF Report…", dialogs.PDF),
+    "workbook": _Kind("Excel Workbook…", dialogs.EXCEL),
+    "assay": _Kind("Assay…", dialogs.ASSAY),
+}
 
 
 def export_document(saver: Saver, analysis: Analysis, name: str) -> None:
@@ -56,12 +60,15 @@ def export_folder(
     if folder is None:
         return
     saver.folder = folder
-    earlier = sorted(path.name for path in folder.glob("*") if _may_be_replaced(path.name))
+    documents = [document.file_name for document in analysis.documents.values() if document.always]
+    earlier = sorted(path.name for path in folder.glob("*") if _may_be_replaced(path.name) or path.name in documents)
     if earlier and not dialogs.confirm(parent, f"{folder} already holds results ({listing(earlier)}).", "Replace"):
         return
     open_projects = [session.project_path] if session.project_path else []
+    targets, inputs = [folder / f"{stem}.csv" for stem in analysis.tables], session.inputs
 
     def write(_: Progress) -> Written:
+        check_targets(targets, inputs)  # an optimization does not know of the samples' files, nor they of its own
         return write_analysis(analysis, folder, (), extra(folder), open_projects)
 
     def done(written: Written) -> None:

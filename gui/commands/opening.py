@@ -8,7 +8,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from core.analyses.quantification.assay_file import OpenAssay, read_assay
 from core.data.experiment import Experiment
+from core.errors import InputError
 from core.readers.load import load
 from core.runtime.parallel import Progress
 from gui.commands.project import ProjectSaver
@@ -19,8 +21,13 @@ from gui.state.skyline_link import SkylineLink
 from optimizer.optimization import Optimization
 from optimizer.project.read import is_project, open_project
 
-#: Data to optimize, or the optimization of a project.
-Opened = Experiment | Optimization
+#: Data to optimize, the optimization of a project, or a saved assay.
+Opened = Experiment | Optimization | OpenAssay
+
+
+def is_assay(path: Path) -> bool:
+    """No report is JSON, so the assay's reader is the one to say what else such a file may be."""
+    return path.suffix.lower() == ".json"
 
 
 @dataclass(frozen=True)
@@ -30,13 +37,13 @@ class Request:
     Attributes
     ----------
     path
-        A report, Skyline document or project. None is the demo.
+        A report, Skyline document, project or assay. None is the demo.
     reading
         Further arguments of `load`.
     from_skyline
         Whether it is the report that Skyline wrote when it started the tool.
     further_batches
-        More files, each of which is a batch, as `path` then is.
+        More files, each of which is a batch, as `path` then is. Beside an assay, they are the samples to read.
     demo
         Which demo, if there is no `path`.
     """
@@ -52,6 +59,10 @@ class Request:
             from core.simulation.demo import demo_experiment
 
             return load(demo_experiment(self.demo), **self.reading)
+        if any(map(is_assay, self.further_batches)):
+            raise InputError("Open one assay at a time.")
+        if is_assay(self.path):
+            return read_assay(self.path)
         if self.further_batches:
             return load([self.path, *self.further_batches], **self.reading, progress=progress)
         if is_project(self.path):

@@ -73,8 +73,7 @@ class Saver(QObject):
         """
         task_key = key or f"write {os.path.normcase(os.path.abspath(path))}"
         tasks = self._session.tasks
-        optimization = self._session.optimization
-        inputs = optimization.experiment.source.paths if optimization else []
+        inputs = self._session.inputs
 
         def write(progress: Progress) -> list[Path]:
             return write_files({path: make_writer(path, progress)}, inputs)

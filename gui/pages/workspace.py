@@ -13,6 +13,7 @@ from gui.tabs.compare import CompareTab
 from gui.tabs.curve.tab import CurveTab
 from gui.tabs.linearity import LinearityTab
 from gui.tabs.overview import OverviewTab
+from gui.tabs.samples.tab import SamplesTab
 from gui.tabs.validation import ValidationTab
 from gui.widgets import dialogs
 from gui.widgets.controls import Line, Link, button
@@ -38,12 +39,14 @@ class Workspace(QWidget):
         self.analytes = AnalytesPanel(session, saver)
         self.overview = OverviewTab(session, saver)
         self.curve = CurveTab(session, saver)
+        self.samples = SamplesTab(session, saver)
         self.validation = ValidationTab(session, saver)
         self.compare = CompareTab(session, saver)
         self.linearity = LinearityTab(session, saver)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.overview, "Overview")
         self.tabs.addTab(self.curve, "Curve")
+        self.tabs.addTab(self.samples, "Samples")
         self.tabs.addTab(self.validation, "Validation")
         self.tabs.addTab(self.compare, "Compare Methods")
         self.tabs.addTab(self.linearity, "Linear Range")

@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from core.analyses.quantification.assay_file import OpenAssay
 from core.curves.curve_set import CurveSet
 from core.data.experiment import Experiment
 from core.errors import NoStandardsError
@@ -51,6 +52,10 @@ class Session(QObject):
         The index of the curve that the tabs show, or `NO_ANALYTE`.
     project_path
         The project file that Save writes to, once there is one.
+    assay, assay_name
+        A saved assay that is open in place of an optimization, and the name of its file.
+    sample_paths
+        The files of the samples that are being read, with their map.
     """
 
     #: Another file is open. It comes before `replaced`.
@@ -79,6 +84,9 @@ class Session(QObject):
         self.options: dict[str, Any] = {}
         self.current = NO_ANALYTE
         self.project_path: Path | None = None
+        self.assay: OpenAssay | None = None
+        self.assay_name = ""
+        self.sample_paths: list[Path] = []
         #: Names the state that a save would keep. No two states share a number, even after going back.
         self.revision = 0
         self.saved_revision = 0
@@ -109,6 +117,12 @@ class Session(QObject):
         return self.review.optimization.curves.names[self.current]
 
     @property
+    def inputs(self) -> list[str]:
+        """Every file that was read, none of which a result may replace."""
+        of_curve = self.optimization.experiment.source.paths if self.optimization else []
+        return [*of_curve, *(self.assay.files if self.assay else ()), *map(str, self.sample_paths)]
+
+    @property
     def editing(self) -> bool:
         """Whether an edit is still computing, and so is missing from `optimization`."""
         return self._edits.busy
@@ -125,13 +139,15 @@ class Session(QObject):
             self.current = index
             self.current_changed.emit()
 
-    def adopt(self, opened: Experiment | Optimization, path: Path | None, options: Mapping[str, Any]) -> None:
+    def adopt(
+        self, opened: Experiment | Optimization | OpenAssay, path: Path | None, options: Mapping[str, Any]
+    ) -> None:
         """Start on what was just read, in place of all that is open.
 
         Parameters
         ----------
         opened
-            Data to optimize, or the optimization of a project.
+            Data to optimize, the optimization of a project, or a saved assay.
         path
             The file that it was read from.
         options
@@ -144,10 +160,15 @@ class Session(QObject):
         self.revision = next(self._revisions)
         self.saved_revision = self.revision
         self.project_path = path if isinstance(opened, Optimization) else None
+        self.assay = opened if isinstance(opened, OpenAssay) else None
+        self.assay_name = path.name if path and self.assay else ""
+        self.sample_paths = []
         self.opened.emit()
         if isinstance(opened, Optimization):
             self._show(Review(opened))
             self.resume()
+        elif isinstance(opened, OpenAssay):
+            self._show(None)
         else:
             self._show(None)
             self.options = dict(options)

@@ -13,6 +13,7 @@ LEVELS = "levels"
 COMPARE = "compare"
 LINEARITY = "linearity"
 VALIDATION = "validation"
+SAMPLES = "samples"
 #: A save that waits for its turn. It then becomes `WRITE_PROJECT`.
 SAVE = "save"
 #: All projects share this one, since the save that ends last decides which project is open.

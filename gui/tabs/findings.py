@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QHeaderView
 
 from core.findings.finding import Finding
 from gui.commands.saving import Saver
+from gui.field_names import with_field_names
 from gui.state.session import Session
 from gui.widgets.table_model import CHECK, DISPLAY, PLAIN, Column, Index, TableModel
 from gui.widgets.table_view import TableView
@@ -72,9 +73,10 @@ class FindingsView(TableView):
 
 
 def _columns(findings: list[Finding]) -> list[Column]:
+    messages = [with_field_names(finding.message) for finding in findings]
     return [
         Column("Left out", np.array([finding.left_out for finding in findings], np.bool_), _LEFT_OUT_TIP),
         Column("Finding", np.array([finding.kind.title for finding in findings], object)),
         Column("Analyte", np.array([finding.analyte for finding in findings], object)),
-        Column("What was found", np.array([finding.message for finding in findings], object), _MESSAGE_TIP),
+        Column("What was found", np.array(messages, object), _MESSAGE_TIP),
     ]

@@ -31,7 +31,7 @@ from optimizer import requests
 from optimizer.analysis import Optimized
 
 AS_MARKED, AS_OPTIMIZED = "Transitions as in the input", "Optimized transitions"
-_COLOURS = {Verdict.PASS: GREEN, Verdict.FAIL: VERMILION, Verdict.NOT_ASSESSED: GREY}
+VERDICT_COLOURS = {Verdict.PASS: GREEN, Verdict.FAIL: VERMILION, Verdict.NOT_ASSESSED: GREY}
 
 
 class _Evidence(NamedTuple):
@@ -164,10 +164,12 @@ class ValidationTab(LazyTab):
         self._show_analyte()
 
     def _show_evidence(self, validation: Validation, own: Assessment, unit: str) -> None:
-        self.verdict.tell(f"{own.name}: {own.verdict.value}. {sentence(own.reason)}", _COLOURS[own.verdict])
+        self.verdict.tell(f"{own.name}: {own.verdict.value}. {sentence(own.reason)}", VERDICT_COLOURS[own.verdict])
         self.qc_plot.draw(qc_plot(own, unit))
         self.standards_plot.draw(standards_plot(own, unit))
         title = self.tables.tabText(self.tables.currentIndex())
         if evidence := _EVIDENCE.get(title):
             rows = evidence.make(validation, [own]).drop(columns=["analyte", *evidence.left_out], errors="ignore")
+            if "flags" in rows:  # in sight, and not behind the ion ratios
+                rows.insert(list(rows).index("status") + 1, "flags", rows.pop("flags"))
             self.evidence[title].load(rows, unit, tables.failing(rows))

@@ -10,9 +10,10 @@ from core.version import PRODUCT
 
 _Button = QMessageBox.StandardButton
 TABLES = "Tables (*.csv *.tsv *.txt *.gz *.xlsx *.parquet);;All files (*)"
-INPUTS = (
-    "Reports, documents and projects (*.csv *.tsv *.txt *.xls *.gz *.xlsx *.parquet *.sky *.zip *.lloq);;All files (*)"
-)
+_DATA = "*.csv *.tsv *.txt *.xls *.gz *.xlsx *.parquet *.sky *.zip"
+REPORTS = f"Reports and documents ({_DATA});;All files (*)"
+INPUTS = f"Reports, documents, projects and assays ({_DATA} *.lloq *.json);;All files (*)"
+ASSAY = "Assay (*.json)"
 PDF = "PDF (*.pdf)"
 EXCEL = "Excel workbook (*.xlsx)"
 

@@ -9,17 +9,20 @@ from gui.widgets.controls import button, label
 from gui.widgets.layout import Stretch, row
 
 _BAR_PIXELS = 4
-#: Longer text scrolls.
-_LEAST_LINES, _MOST_LINES = 2, 6
+_LEAST_LINES = 2
 
 
 class Notice(QWidget):
-    """Most texts fit its least height, so the plots below seldom jump from one analyte to the next."""
+    """Most texts fit its least height, so the plots below seldom jump from one analyte to the next.
+
+    Text of more than `most_lines` scrolls.
+    """
 
     acted = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, most_lines: int = 6) -> None:
         super().__init__()
+        self._most_lines = most_lines
         self._colour = ""
         self._refit = QTimer(self, singleShot=True)
         self._refit.timeout.connect(self._fit_height)
@@ -50,7 +53,7 @@ class Notice(QWidget):
         line = self.fontMetrics().lineSpacing()
         room = self.width() - _BAR_PIXELS - 12 - (self.button.sizeHint().width() + 8 if self.button.text() else 0)
         needed = self.words.heightForWidth(max(room, 1))
-        self.setFixedHeight(min(max(needed, _LEAST_LINES * line), _MOST_LINES * line) + 6)
+        self.setFixedHeight(min(max(needed, _LEAST_LINES * line), self._most_lines * line) + 6)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -15,6 +15,8 @@ from gui.widgets.layout import Stretch, column, panel, row
 from gui.widgets.typed_numbers import number_text, percent_text, typed_number
 
 Field = QCheckBox | QComboBox | QLineEdit
+#: In letters. A longer label would leave its column of fields too narrow.
+_LONGEST_LINE = 22
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,17 @@ class Typed:
     text: str
 
 
+@dataclass(frozen=True)
+class Unstated:
+    """What a list calls an option that is left alone, where 'auto' would promise that something is worked out."""
+
+    text: str
+
+
 def _as_text(value: object, option: Option) -> str:
     if value is None:
         return "none"
-    if isinstance(value, Typed):
+    if isinstance(value, Typed | Unstated):
         return value.text
     if isinstance(value, bool):
         return "on" if value else "off"
@@ -102,6 +111,7 @@ class OptionsForm(QWidget):
                     field.setText(title.text())
                     form.addRow(field)
                 else:
+                    title.setWordWrap(len(title.text()) > _LONGEST_LINE)
                     form.addRow(title, field)
             self._rows = panel(form)
         self._layout.addWidget(self._rows)
@@ -136,7 +146,8 @@ class OptionsForm(QWidget):
             combo.setMinimumContentsLength(6)
         is_fixed = option.default is not None and option.from_document is None and automatic == option.default
         if not is_fixed:
-            combo.addItem(f"auto ({_as_text(automatic, option)})", None)
+            text = _as_text(automatic, option)
+            combo.addItem(text if isinstance(automatic, Unstated) else f"auto ({text})", None)
         for choice in option.choices or (True, False):
             is_unstated = is_fixed and choice == option.default and stated != choice
             combo.addItem(_as_text(choice, option), None if is_unstated else choice)

@@ -13,7 +13,7 @@ from core.runtime.log import explain
 from core.version import PRODUCT, VERSION
 from gui.commands.exporting import Exporter
 from gui.commands.help import check_installation, open_log_folder, open_manual
-from gui.commands.opening import Opener, Request
+from gui.commands.opening import Opener, Request, is_assay
 from gui.commands.project import ProjectSaver
 from gui.commands.saving import Saver
 from gui.commands.skyline import SkylineCommands
@@ -34,6 +34,7 @@ from gui.window.recent_files import RecentFiles
 from gui.window.status_bar import StatusBar
 
 if TYPE_CHECKING:
+    from gui.pages.assay import AssayPage
     from gui.pages.workspace import Workspace
 
 _LARGEST_FIRST_SIZE = QSize(1500, 900)
@@ -70,6 +71,7 @@ class MainWindow(QMainWindow):
         self.start = StartPage()
         self.replicates = ReplicatesPage(self.session, self.saver)
         self._workspace: Workspace | None = None
+        self._assay_page: AssayPage | None = None
         self.pages = QStackedWidget()
         self.pages.addWidget(self.start)
         self.pages.addWidget(self.replicates)
@@ -113,6 +115,16 @@ class MainWindow(QMainWindow):
             self._workspace = workspace
         return self._workspace
 
+    @property
+    def assay_page(self) -> "AssayPage":
+        """It too is built when first needed."""
+        if self._assay_page is None:
+            from gui.pages.assay import AssayPage
+
+            self._assay_page = AssayPage(self.session, self.saver)
+            self.pages.addWidget(self._assay_page)
+        return self._assay_page
+
     def _menu_slots(self) -> dict[str, Callable[[], object]]:
         return {
             "open": self._choose_file,
@@ -123,6 +135,7 @@ class MainWindow(QMainWindow):
             "export": self.exporter.export_results,
             "workbook": lambda: self.exporter.export_document("workbook"),
             "report": lambda: self.exporter.export_document("report"),
+            "assay": lambda: self.exporter.export_document("assay"),
             "apply": lambda: self._skyline.apply(self.workspace.analytes.selected()),
             "quit": self.close,
             "undo": lambda: self._undo_or_redo("undo"),
@@ -174,12 +187,17 @@ class MainWindow(QMainWindow):
         self._ensure_workspace()  # while the file is read
 
     def _turn_to_first_tab(self, request: Request) -> None:
+        if self.session.assay is not None:
+            if request.further_batches:
+                self.assay_page.samples.read_files(request.further_batches)
+            return
         workspace = self.workspace
         workspace.analytes.filter.setCurrentIndex(0)
         workspace.tabs.setCurrentWidget(workspace.validation if request.demo == "validation" else workspace.overview)
 
-    def _open_path(self, path: Path, *further_batches: Path) -> None:
-        self.open(Request(path, further_batches=further_batches))
+    def _open_path(self, *paths: Path) -> None:
+        first, *others = sorted(paths, key=lambda path: (not is_assay(path), path))
+        self.open(Request(first, further_batches=tuple(others)))
 
     def _open_demo(self, kind: str = "curve") -> None:
         self.open(Request(demo=kind))
@@ -188,22 +206,26 @@ class MainWindow(QMainWindow):
         if paths := dialogs.files_to_open(
             self, "Open a file, or one for each batch", self.saver.folder, dialogs.INPUTS
         ):
-            self._open_path(*sorted(paths))
+            self._open_path(*paths)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
         event.setAccepted(bool(urls) and all(url.isLocalFile() for url in urls))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self._open_path(*sorted(Path(url.toLocalFile()) for url in event.mimeData().urls()))
+        self._open_path(*(Path(url.toLocalFile()) for url in event.mimeData().urls()))
 
     # Pages
 
     def _show_results(self) -> None:
-        """Turn to the workspace, or to the start page while there are no results."""
+        """Turn to the workspace or the assay, or to the start page while neither is open."""
         optimization = self.session.optimization
         self.replicates.edited = False
-        if optimization is None:
+        if self.session.assay is not None:
+            self.assay_page.describe()
+            self.pages.setCurrentWidget(self.assay_page)
+            self.docks.hide()
+        elif optimization is None:
             self.pages.setCurrentWidget(self.start)
             self.docks.hide()
         else:
@@ -273,7 +295,7 @@ class MainWindow(QMainWindow):
             return self.session.project_path.name
         if self.session.optimization is not None:
             return self.session.optimization.experiment.source.name
-        return ""
+        return self.session.assay_name
 
     # Closing
 

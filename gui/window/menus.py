@@ -52,6 +52,7 @@ _MENUS: dict[str, list[_Action | _Submenu | None]] = {
         _Action("export", "&Export Results…", keys="Ctrl+E", needs=_Needs.COMPLETE_RESULTS),
         _Action("workbook", "Export Excel &Workbook…", needs=_Needs.COMPLETE_RESULTS),
         _Action("report", "Export &PDF Report…", needs=_Needs.COMPLETE_RESULTS),
+        _Action("assay", "Export Assa&y…", needs=_Needs.COMPLETE_RESULTS),
         _Action("apply", "App&ly Optimization…", keys="Ctrl+Return", needs=_Needs.COMPLETE_RESULTS),
         _SEPARATOR,
         _Action("quit", "E&xit", keys="Ctrl+Q"),

@@ -9,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QGroupBox, QScrollArea, QWidget
 
 from core.curves.options import point_options
+from core.curves.settings import ENDOGENOUS, REFERENCE_CONCENTRATION, SAMPLE_OPTIONS
 from core.errors import InputError
 from core.methods import DEFAULT, REGISTRY, method_class, parameters_of
 from gui.field_names import with_field_names
@@ -16,13 +17,13 @@ from gui.state.session import Session
 from gui.widgets import dialogs
 from gui.widgets.controls import button, tooltip
 from gui.widgets.layout import Stretch, column, panel, row
-from gui.widgets.options_form import OptionsForm
+from gui.widgets.options_form import OptionsForm, Unstated
 from optimizer.optimization import Optimization
 from optimizer.settings import CHOICE_OPTIONS, Settings
 
 
 class SettingsPanel(QWidget):
-    """The method and its options, the options of the choice of transitions, and those that make the points."""
+    """The method and its options, the options of the choice of transitions, and those on points and on samples."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -38,11 +39,12 @@ class SettingsPanel(QWidget):
         self.method_form = OptionsForm()
         self.choice_form = OptionsForm()
         self.points_form = OptionsForm()
+        self.samples_form = OptionsForm()
         self.apply = button("Optimize Again", self._optimize_again, "Your edits are kept.")
         self.revert = button("Revert", self._load)
         self._lay_out()
         self.method.currentIndexChanged.connect(self._switch_method)
-        for form in (self.method_form, self.choice_form, self.points_form):
+        for form in (self.method_form, self.choice_form, self.points_form, self.samples_form):
             form.changed.connect(lambda: self._enable_buttons(True))
         session.replaced.connect(self._follow_session)
 
@@ -51,6 +53,7 @@ class SettingsPanel(QWidget):
             _group("Method", self.method, self.method_form),
             _group("Choice of transitions", self.choice_form),
             _group("Points", self.points_form),
+            _group("Samples", self.samples_form),
             Stretch(),
             margin=4,
         )
@@ -90,6 +93,7 @@ class SettingsPanel(QWidget):
         self._method_entries = dict(options)
         self._offer_method_and_choice(options)
         self._offer_points(optimization, options)
+        self._offer_samples(optimization, options)
         self._enable_buttons(False)
 
     def _switch_method(self) -> None:
@@ -116,11 +120,22 @@ class SettingsPanel(QWidget):
             else:
                 automatic[name] = value or None
         offered = point_options(optimization.experiment, options.get("normalization"))
-        self.points_form.offer(offered, stated, automatic)
+        self.points_form.offer([option for option in offered if option not in SAMPLE_OPTIONS], stated, automatic)
+
+    def _offer_samples(self, optimization: Optimization, options: Mapping[str, Any]) -> None:
+        """An option that cannot apply to these data is left out, unless it is stated."""
+        applies = {
+            ENDOGENOUS.name: not optimization.curves.plan.analytes.reverse.all(),
+            REFERENCE_CONCENTRATION.name: len(optimization.experiment.labels) > 1,
+        }
+        offered = [option for option in SAMPLE_OPTIONS if applies.get(option.name, True) or options.get(option.name)]
+        unstated = {ENDOGENOUS.name: Unstated("not corrected"), REFERENCE_CONCENTRATION.name: "as in the input"}
+        self.samples_form.offer(offered, options, unstated)
 
     def _optimize_again(self) -> None:
         try:
             stated = self.method_form.values() | self.choice_form.values() | self.points_form.values()
+            stated |= self.samples_form.values()
         except InputError as error:
             dialogs.tell(self, with_field_names(str(error)), problem=True)
             return

@@ -21,19 +21,27 @@ from skyline_tool.cli.working import working
 @click.argument("assay", type=PATH, required=False)
 @click.argument("sources", metavar="INPUT...", type=PATH, nargs=-1)
 @out_flag
+@click.option("--demo", is_flag=True, help="Read simulated samples with the assay of the simulated curve.")
 @option_flags(OPTIONS)
 @document_flags(Quantification)
 @input_flags
 @jobs_flag
-def quantify(assay: Path | None, sources: tuple[Path, ...], out: Path, documents: Wanted, **options: Any) -> None:
+def quantify(
+    assay: Path | None, sources: tuple[Path, ...], out: Path, demo: bool, documents: Wanted, **options: Any
+) -> None:
     """Read later batches of samples with the transitions, the range and the ion ratios of an assay.
 
     ASSAY is the assay.json that lloq optimize writes, or a saved project. Several INPUT files are one batch each.
     """
-    if assay is None or not sources:
+    from core.simulation.demo import demo_experiment
+
+    if demo and assay:
+        raise InputError("Name the assay and the samples' file, or use --demo.")
+    if not (demo or sources):
         raise InputError("Name the assay, and then the samples' file, as in: lloq quantify assay.json batch.csv")
     with working(out) as progress:
-        request = partial(requests.quantify, requests.open_assay(assay, progress))
-        analysis = analyse_input(request, sources, out, options, progress)
+        made_by = assay or requests.optimize(demo_experiment(), {"jobs": options["jobs"]}, progress)
+        request = partial(requests.quantify, requests.open_assay(made_by, progress))
+        analysis = analyse_input(request, sources or demo_experiment("samples"), out, options, progress)
         written = write_wanted(analysis, out, documents, progress)
     show_result(analysis, out, written)

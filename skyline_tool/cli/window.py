@@ -67,7 +67,7 @@ class _WindowCommand(click.Command):
 def gui(
     source: Path | None, demo: bool, report: Path | None, connection: str | None, fresh: bool, **options: Any
 ) -> int:
-    """Open the window, on INPUT if it is given: a report, a Skyline document or a saved project."""
+    """Open the window, on INPUT if it is given: a report, a Skyline document, a saved project or an assay."""
     path = source or report
     if (source and report) or (demo and path):
         raise InputError("Name one input file, or use --demo.")
@@ -103,6 +103,8 @@ def _unused_flags(path: Path | None, demo: bool, settings: Collection[str], read
     if path is None and not demo and on_reading:
         return [f"Not used: {listing(on_reading.values())}. Name the input to read with them."]
     typed = on_reading | typed_flags(settings)
+    if typed and path is not None and path.suffix.lower() == ".json":
+        return [f"Not used: {listing(typed.values())}. {path.name} is an assay, which holds its own settings."]
     with contextlib.suppress(InputError):  # the window says so if the file cannot be read
         if typed and path is not None and is_project(path):
             return not_used_with(path, typed.values())

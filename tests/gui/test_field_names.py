@@ -12,6 +12,7 @@ from gui.field_names import with_field_names
             "“Maximum transitions” (2) is below “Minimum transitions” (3).",
         ),
         ("Give a concentration map (--concentrations).", "Give a concentration map under Replicates."),
+        ("For totals, set --endogenous to standard-addition.", "For totals, set “Endogenous” to standard-addition."),
         ("Choose one with --column area=HEADER.", "Choose one with the command line's --column area=HEADER."),
         ("Run DIA-NN with --export-quant on a--seed.", "Run DIA-NN with --export-quant on a--seed."),
     ],

@@ -1,0 +1,1 @@
+"""Later batches of samples, read with an assay."""
