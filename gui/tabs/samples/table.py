@@ -116,6 +116,8 @@ class SamplesTable(TableView):
         self._is_following = False
         super().__init__("Results", self._model, saver, sortable=False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
+        # A number that is cut off at its left reads as another number.
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
         self.verticalHeader().show()
         self.verticalHeader().setHighlightSections(False)
         self.horizontalHeader().setStretchLastSection(False)
@@ -123,10 +125,12 @@ class SamplesTable(TableView):
         self.selectionModel().currentChanged.connect(self._follow_cursor)
 
     def load(self, quantification: Quantification, table: Sendable) -> None:
+        """Analytes for which the assay has no range are named in a warning, and get no room here."""
         self._model.load(quantification, table)
         self.fit_columns(max_letters=24)
-        for position, name in enumerate(table.analytes["analyte"]):
-            self.widen_to(position, [name + "N" * (1 + len(name) // 8)])  # room for it in bold
+        for position, entry in enumerate(own.entry for own in quantification.panel):
+            self.setColumnHidden(position, bool(entry.problem))
+            self.widen_to(position, [entry.name + "N" * (1 + len(entry.name) // 8)])  # room for it in bold
 
     @property
     def has_flags(self) -> bool:
@@ -136,9 +140,7 @@ class SamplesTable(TableView):
         """Bring the current analyte into sight. There is none at -1."""
         self._model.current = column
         self.horizontalHeader().viewport().update()
-        if column >= 0 and not self._model.rowCount():
-            self.horizontalScrollBar().setValue(self.horizontalHeader().sectionPosition(column))
-        elif column >= 0 and self.currentIndex().column() != column:
+        if column >= 0 and self.currentIndex().column() != column:
             cursor = self._model.index(max(self.currentIndex().row(), 0), column)
             self._is_following = True
             self.selectionModel().setCurrentIndex(cursor, QItemSelectionModel.SelectionFlag.Clear)

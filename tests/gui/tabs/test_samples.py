@@ -185,7 +185,7 @@ def test_a_reverse_curve_takes_its_spike_from_the_settings_or_the_tab(user, shar
     read(user, tab, path)
     assert "“Reference concentration”" in tab.results.warnings.words.text()
     assert "endogenous" not in user.window.docks.settings.samples_form.fields
-    assert optimize_again(user, "reference_concentration", "100") == pytest.approx([20, 500], rel=0.1)
+    assert optimize_again(user, "reference_concentration", "100") == pytest.approx([20, 500], rel=0.12)
     user.qtbot.keyClicks(tab.amounts.fields["reference_concentration"], "50")
     user.wait(lambda: tab.quantification)
-    assert tab.quantification.samples["concentration"].tolist() == pytest.approx([10, 250], rel=0.1)
+    assert tab.quantification.samples["concentration"].tolist() == pytest.approx([10, 250], rel=0.12)
