@@ -13,8 +13,8 @@ from core.version import PRODUCT, VERSION
 
 #: In the manual's order.
 PAGES = (
-    *("walk-through", "install", "inputs", "methods", "findings", "peaks", "validation", "linear-range"),
-    *("results", "command-line", "checklist", "figures", "error-profile", "glossary"),
+    *("walk-through", "install", "inputs", "methods", "findings", "peaks", "validation", "samples"),
+    *("linear-range", "results", "command-line", "checklist", "figures", "error-profile", "glossary"),
 )
 #: Its place in the zip for Skyline, whose Tool Store shows it too.
 IN_THE_ZIP = Path("tool-inf", "docs", "index.html")
