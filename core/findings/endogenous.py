@@ -126,15 +126,15 @@ def _weights(x: Floats, signal: Floats, levels: Floats) -> Floats | None:
 
 
 def _agreeing(x: Floats, areas: Floats, weight: Floats) -> Bools:
-    """The transitions that show the same level, if they are most. Interference only adds, so none may show far less."""
+    """The most transitions that show one level, if over a third do. Interference only adds, so none may show less."""
     lines = weighted_line(x, areas, np.broadcast_to(weight, areas.shape))
     with np.errstate(all="ignore"):
         levels = np.where(lines.slope > 0, lines.intercept / lines.slope, np.nan)
-    usual = np.sort(levels)[(len(levels) - 1) // 2]
-    agreeing = (levels < usual * _AGREE) & (levels > usual / _AGREE)
+    agree = (levels[:, None] < levels * _AGREE) & (levels[:, None] > levels / _AGREE)
+    usual = np.lexsort((levels, -agree.sum(axis=1)))[0]
     strong = lines.slope >= median(lines.slope)
-    is_contradicted = (strong & (levels < usual / _AGREE**2)).any()
-    return np.asarray(agreeing & (2 * agreeing.sum() > len(levels)) & ~is_contradicted)
+    is_contradicted = (strong & (levels < levels[usual] / _AGREE**2)).any()
+    return np.asarray(agree[usual] & (3 * agree[usual].sum() > len(levels)) & ~is_contradicted)
 
 
 def _estimate(x: Floats, signal: Floats, weight: Floats) -> Endogenous:

@@ -1,5 +1,6 @@
 """Compare each run's ion ratios with the standards'. An interference that the curve never showed changes them."""
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,10 @@ WORST_COLUMNS = ("ion_ratio", "ion_ratio_deviation", "ion_ratio_qualifier")
 #: A value that lies exactly on a limit passes, in spite of rounding.
 SLACK = 1 + 1e-9
 _VERDICTS = np.array([NOT_ASSESSED, PASS, FAIL], object)
-#: A qualifier is allowed this many times its standards' scatter. Those near the LLOQ lie within this factor of it.
-_SCATTERS, _NEAR = 2.0, 4.0
+#: Of the samples that scatter as the standards did, this share may fail in any of their qualifiers.
+_BY_CHANCE = 0.03
+#: The standards that show the scatter at the LLOQ lie within this factor of the lowest.
+_NEAR = 4.0
 
 
 class ExpectedRatios(NamedTuple):
@@ -95,7 +98,8 @@ def ion_ratios(curve: Curve, expected: ExpectedRatios, times_lloq: Floats, windo
     if expected.scatter is not None:
         at_lloq, far_above = expected.scatter.T[:, :, None] ** 2
         # As with counted ions, the variance falls with the concentration.
-        windows = np.fmax(windows, _SCATTERS * np.sqrt(far_above + (at_lloq - far_above) / np.fmax(times_lloq, 1)))
+        scatter = np.sqrt(far_above + (at_lloq - far_above) / np.fmax(times_lloq, 1))
+        windows = np.fmax(windows, scatter * NormalDist().inv_cdf(1 - _BY_CHANCE / 2 / max(len(ratio), 1)))
     return IonRatios(expected.qualifiers, ratio, deviation, windows)
 
 
