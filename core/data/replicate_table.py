@@ -24,6 +24,9 @@ AS_READ = {
     BATCH: "input_batch",
     DILUTION: "input_dilution_factor",
 }
+#: Projects of formats 1 and 2 bring this column of `Experiment.runs` and `Experiment.analytes`. It is true where the
+#: input's record is only what the project held, which may have come from a map, a multiplier file or an edit.
+ASSUMED = "input_assumed"
 #: Where the same table is in Skyline.
 SKYLINE_HINT = (
     "In Skyline, open View > Document Grid, choose Reports > Replicates, and fill in Sample Type (Standard) "
@@ -38,23 +41,25 @@ def replicate_table(experiment: Experiment) -> pd.DataFrame:
     -------
     DataFrame
         The rows of `experiment.runs`, with the columns NAME, FILE, TYPE, CONCENTRATION, BATCH and VARIES. Where
-        VARIES is true, the type is empty and the concentration NaN.
+        VARIES is true, the concentration is NaN. The type is then empty too, unless the run has only explicit
+        concentrations, and one type.
     """
     results = experiment.results.assign(type=experiment.sample_types)
-    # An explicit concentration belongs to one analyte, and says nothing of the run.
-    by_run = results[~results["explicit"]].groupby("run")[["concentration", "type"]]
     every_run = range(len(experiment.runs))
+    # An explicit concentration belongs to one analyte, and says nothing of the run.
+    all_explicit = ~np.isin(every_run, results["run"][~results["explicit"]])
+    results["concentration"] = results["concentration"].mask(results["explicit"])
+    by_run = results[~results["explicit"] | all_explicit[results["run"]]].groupby("run")[["concentration", "type"]]
     lowest = by_run.min().reindex(every_run)
     highest = by_run.max().reindex(every_run)
     analytes_differ = ((lowest != highest) & lowest.notna()).any(axis=1)
-    all_explicit = lowest["type"].isna()
     varies = analytes_differ | all_explicit
     titles = [SampleType(int(code)).title for code in lowest["type"].fillna(0)]
     return pd.DataFrame(
         {
             NAME: experiment.runs["name"],
             FILE: experiment.runs["file_name"],
-            TYPE: np.where(varies, "", np.array(titles, object)),
+            TYPE: np.where(analytes_differ | lowest["type"].isna(), "", np.array(titles, object)),
             CONCENTRATION: lowest["concentration"].mask(varies),
             BATCH: experiment.runs["batch"],
             VARIES: varies,

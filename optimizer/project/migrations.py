@@ -21,15 +21,24 @@ from core.curves.planning import plan_curves
 from core.curves.run_choices import RunChoice
 from core.curves.settings import CurveSettings
 from core.data.experiment import Experiment, Source
-from core.data.replicate_table import with_input_on_record
+from core.data.replicate_table import (
+    AS_READ,
+    ASSUMED,
+    TYPE,
+    VARIES,
+    replicate_table,
+    with_input_on_record,
+    with_targets_on_record,
+)
 from core.data.sample_types import SampleType, plain
 from core.data.status import Status
 from core.findings.screening import Screening
-from core.methods.base import BatchFactors, Figures
+from core.methods.base import Figures
 from core.readers.assembly.adducts import find_adduct
 from core.readers.assembly.analytes import analyte_kinds
 from core.readers.assembly.transitions import whole_charge
 from core.readers.headers import ACQUISITION
+from core.runtime.arrays import Bools
 from optimizer.optimization import Optimization
 from optimizer.project.format import require
 from optimizer.project.saved_edits import restored_repairs
@@ -59,7 +68,25 @@ def upgraded_experiment(experiment: Experiment) -> Experiment:
     runs = experiment.runs.assign(
         other_name="", sample_name="", series="", acquired="", replicate_number="", global_standard_area=np.nan
     )
-    return with_input_on_record(replace(experiment, analytes=analytes, transitions=transitions, runs=runs))
+    recorded = with_input_on_record(replace(experiment, analytes=analytes, transitions=transitions, runs=runs))
+    return _marked_as_assumed(recorded, np.ones(len(runs), np.bool_))
+
+
+def with_whole_record(experiment: Experiment) -> Experiment:
+    """Format 2 kept no record of exclusions and multipliers, nor of the type of a run with only explicit amounts."""
+    table, runs, results = replicate_table(experiment), experiment.runs, experiment.results
+    states_type = runs.index.isin(results["run"][results["sample_type"] != ""]) & experiment.source.is_skyline
+    lacks_type = table[VARIES] & (table[TYPE] != "") & states_type
+    runs = runs.assign(**{AS_READ[TYPE]: runs[AS_READ[TYPE]].mask(lacks_type, table[TYPE])})
+    return _marked_as_assumed(with_targets_on_record(replace(experiment, runs=runs)), lacks_type.to_numpy())
+
+
+def _marked_as_assumed(experiment: Experiment, runs: Bools) -> Experiment:
+    """For every analyte, and for these runs. Only Skyline's input is ever compared with its record."""
+    if not experiment.source.is_skyline:
+        return experiment
+    analytes = experiment.analytes.assign(**{ASSUMED: True})
+    return replace(experiment, analytes=analytes, runs=experiment.runs.assign(**{ASSUMED: runs}))
 
 
 def with_acquisition(transitions: pd.DataFrame) -> pd.DataFrame:
@@ -115,23 +142,13 @@ def add_revisions(
     return [None if saved is None else {**saved, **added} for saved in saved_results]
 
 
-def add_calibration(optimization: Optimization, index: int, saved: SavedResult) -> None:
+def add_calibration(optimization: Optimization, index: int) -> None:
     """Formats 1 and 2 held each sample's reading. Its calibration is rebuilt from the figures, without a new fit."""
     result, curve = optimization.results[index], optimization.curve(index)
     assert result is not None
     for figures in (result.original, result.optimized):
         figures.calibration = _calibration_of(figures, optimization.parameters.get("fit"))
     result.calibration = result.optimized.within_limits(curve) if result.searched else NO_CURVE
-    if saved["samples"] is None:
-        return
-    signal, concentration = np.array(saved["samples"], float).reshape(2, np.count_nonzero(curve.samples))
-    if "batches" in result.optimized.details:  # each batch's scale shows in its samples' signals
-        result.batch_factors = BatchFactors(np.ones(len(curve.x)), np.zeros(len(curve.x), np.bool_))
-        measured = curve.summed_signal(optimization.method_class.summing(curve, result.chosen))[curve.samples]
-        has_signal = np.abs(signal) > 0
-        result.batch_factors.factor[curve.samples] = np.divide(measured, signal, np.ones(len(signal)), where=has_signal)
-        is_unread = has_signal & np.isnan(concentration) & ~(curve.reverse & curve.unknowns)[curve.samples]
-        result.batch_factors.uncalibrated[curve.samples] = is_unread
 
 
 def _calibration_of(figures: Figures, fit: str | None) -> Calibration:

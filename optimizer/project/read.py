@@ -15,7 +15,6 @@ from core.curves.curve_set import CurveSet
 from core.curves.settings import CurveSettings
 from core.data.chromatogram import Chromatograms, PeakTimes
 from core.data.experiment import Experiment, Source
-from core.data.replicate_table import with_targets_on_record
 from core.errors import InputError, LloqError, listing
 from core.readers.containers.decoding import zip_names
 from core.readers.containers.size_limits import check_cells, check_member
@@ -40,6 +39,7 @@ from optimizer.project.migrations import (
     upgraded_experiment,
     with_acquisition,
     with_run_choices,
+    with_whole_record,
 )
 from optimizer.project.saved_edits import restored_edits
 from optimizer.project.saved_findings import restored_findings
@@ -115,7 +115,7 @@ def _optimization(project: _ProjectFile) -> Optimization:
         if saved is not None:
             optimization.results[index] = restored_result(saved, optimization.curve(index))
             if header["format_version"] < 3:
-                add_calibration(optimization, index, saved)
+                add_calibration(optimization, index)
     if header["program_version"] != VERSION:
         optimization.warnings.append(
             f"The limits are those saved by version {header['program_version']}. "
@@ -140,8 +140,8 @@ def _curves(project: _ProjectFile, saved_results: list[SavedResult | None]) -> C
     else:
         chromatograms = _chromatograms(header["chromatograms"], project.folder)
         experiment = replace(experiment, omits_empty_runs=bool(header["omits_empty_runs"]), chromatograms=chromatograms)
-        if "input_excluded" not in experiment.results:  # format 2
-            experiment = with_targets_on_record(experiment)
+        if header["format_version"] == 2:
+            experiment = with_whole_record(experiment)
         plan_tables = {name: project.table(name) for name in PLAN_TABLES}
         plan = restored_plan(SavedPlan(header["plan"], plan_tables), experiment)
     return CurveSet(experiment, settings, plan)

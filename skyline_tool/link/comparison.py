@@ -1,17 +1,18 @@
 """Whether the results still belong to Skyline's document."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from core.curves.normalization import parse_normalization
+from core.curves.normalization import Normalization, parse_normalization
 from core.data.counterparts import GONE, Counterparts
 from core.data.experiment import Experiment
 from core.data.locators import LOCATOR_REFUSAL
-from core.data.replicate_table import AS_READ, TYPE
+from core.data.replicate_table import AS_READ, ASSUMED, TYPE
 from core.data.sample_types import SampleType
 from core.errors import counted, listing
 from core.runtime.arrays import Bools, Ints
@@ -27,12 +28,37 @@ _OF_ANALYTES = ["standard_type", "external_standard", "input_multiplier", "inter
 _ALWAYS_STATED = {"weighting", "internal_standards"}
 
 
-def differences(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]:
+def differences(pair: Counterparts, claimed: Mapping[Kind, Changes], divisors: Collection[Normalization]) -> list[str]:
     """What the analysis did not see, a few words for each kind of thing.
 
     `claimed` holds the targets whose values Apply sets. The preview shows how those stand, so they do not count.
+    `divisors` are what the analysis divided runs by.
     """
-    return _of_layout(pair) or _of_values(pair, claimed)
+    return _of_layout(pair) or _of_values(pair, claimed, divisors)
+
+
+def assumed_record_caution(pair: Counterparts) -> str:
+    """What a second reading takes from Skyline, though the user may have given it here. Empty if there is nothing."""
+    old, new = pair.old, pair.new
+    if ASSUMED not in old.analytes:
+        return ""
+    results = _aligned(old.results, new.results, pair.results)
+    analytes = _aligned(old.analytes, new.analytes, pair.analytes)
+    is_other_run = _unlike_as_read(pair).any(axis=1) & (pair.runs != GONE)
+    is_replaced = {
+        "sample types or concentrations": is_other_run & old.runs[ASSUMED].to_numpy(),
+        "exclusions": old.results["input_excluded"] & ~results["input_excluded"],
+        "multipliers": unequal(old.analytes["input_multiplier"], analytes["input_multiplier"]),
+    }
+    kinds = [kind for kind, rows in is_replaced.items() if rows.any()]
+    if not kinds:
+        return ""
+    files = [PureWindowsPath(path).name for path in old.source.companions]
+    return (
+        f"This project's {' and '.join(kinds)} differ from Skyline's. An earlier version saved it, and did not "
+        f"note which of them you gave here or in {listing(files) if files else 'a file'}. Reading again replaces them "
+        "with Skyline's, so give yours again afterwards."
+    )
 
 
 def _of_layout(pair: Counterparts) -> list[str]:
@@ -60,7 +86,7 @@ def _transition_names(experiment: Experiment) -> pd.Series:
     return pd.Series(analytes + labels + " " + transitions["name"].to_numpy(object), transitions.index)
 
 
-def _of_values(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]:
+def _of_values(pair: Counterparts, claimed: Mapping[Kind, Changes], divisors: Collection[Normalization]) -> list[str]:
     old, new = pair.old, pair.new
     transitions = _aligned(old.transitions, new.transitions, pair.transitions)
     results = _aligned(old.results, new.results, pair.results)
@@ -74,9 +100,12 @@ def _of_values(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]
     other_exclusions &= np.isin(old.sample_types, [SampleType.STANDARD, SampleType.BLANK])
     other_exclusions &= ~_results_of(old, claimed[EXCLUSIONS])
     other_explicit = unequal(*(table["concentration"].where(table["explicit"]) for table in (old.results, results)))
-    other_areas = old.results["analyte"][_have_other_areas(pair) & ~_results_of(old, claimed[BOUNDARIES])]
+    is_unmoved = ~_results_of(old, claimed[BOUNDARIES])
+    other_areas = old.results["analyte"][_have_other_areas(pair) & is_unmoved]
     other_areas = _among(len(old.analytes), other_areas.to_numpy()) | _have_more_peaks(pair)
     other_divisors = ~_are_same_areas(old.runs["global_standard_area"], runs["global_standard_area"])
+    other_currents = ~_are_same_areas(old.runs["tic"], runs["tic"]) & (Normalization("tic") in divisors)
+    other_truncation = _have_other_truncation(pair) & is_unmoved
 
     other_settings = unequal(old.analytes[_OF_ANALYTES], analytes[_OF_ANALYTES]).any(axis=1)
     other_settings |= _normalizations(old.analytes, old.labels) != _normalizations(analytes, old.labels)
@@ -87,6 +116,8 @@ def _of_values(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> list[str]
     return _described(
         ("replicate", "with another sample type, concentration, dilution or batch", _other_replicates(pair, claimed)),
         ("analyte", "with other peak areas", old.analytes["name"][other_areas]),
+        ("analyte", "with other truncated peaks", analytes_of(old.results, other_truncation)),
+        ("run", "with another total ion current", old.runs["name"][other_currents]),
         ("run", "with another explicit global standard area", old.runs["name"][other_divisors]),
         ("analyte", "with other excluded standards", analytes_of(old.results, other_exclusions)),
         ("analyte", "with other explicit concentrations", analytes_of(old.results, other_explicit)),
@@ -155,6 +186,14 @@ def _have_other_areas(pair: Counterparts) -> Bools:
     return _among(len(old.results), results[is_other])
 
 
+def _have_other_truncation(pair: Counterparts) -> Bools:
+    """Along the results."""
+    old = pair.old
+    _, results = old.peak_rows()
+    is_other = (old.truncated != pair.new.truncated[pair.peaks]) & (pair.peaks != GONE) & ~np.isnan(old.area)
+    return _among(len(old.results), results[is_other])
+
+
 def _have_more_peaks(pair: Counterparts) -> Bools:
     """Along the analytes: those that now have a peak in a run where they had no result."""
     new = pair.new
@@ -168,8 +207,15 @@ def _are_same_areas(old: ArrayLike, new: ArrayLike) -> Bools:
 
 
 def _other_replicates(pair: Counterparts, claimed: Mapping[Kind, Changes]) -> pd.Series:
+    is_other = _unlike_as_read(pair)
+    is_claimed = claimed[REPLICATES].after.ne(KEEP).reindex(is_other.index, fill_value=False)
+    return pair.old.runs["name"][(is_other.to_numpy() & ~is_claimed.to_numpy(bool)).any(axis=1)]
+
+
+def _unlike_as_read(pair: Counterparts) -> pd.DataFrame:
+    """Along the runs, for each of a replicate's values. A run with no type on record has nothing to compare."""
     as_read = REPLICATES.as_read(pair.old)
     now = REPLICATES.as_read(pair.new).iloc[pair.runs].set_axis(as_read.index)
-    is_claimed = claimed[REPLICATES].after.ne(KEEP).reindex(as_read.index, fill_value=False)
-    is_other = ((as_read != now).to_numpy() & ~is_claimed.to_numpy(bool)).any(axis=1)
-    return pair.old.runs["name"][is_other & (pair.old.runs[AS_READ[TYPE]] != "")]
+    is_other = as_read != now
+    is_other.loc[(pair.old.runs[AS_READ[TYPE]] == "").to_numpy()] = False
+    return is_other

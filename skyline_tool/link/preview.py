@@ -14,7 +14,7 @@ from skyline_tool.link.applied_so_far import AppliedSoFar
 from skyline_tool.link.applying import NOTHING_CHANGED, Application, Seen
 from skyline_tool.link.changes import KINDS
 from skyline_tool.link.changes.base import Changes, Kind
-from skyline_tool.link.comparison import differences
+from skyline_tool.link.comparison import assumed_record_caution, differences
 from skyline_tool.link.document import OpenDocument, open_document
 from skyline_tool.link.errors import ObstacleError, RefusedError
 from skyline_tool.link.typed_values import with_typed_values
@@ -77,7 +77,7 @@ class LivePreview:
 
     def _compared(self, document: OpenDocument) -> Outdated | None:
         pair = Counterparts(self._optimization.experiment, document.report)
-        found = differences(pair, self._wanted_of_all)
+        found = differences(pair, self._wanted_of_all, self._optimization.curves.plan.divisors)
         if not found:
             return None
         analysed, current = pair.old.source.name, pair.new.source.name
@@ -85,7 +85,8 @@ class LivePreview:
             headline = "These results are out of date. Skyline's document now has:"
         else:
             headline = f"These results are of {analysed}. The document that is open in Skyline, {current}, has:"
-        return Outdated("\n".join([headline, *(f"• {text}" for text in found)]), with_typed_values(pair))
+        lines = [headline, *(f"• {text}" for text in found), "", assumed_record_caution(pair)]
+        return Outdated("\n".join(lines).strip(), with_typed_values(pair))
 
     def offers(self, indices: Sequence[int] | None = None) -> list[Changes]:
         """One of each kind, for these curves or for all. Each holds only the targets that would change."""

@@ -1,4 +1,4 @@
-"""What is public is documented."""
+"""What is public stays, and is documented."""
 
 import inspect
 import re
@@ -8,7 +8,55 @@ import pytest
 
 import skyline_tool
 
-RESULTS = [skyline_tool.OptimizeResult, skyline_tool.FitResult, skyline_tool.LinearityResult]
+#: Each function's parameters: those that may be given by position, in their order, then those that take a name.
+FUNCTIONS = {
+    "read": ("source concentrations", "multipliers format encoding columns chromatograms progress"),
+    "demo": ("kind", ""),
+    "methods": ("", ""),
+    "optimize": (
+        "source concentrations",
+        "method min_transitions max_transitions objective refine validate pin_in pin_out repair_peaks jobs progress",
+    ),
+    "open_project": ("path", "jobs progress"),
+    "fit": ("source concentrations", "method jobs progress"),
+    "compare": ("source concentrations", "methods jobs progress"),
+    "peaks": ("source concentrations", "progress"),
+    "validate": ("source concentrations", "rules repair_peaks jobs progress"),
+    "linearity": ("source samples", "standard_types blank_types qc_types sample_types progress"),
+    "quantify": ("assay source concentrations", "calibrate progress"),
+}
+#: Beside `warnings`, `summary` and `write`, which every result has.
+MEMBERS = {
+    "OptimizeResult": "analytes transitions samples findings settings write_report write_workbook save save_assay",
+    "FitResult": "figures tables findings write_plots",
+    "LinearityResult": "curves standards samples filtered write_report",
+    "PeaksResult": "peaks",
+    "ValidationResult": (
+        "verdicts qc_levels qc_batches batches checks calibration samples ion_ratios repeatability settings "
+        "write_report write_workbook"
+    ),
+    "QuantifyResult": "samples results batches calibration matches settings write_report write_workbook",
+}
+RESULTS = [getattr(skyline_tool, name) for name in MEMBERS]
+
+
+def test_the_public_names_are_the_released_ones():
+    assert set(skyline_tool.__all__) == {*FUNCTIONS, *MEMBERS, "LloqError", "InputError", "OutputError", "__version__"}
+    assert [name for name in skyline_tool.__all__ if not hasattr(skyline_tool, name)] == []
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_released_function_takes_its_arguments_as_before(name):
+    parameters = inspect.signature(getattr(skyline_tool, name)).parameters.values()
+    by_position, by_name = map(str.split, FUNCTIONS[name])
+    assert [own.name for own in parameters if own.kind is own.POSITIONAL_OR_KEYWORD] == by_position
+    assert {own.name for own in parameters if own.kind is own.KEYWORD_ONLY} == set(by_name)
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_a_released_result_keeps_its_members(name):
+    public = {member for member in dir(getattr(skyline_tool, name)) if not member.startswith("_")}
+    assert public == {"warnings", "summary", "write", *MEMBERS[name].split()}
 
 
 def public_functions():

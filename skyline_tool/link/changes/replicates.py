@@ -6,7 +6,7 @@ import pandas as pd
 
 from core.data.experiment import Experiment
 from core.data.locators import replicate_locator
-from core.data.replicate_table import AS_READ, BATCH, CONCENTRATION, DILUTION, TYPE, VARIES, replicate_table
+from core.data.replicate_table import AS_READ, BATCH, CONCENTRATION, DILUTION, TYPE, replicate_table
 from core.data.sample_types import SampleType
 from core.errors import counted
 from optimizer.optimization import Optimization
@@ -39,7 +39,7 @@ class _Replicates(Kind):
         is_known = (before[_TYPE] != "").to_numpy() & (runs["replicate"] != "").to_numpy()
         # Skyline has one row for all files of a replicate.
         is_ambiguous = after.groupby(level=0).transform("nunique").gt(1).any(axis=1).to_numpy()
-        is_ambiguous = is_ambiguous | table[VARIES].to_numpy() | (after[_TYPE] == "").to_numpy()
+        is_ambiguous = is_ambiguous | (after[_TYPE] == "").to_numpy()
         is_changed = is_known & self.differs(before, after)
         unsent = (is_changed & is_ambiguous).sum()
         caution = f"Skyline cannot take the values of {counted(unsent, 'run')}, such as those that vary by analyte."

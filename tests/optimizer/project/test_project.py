@@ -10,8 +10,11 @@ from hypothesis import strategies as st
 
 import skyline_tool
 from core.curves.normalization import Normalization
+from core.curves.run_choices import RunChoice
 from core.curves.settings import CurveSettings
 from core.errors import InputError
+from optimizer.assay import is_in_panel
+from optimizer.edits import Edit
 from optimizer.project.migrations import plan_as_saved
 from optimizer.project.read import open_project
 from tests.support.builders import damaged, excluded_runs, report, saved
@@ -90,6 +93,53 @@ def test_a_version_3_project_opens_whole():
             assert getattr(result, name)[column].tolist() == pytest.approx(values), column
     assert (result.settings["calibrate"], result.settings["method_revision"]) == ("per-batch", 3)
     assert not any("pooled" in warning for warning in result.warnings)
+
+
+def test_a_version_3_project_keeps_its_choices_and_calibrations():
+    project = open_project(VERSION_3)
+    assert project.edits == {
+        0: Edit(runs=frozenset({RunChoice(4, False, "the peak is sound"), RunChoice(10, True, "a bubble, 5 µL")})),
+        1: Edit(pinned_out=frozenset({5})),
+        2: Edit(in_panel=False),
+    }
+    assert [is_in_panel(project, index) for index in range(3)] == [True, True, False]
+    assert project.curves[0].excluded.nonzero()[0].tolist() == [4]
+    assert project.curve(0).excluded.nonzero()[0].tolist() == [10]
+    calibrations = [result.calibration for result in project.finished]
+    assert [own.form for own in calibrations] == ["line", "power", "line"]
+    assert calibrations[1].exponent == pytest.approx(0.8, abs=0.05)
+    assert all(own.errors for own in calibrations)
+    for result in project.finished:  # the batches were simulated with these sensitivities
+        factors = result.batch_factors.factor[:3]
+        assert factors / factors[0] == pytest.approx([1, 1.4, 0.7], rel=0.1)
+
+
+@pytest.mark.parametrize("form", ["power", "quadratic", "log_log"])
+def test_a_version_2_projects_samples_are_read_as_they_were_saved(tmp_path, form):
+    path = VERSION_2.with_name(f"simulated_version_2_{form}.lloq")
+    (saved_result,) = map(json.loads, zipfile.ZipFile(path).read("outcomes.jsonl").splitlines())
+    signal, concentration = np.array(saved_result["samples"], float)
+    upgraded = skyline_tool.open_project(path).save(tmp_path / "upgraded.lloq")
+    for project in map(open_project, (path, upgraded)):
+        readings = project.readings(0)
+        assert readings.calibration.form == form
+        np.testing.assert_allclose(readings.signal[readings.curve.samples], signal, rtol=1e-12)
+        np.testing.assert_allclose(readings.concentration[readings.curve.samples], concentration, rtol=1e-9)
+
+
+def test_toggled_runs_become_the_states_that_they_led_to():
+    """The input excludes run 10. That and run 13 were toggled."""
+    project = open_project(VERSION_2.with_name("simulated_version_2_quadratic.lloq"))
+    assert project.edits == {0: Edit(runs=frozenset({RunChoice(10, False), RunChoice(13, True)}))}
+    assert open_project(VERSION_1).edits[1] == Edit(runs=frozenset({RunChoice(5, True)}))
+
+
+def test_a_toggle_of_a_run_that_a_finding_left_out_becomes_an_inclusion(tmp_path):
+    finding = {"kind": "collapsed_top", "message": "", "analyte": open_project(VERSION_2).curves.names[0]}
+    finding |= {"replicate": "", "concentration": None, "results": [7], "variance": 0.0, "left_out": True}
+    edit = {"pinned_in": [], "pinned_out": [], "toggled_runs": [7, 8], "ticked": None, "repairs": []}
+    project = open_project(with_header(tmp_path, lambda header: header.update(findings=[finding], edits={"0": edit})))
+    assert project.edits[0].runs == {RunChoice(7, False), RunChoice(8, True)}
 
 
 @pytest.mark.parametrize(("path", "revision"), [(VERSION_1, 1), (VERSION_2, 2)])

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.curves.curve_set import CurveSet
+from core.curves.run_choices import RunChoice
 from core.curves.settings import CurveSettings
 from core.errors import InputError
 from core.findings.finding import Kind
@@ -16,6 +17,7 @@ from optimizer.export.tables import analytes_table, transitions_table
 from optimizer.optimization import Optimization
 from optimizer.review.history import Review, carried_edits
 from tests.support.builders import curves_of, excluded_runs, optimized, table
+from tests.support.small_reports import rows
 
 SOURCE = table(1)
 EDITS = st.one_of(
@@ -112,6 +114,21 @@ def test_edits_are_carried_over_only_to_a_curve_with_their_transitions_and_runs(
     assert excluded_runs(carried_edits(old, fewer_runs)[0]) == {4}
     review.apply(review.toggle_run(0, 0))
     assert carried_edits(old, fewer_runs) == {}
+
+
+@pytest.mark.parametrize(("kept_runs", "position"), [("abcd", 6), ("bcd", 4)])
+def test_an_isotopolog_curves_excluded_point_is_carried_in_its_own_label(kept_runs, position):
+    levels = {"light": 1, "medium": 10, "heavy": 100}
+    source = pd.concat(
+        rows(label=label, slopes=(10 * level,), constant=True, Precursor_Concentration=level)
+        for label, level in levels.items()
+    )
+    review = Review(optimized(source, method="regression"))
+    review.apply(review.toggle_run(0, 6, "a spike"))
+    new = Optimization(curves_of(source[source["Replicate"].isin(list(kept_runs))], keep_faults=True))
+    new.edits = carried_edits(review.optimization, new)
+    assert new.edits[0].runs == {RunChoice(position, True, "a spike")}
+    assert new.curve(0).run_names[new.curve(0).excluded].tolist() == ["c (medium)"]
 
 
 def test_ticking_a_transition_takes_back_its_pin_out(review):

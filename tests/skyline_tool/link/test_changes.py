@@ -9,13 +9,14 @@ import skyline_tool
 from core.data.replicate_table import BATCH, CONCENTRATION, TYPE, replicate_table, with_replicate_table
 from core.readers.load import load
 from core.runtime.parallel import no_progress
+from optimizer.project.migrations import with_whole_record
 from optimizer.review.history import Review, carried_edits
 from skyline_tool.link import pipes
 from skyline_tool.link.changes import BOUNDARIES, EXCLUSIONS, LIMITS, MARKS, REPLICATES
 from skyline_tool.link.skyline import Skyline
 from tests.skyline_tool.link.pipe_servers import Server, serving
 from tests.skyline_tool.link.stand_in import GUID, PIPES, Document
-from tests.support.builders import optimized, report
+from tests.support.builders import optimized, report, saved
 from tests.support.documents import document as sky_file
 from tests.support.skyd import crowded
 
@@ -77,6 +78,20 @@ def test_an_exclusion_is_sent_alone_and_taken_back_when_it_is_undone(session):
     assert session.column("ExcludeFromCalibration") == before
 
 
+def test_a_run_that_the_document_excludes_is_sent_back_in(session):
+    report = session.document.report
+    is_excluded = (report["Peptide"] == session.experiment.analytes["name"][1]) & (
+        report["ReplicateName"] == "Std_0.5fmol_2"
+    )
+    report.loc[is_excluded, "ExcludeFromCalibration"] = "True"
+    review = Review(optimized(report, method="regression"))
+    assert session.offer(review.optimization, EXCLUSIONS).count == 0
+    review.apply(review.toggle_run(1, 4))
+    assert session.offer(review.optimization, EXCLUSIONS).preview()["Becomes"].tolist() == ["included"]
+    assert session.apply(review.optimization, EXCLUSIONS).confirmed
+    assert set(session.column("ExcludeFromCalibration")) == {"False"}
+
+
 def test_typed_sample_types_and_concentrations_can_be_restored(session):
     before = [session.column(name) for name in ("SampleType", "AnalyteConcentration", "BatchName")]
     table = replicate_table(session.experiment)
@@ -126,6 +141,20 @@ def test_the_limits_become_annotations_where_the_connection_allows(session):
     ):
         assert float(session.document.annotations[name][first]) == pytest.approx(limit, rel=1e-3)
     assert outcome.files[1].read_text().splitlines()[1] == f"{first},7.5,"
+
+
+def test_of_an_analytes_batches_the_highest_limits_are_sent():
+    first = report(1, mix=[()])
+    tenfold = first.assign(
+        ReplicateName="b_" + first["ReplicateName"],
+        FileName="b_" + first["FileName"],
+        AnalyteConcentration=10 * first["AnalyteConcentration"],
+    )
+    source = pd.concat([first.assign(BatchName="a"), tenfold.assign(BatchName="b")])
+    optimization = skyline_tool.optimize(source, method="regression", separate_batches=True)._optimization
+    low, high = ([result.optimized.lloq, result.optimized.lod] for result in optimization.finished)
+    assert high == pytest.approx([10 * limit for limit in low])
+    assert LIMITS.wanted(optimization, None).after.astype(float).values.tolist() == [pytest.approx(high, rel=1e-3)]
 
 
 def test_what_an_import_cannot_reach_is_named(tmp_path):
@@ -253,6 +282,20 @@ def test_reading_again_keeps_what_was_typed_and_edited_with_its_file(session):
     assert set(locators[1][list(edit.ticked)]) == set(locators[0][list(old.edits[1].ticked)])
     assert session.apply(new, EXCLUSIONS).confirmed
     assert set(session.document.report.query("ExcludeFromCalibration == 'True'")["FileName"]) == {"Std_0.5fmol_2.raw"}
+
+
+@pytest.mark.parametrize("is_of_format_2", [True, False])
+def test_an_older_project_says_what_reading_again_takes_from_it(tmp_path, is_of_format_2):
+    session = Session("json", tmp_path)
+    session.document.report["Area"] *= 2
+    levels = pd.DataFrame({"Replicate Name": ["Std_1fmol_1"], "Concentration": [1], "Exclude": [True]})
+    factors = pd.DataFrame({"peptide": CASE.report["Peptide"].unique(), "multiplier": 2})
+    given = load(session.experiment, saved(levels, tmp_path / "map.csv"), saved(factors, tmp_path / "factors.csv"))
+    experiment = with_whole_record(given) if is_of_format_2 else given
+    outdated = session.preview(optimized(experiment, method="regression")).outdated
+    is_kept = [outdated.experiment.results["excluded"].any(), outdated.experiment.analytes["multiplier"].eq(2).all()]
+    is_said = [text in outdated.message for text in ("project's exclusions and multipliers", "map.csv, factors.csv")]
+    assert (is_kept, is_said) == ([not is_of_format_2] * 2, [is_of_format_2] * 2)
 
 
 def test_other_quantification_settings_outdate_the_results(tmp_path):

@@ -6,14 +6,27 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import skyline_tool
 from core.curves.units import Units
 from core.data.counterparts import GONE, Counterparts
 from core.data.locators import LOCATOR_REFUSAL
+from core.data.replicate_table import (
+    AS_READ,
+    CONCENTRATION,
+    TYPE,
+    replicate_table,
+    with_input_on_record,
+    with_replicate_table,
+)
+from core.data.sample_types import SampleType
 from core.readers.load import load
-from skyline_tool.link.changes import KINDS
-from skyline_tool.link.comparison import differences
+from optimizer.project.migrations import with_whole_record
+from optimizer.project.read import open_project
+from skyline_tool.link.changes import KINDS, REPLICATES
+from skyline_tool.link.comparison import assumed_record_caution, differences
 from skyline_tool.link.typed_values import with_typed_values
 from tests.core.readers.sky.test_both_ways import CURVES, SIMULATED, both_ways
+from tests.optimizer.project.test_project import VERSION_1, VERSION_2
 from tests.support.builders import optimized, report
 from tests.support.skyline_export import document_text
 
@@ -21,11 +34,13 @@ REPORT = report(3)
 FIRST, SECOND, _ = REPORT["Peptide"].unique()
 WITHOUT_FIRST = REPORT[REPORT["Peptide"] != FIRST]
 LEVELS = REPORT[["ReplicateName", "AnalyteConcentration"]].drop_duplicates().fillna(0)
+EXPLICIT = REPORT.assign(ExplicitAnalyteConcentration=REPORT["AnalyteConcentration"].fillna(0))
 
 
 def found(old, new):
     optimization = optimized(old, method="regression")
-    return differences(Counterparts(old, new), {kind: kind.wanted(optimization, None) for kind in KINDS})
+    claimed = {kind: kind.wanted(optimization, None) for kind in KINDS}
+    return differences(Counterparts(old, new), claimed, optimization.curves.plan.divisors)
 
 
 def with_locators_of(opened, sent):
@@ -74,6 +89,57 @@ def test_another_explicit_global_standard_area():
     old = REPORT.assign(ExplicitGlobalStandardArea=100)
     new = REPORT.assign(ExplicitGlobalStandardArea=np.where(REPORT["ReplicateName"] == "Std_1fmol_1", 1000, 100))
     assert found(load(old), load(new)) == ["1 run with another explicit global standard area (Std_1fmol_1)"]
+
+
+@pytest.mark.parametrize(("normalization", "count"), [("tic", 1), ("None", 0)])
+def test_another_total_ion_current_counts_where_it_is_divided_by(normalization, count):
+    old = REPORT.assign(NormalizationMethod=normalization)
+    new = old.assign(TicArea=old["TicArea"].mask(old["ReplicateName"] == "Std_1fmol_1", 1e9))
+    assert found(load(old), load(old)) == []
+    assert found(load(old), load(new)) == ["1 run with another total ion current (Std_1fmol_1)"] * count
+
+
+def test_a_peak_that_becomes_truncated_or_whole():
+    peaks = (REPORT["Peptide"] == SECOND) & (REPORT["ReplicateName"] == "Std_1fmol_1")
+    whole, truncated = load(REPORT), load(REPORT.assign(Truncated=peaks))
+    assert found(whole, truncated) == found(truncated, whole) == [f"1 analyte with other truncated peaks ({SECOND})"]
+
+
+def test_the_type_of_a_run_with_only_explicit_concentrations_is_skylines():
+    as_qc = EXPLICIT.assign(SampleType=EXPLICIT["SampleType"].mask(EXPLICIT["ReplicateName"] == "Std_1fmol_1", "QC"))
+    old, new = load(EXPLICIT), load(as_qc)
+    assert found(old, new) == ["1 replicate with another sample type, concentration, dilution or batch (Std_1fmol_1)"]
+    np.testing.assert_array_equal(with_typed_values(Counterparts(old, new)).sample_types, new.sample_types)
+
+
+def test_a_type_that_is_typed_for_such_a_run_is_kept_and_sent():
+    table = replicate_table(load(EXPLICIT))
+    table.loc[5, TYPE] = SampleType.QC.title
+    typed = with_replicate_table(load(EXPLICIT), table)
+    fresh = with_typed_values(Counterparts(typed, load(EXPLICIT)))
+    assert fresh.results["run"][fresh.sample_types == SampleType.QC].tolist() == [5] * 3
+    changes = REPLICATES.wanted(optimized(typed, method="regression"), None)
+    assert changes.preview().values.tolist() == [["Std_0.5fmol_3", "Standard", "Quality Control"]]
+
+
+def test_format_2_gets_the_types_of_such_runs_on_record():
+    experiment = load(EXPLICIT)
+    old = with_whole_record(replace(experiment, runs=experiment.runs.assign(**{AS_READ[TYPE]: ""})))
+    new = load(EXPLICIT.replace({"SampleType": {"Blank": "Solvent"}}))
+    assert found(old, new)[0].startswith("3 replicates with another sample type")
+    assert "sample types or concentrations differ" in assumed_record_caution(Counterparts(old, new))
+
+
+@pytest.mark.parametrize(("path", "is_assumed"), [(VERSION_1, True), (VERSION_2, False)])
+def test_only_format_1_cannot_tell_a_maps_concentrations_from_skylines_even_once_saved_again(
+    tmp_path, path, is_assumed
+):
+    old = open_project(skyline_tool.open_project(path).save(tmp_path / "upgraded.lloq")).experiment
+    table = replicate_table(old)
+    table[CONCENTRATION] *= 10
+    new = with_input_on_record(with_replicate_table(old, table))
+    assert assumed_record_caution(Counterparts(old, old)) == ""
+    assert ("sample types or concentrations differ" in assumed_record_caution(Counterparts(old, new))) == is_assumed
 
 
 def test_transitions_that_were_read_without_locators_are_found_by_name():

@@ -30,6 +30,14 @@ def test_a_bend_is_followed_and_samples_are_read_off_it(exponent):
     assert result.samples["concentration"][0] == pytest.approx(20, rel=0.04)
 
 
+def test_a_power_laws_background_is_taken_off_a_sample():
+    source = bent(0.8, background=300.0)
+    source.loc[len(X), "area"] = 300 + 1000 * 0.5**0.8
+    result = skyline_tool.optimize(source)
+    assert result.analytes["optimized_fit"][0] == "power"
+    assert result.samples["concentration"][0] == pytest.approx(0.5, rel=0.04)
+
+
 @pytest.mark.parametrize("exponent", [0.75, 0.9, 1.15, 1.3, 1.5])
 def test_a_bend_does_not_raise_the_lloq_of_a_precise_curve(exponent):
     assert first_row(bent(exponent))["optimized_lloq"] == 0.1
