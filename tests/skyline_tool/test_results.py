@@ -25,6 +25,7 @@ RESULTS = {
     "linearity": skyline_tool.linearity,
     "peaks": lambda _: skyline_tool.peaks(demo_experiment()),  # with chromatograms
     "validate": lambda _: skyline_tool.validate(first_analyte("validation")),
+    "quantify": lambda curve: skyline_tool.quantify(skyline_tool.optimize(curve, method="regression"), curve),
 }
 
 

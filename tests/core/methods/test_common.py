@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from core.curves.fitting import Polynomial, weighted_line, weighted_polynomial, weights
+from core.curves.calibration import Calibration
+from core.curves.fitting import weighted_line, weighted_polynomial, weights
 from core.methods.common.levels import by_level, first_window, lowest_from_top
 from core.methods.common.ordering import data_order
 from core.methods.common.resampling import curve_cv
@@ -28,14 +29,14 @@ def test_each_row_of_weights_gets_its_own_line_unless_it_has_one_level():
 
 def test_a_weighted_quadratic_equals_numpys():
     fit = weighted_polynomial(X, Y, 1 / X, powers=(0, 1, 2))
-    quadratic, slope, intercept = np.polyfit(X, Y, 2, w=X**-0.5)
-    assert fit.polynomial == pytest.approx(Polynomial(intercept, slope, quadratic))
+    found = fit.polynomial
+    assert [found.quadratic, found.scale, found.background] == pytest.approx(np.polyfit(X, Y, 2, w=X**-0.5))
     assert fit.leverage.sum() == pytest.approx(3)
 
 
 def test_a_quadratic_is_read_on_its_rising_branch_and_not_above_its_top():
-    curve = Polynomial(intercept=0, slope=10, quadratic=-1)
-    np.testing.assert_allclose(curve.concentration(np.array([16.0, 26])), [2, np.nan])
+    curve = Calibration("quadratic", background=0, scale=10, quadratic=-1)
+    np.testing.assert_allclose(curve.read(np.array([16.0, 26])), [2, np.nan])
 
 
 def test_a_level_with_one_signal_has_no_sd():

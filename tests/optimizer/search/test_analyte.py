@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from core.analyses.quantification.readings import off_own_standards
+from core.curves.settings import CurveSettings
 from core.data.sample_types import SampleType
 from core.data.status import Status
 from core.methods.base import Figures
@@ -121,4 +123,5 @@ def test_the_interval_and_the_samples_are_those_of_the_chosen_set():
     method = written_with(interval=lambda _, members: (0.0, float(members.sum())))
     result = result_of({"1": Figures(lloq=0.1, slope=4.0, intercept=0.0)}, method, curve=curve)
     assert result.interval.high == 1
-    assert result.samples.concentration.tolist() == [curve.area[1, -1] / 4]
+    readings = off_own_standards(curve, method.summing(curve, result.chosen), result.calibration, CurveSettings())
+    assert readings.concentration[curve.samples].tolist() == [curve.area[1, -1] / 4]

@@ -1,4 +1,7 @@
 import math
+from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,7 +21,15 @@ DID_NOT_HOLD = "the gain did not hold on left-out replicates"
 UNNAMED = CURVE.but(series=np.full(len(CURVE.x), NO_SERIES))
 
 
-class Trained(Method):
+class Reading(Method):
+    """Its fits read signals as `read` says."""
+
+    def unchecked_figures(self, members):
+        figures = self.figures(members)
+        return replace(figures, calibration=SimpleNamespace(exists=True, read=partial(self.read, figures)))
+
+
+class Trained(Reading):
     """Has one table of limits for the whole curve, and one for a curve that lacks a series.
 
     Every run reads as the limit of its set, and the limit of such readings is their mean. So the validated gain is the
@@ -31,7 +42,7 @@ class Trained(Method):
         limits = self.parameters["training" if self.curve.excluded.any() else "whole"]
         return Figures(lloq=limits.get(name_of(members), UNLISTED_LIMIT))
 
-    def concentration(self, figures, signal):
+    def read(self, figures, signal):
         return np.full(len(signal), figures.lloq)
 
 
@@ -45,11 +56,11 @@ def test_each_run_is_read_by_a_fit_that_saw_neither_it_nor_an_excluded_run():
     curve.area = np.tile(np.arange(len(curve.x), dtype=float), (4, 1))
     read = []
 
-    class Watched(Method):
+    class Watched(Reading):
         def figures(self, members):
             return Figures(lloq=0.5, slope=float(members.sum()))
 
-        def concentration(self, figures, signal):
+        def read(self, figures, signal):
             runs = (signal / figures.slope).astype(int)
             assert self.curve.excluded[[7, *runs]].all()
             read.extend(runs.tolist())
@@ -163,7 +174,7 @@ def test_a_run_that_could_not_be_read_does_not_count_as_a_reading_of_zero():
         def figures(self, members):
             return Figures(lloq=self.points(members).y.mean()) if len(members) == 1 else super().figures(members)
 
-        def concentration(self, figures, signal):
+        def read(self, figures, signal):
             is_unread = (np.arange(len(signal)) == 0) & (figures.lloq == 0.3)
             return np.where(is_unread, np.nan, figures.lloq)
 

@@ -17,7 +17,7 @@ from tests.support.builders import optimized, report, saved, table
 QUICK = ("--method", "regression")
 EVERYTHING = ("--report", "--workbook", "--project")
 LISTS = {"skyline_transition_list.csv", "skyline_transition_list_all.csv"}
-TABLES = {"analytes.csv", "transitions.csv", "samples.csv", "findings.csv", "run.json"}
+TABLES = {"analytes.csv", "transitions.csv", "samples.csv", "findings.csv", "assay.json", "run.json"}
 ANNOTATIONS, RESTORE = "skyline_annotations.csv", "skyline_annotations_restore.csv"
 
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from core.analyses.quantification.readings import read_runs, sample_runs
-from core.analyses.quantification.tables import CurveReadings, readings_table
+from core.analyses.quantification.readings import off_own_standards
+from core.analyses.quantification.tables import exploring_table, run_columns
 from core.data.sample_types import SampleType
 from core.data.status import Status
 from core.methods.base import Figures, Method
@@ -21,9 +21,9 @@ def row_of(area, figures, sample_type=SampleType.QC, **changes):
         area=np.array([[12.0, 30.0, 210.0, area]]),
         **changes,
     )
-    which = sample_runs(curve)
-    readings = read_runs(Method(curve, {}), curve.everything, figures, which)
-    return readings_table(CURVES, [CurveReadings(curve, which, figures, readings)]).iloc[0]
+    summing = Method.summing(curve, curve.everything)
+    readings = off_own_standards(curve, summing, figures.within_limits(curve), CURVES.settings)
+    return exploring_table(run_columns(readings, curve.samples)).iloc[0]
 
 
 @pytest.mark.parametrize(

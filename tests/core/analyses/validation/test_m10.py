@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from core.analyses.validation.calibration import Calibration
 from hypothesis import given
 from hypothesis import strategies as st
 
 import skyline_tool as lloq
-from core.analyses.validation.rules.m10 import standards as calibration_rules
+from core.curves.calibration import Calibration
+from core.curves.fitting import Model
 from tests.core.analyses.validation.studies import (
     LEVELS,
     check,
@@ -26,7 +26,7 @@ BEYOND = 1e-5
 @pytest.fixture
 def true_curve(monkeypatch):
     """No standard pulls the curve toward itself, so each reads with exactly the error that it was given."""
-    monkeypatch.setattr(calibration_rules, "calibrate", lambda *_: Calibration(0.0, 100.0, 0.0, 1.0))
+    monkeypatch.setattr(Model, "calibrate", lambda *_: Calibration("line", 0.0, 100.0, r2=1.0))
 
 
 def rejected(result):

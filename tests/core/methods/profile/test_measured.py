@@ -26,7 +26,7 @@ def is_contradicted(method, result):
     """Whether a level of three or more injections within the range reads over 25% off."""
     figures = result.optimized
     x, y, _ = method.points(result.chosen, method.curve.standards)
-    levels = pd.Series(method.concentration(figures, y)).groupby(x).agg(["mean", "size"])
+    levels = pd.Series(figures.calibration.read(y)).groupby(x).agg(["mean", "size"])
     levels = levels[(levels.index >= figures.lloq) & ~(levels.index > figures.uloq) & (levels["size"] >= 3)]
     return bool((np.abs(levels["mean"] / levels.index - 1) > 0.25).any())
 

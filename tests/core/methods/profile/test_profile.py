@@ -181,11 +181,11 @@ def test_under_saturation_the_choice_is_near_the_truly_best_and_its_lloq_errs_on
 def test_under_saturation_new_injections_read_within_the_cv_limit_all_over_the_range():
     simulation, optimization = choices("saturation")
     rng, errors = np.random.default_rng(0), []
-    for index, (analyte, result) in enumerate(zip(simulation.analytes, optimization.finished, strict=True)):
+    for analyte, result in zip(simulation.analytes, optimization.finished, strict=True):
         figures = result.optimized
         if figures.lloq > 0:
             x = np.geomspace(figures.lloq, np.fmin(figures.uloq, 1), 8).repeat(1000)
-            read = optimization.method(index).concentration(figures, result.chosen @ analyte.inject(rng, x).area)
+            read = figures.calibration.read(result.chosen @ analyte.inject(rng, x).area)
             errors.append(np.sqrt(((read / x - 1) ** 2).reshape(8, -1).mean(axis=1)))
     assert len(errors) >= 20
     assert (np.quantile(errors, 0.7, axis=0) <= 0.2).all()  # an LLOQ without bias would be too low for every second
