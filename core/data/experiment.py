@@ -103,6 +103,7 @@ class Experiment:
         - dilution_factor: 10 for a sample that was diluted tenfold; 1 if unstated.
         - tic: the area of the total ion current.
         - global_standard_area: where stated, it takes the place of the global standards' sum.
+        - input_assumed: only from a project of format 1 or 2, here and in `analytes`. See `replicate_table.ASSUMED`.
     results : DataFrame, one row per analyte and run
         - analyte, run: its rows of `analytes` and `runs`.
         - concentration: nominal, in the analyte's unit. See `concentrations` for what was injected.

@@ -56,7 +56,6 @@ EXPLORING: Wording = {
     "above the ULOQ": (Objection.ABOVE_ULOQ,),
     "above the top standard": (Objection.ABOVE_TOP,),
     f"{WITHIN_RANGE}, but its reference is weak": (Objection.WEAK_REFERENCE,),
-    f"{WITHIN_RANGE}, but net of an endogenous level": (Objection.ENDOGENOUS,),
 }
 #: That of `validate` and `quantify`, which extrapolate nothing.
 REPORTING: Wording = {
