@@ -89,7 +89,8 @@ class Calibration:
         if not self.errors:
             return np.full(len(x), np.nan)
         held = np.maximum(x, self.errors[0][0])
-        return held * np.exp(np.interp(np.log(held), *self._log_errors))
+        log_x, log_errors = self._log_errors
+        return held * np.exp(np.interp(np.log(held), log_x, log_errors))
 
     @cached_property
     def _log_errors(self) -> tuple[Floats, ...]:

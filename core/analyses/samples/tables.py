@@ -123,7 +123,7 @@ def _calibration_columns(own: ReadBatch) -> Columns:
         columns["status"][at] = "fails"
         columns["reason"][at] = f"it read {columns['error'][at]:+.1%} off, and {limits[at]:.0%} is allowed"
     for run, reason in own.unused.items():
-        at = runs.searchsorted(run)
+        at = int(runs.searchsorted(run))
         columns["status"][at], columns["reason"][at] = "not used", reason
     return columns
 
