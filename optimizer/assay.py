@@ -5,26 +5,24 @@ from typing import Any
 
 from core.analyses.quantification.assay import Assay, AssayAnalyte
 from core.analyses.quantification.assay_builder import AssayBuilder
-from core.data.status import Outcome
-from optimizer.edits import NO_EDIT
+from core.runtime.arrays import Bools
 from optimizer.optimization import Optimization
+from optimizer.review.roles import is_kept, standard_kind
 from optimizer.search.result import AnalyteResult
 
 
-def assay_of(optimization: Optimization, provenance: dict[str, Any]) -> Assay:
+def assay_of(optimization: Optimization, provenance: dict[str, Any], in_panel: Bools | None = None) -> Assay:
+    """`in_panel` runs along the curves. By default, those are in it that the user has not dropped."""
     builder = AssayBuilder(optimization.curves)
-    analytes = []
-    for index, result in enumerate(optimization.finished):
-        analyte = _analyte(builder, optimization, index, result)
-        analytes.append(analyte if is_in_panel(optimization, index) else replace(analyte, in_panel=False))
+    analytes = (
+        replace(
+            _analyte(builder, optimization, index, result),
+            in_panel=is_kept(optimization, index) if in_panel is None else bool(in_panel[index]),
+            standard=bool(standard_kind(optimization, index)) and not result.calibration.has_range,
+        )
+        for index, result in enumerate(optimization.finished)
+    )
     return builder.assay(analytes, provenance)
-
-
-def is_in_panel(optimization: Optimization, index: int) -> bool:
-    """Unless the user says otherwise, every analyte is, but no standard or decoy."""
-    stated = optimization.edits.get(index, NO_EDIT).in_panel
-    problem = optimization.curves.plan.analytes.problem[optimization.curves.analytes[index]]
-    return stated if stated is not None else problem is None or problem.outcome is not Outcome.SKIPPED
 
 
 def _analyte(builder: AssayBuilder, optimization: Optimization, index: int, result: AnalyteResult) -> AssayAnalyte:

@@ -9,9 +9,10 @@ import numpy as np
 from core.curves.curve_set import CurveSet
 from core.curves.run_choices import RunChoice
 from core.data.experiment import Experiment
+from core.data.status import Status
 from core.errors import InputError, listing
 from core.peaks.repairs import Repair
-from core.runtime.arrays import Texts
+from core.runtime.arrays import Bools, Texts
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,8 @@ class Edit:
         The peaks that are integrated between other boundaries; at most one for each run.
     in_panel
         Whether the analyte is to be measured from now on; None if the user has not said.
+    standard
+        Whether it is a standard, which needs no limit and is in every panel; None if the user has not said.
     """
 
     pinned_in: frozenset[int] = frozenset()
@@ -38,6 +41,7 @@ class Edit:
     ticked: frozenset[int] | None = None
     repairs: frozenset[Repair] = frozenset()
     in_panel: bool | None = None
+    standard: bool | None = None
 
     @property
     def rows(self) -> frozenset[int]:
@@ -51,6 +55,7 @@ class Edit:
 
 
 NO_EDIT = Edit()
+MARKED_STANDARD = Status.skipped("a standard, as you marked it")
 
 
 def with_repaired_peaks(edits: Mapping[int, Edit], repairs: Mapping[int, Iterable[Repair]]) -> dict[int, Edit]:
@@ -83,7 +88,28 @@ def pin_edits(curves: CurveSet, pin_in: Iterable[str], pin_out: Iterable[str]) -
 
 
 def _as_list(pins: Iterable[str]) -> list[str]:
-    return [pins] if isinstance(pins, str) else list(pins)
+    names = [pins] if isinstance(pins, str) else list(pins) if isinstance(pins, Iterable) else [pins]
+    if others := [name for name in names if not isinstance(name, str)]:
+        raise InputError(f"{others[0]!r} is no name. Name transitions, analytes and proteins as text, such as 'y3+'.")
+    return names
+
+
+def _matching(names: Iterable[str], pattern: str) -> Bools:
+    pattern = pattern.replace("[", "[[]").replace("?", "[?]")  # only * is a wildcard; names hold brackets
+    return np.array([fnmatchcase(name, pattern) for name in names], np.bool_)
+
+
+def curves_named(curves: CurveSet, patterns: Iterable[str]) -> list[int]:
+    """Those whose analyte or protein has one of these names, in which * matches anything."""
+    analytes = curves.experiment.analytes
+    named = np.zeros(len(analytes), np.bool_)
+    for pattern in _as_list(patterns):
+        found = _matching(analytes["name"], pattern) | _matching(analytes["protein"], pattern)
+        if not found.any():
+            raise InputError(f"'{pattern}' names no analyte or protein. Write it like {listing(analytes['name'][:2])}.")
+        named |= found
+    indices: list[int] = np.flatnonzero(named[curves.analytes]).tolist()
+    return indices
 
 
 def _full_names(experiment: Experiment) -> Texts:
@@ -97,12 +123,7 @@ def _rows_named(curves: CurveSet, pin: str) -> dict[int, frozenset[int]]:
     experiment = curves.experiment
     names = experiment.transitions["name"].to_numpy(object)
     full_names = _full_names(experiment)
-    pattern = pin.replace("[", "[[]").replace("?", "[?]")  # only * is a wildcard; names hold brackets
-    matches = [
-        fnmatchcase(name, pattern) or fnmatchcase(full_name, pattern)
-        for name, full_name in zip(names, full_names, strict=True)
-    ]
-    named = curves.candidates & matches
+    named = curves.candidates & (_matching(names, pin) | _matching(full_names, pin))
     if not named.any():
         examples = listing(full_names[curves.candidates][:2])
         raise InputError(f"The pin '{pin}' names no candidate transition. Write it like {examples}.")

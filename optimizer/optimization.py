@@ -13,6 +13,7 @@ from core.analyses.quantification.readings import Readings, off_own_standards
 from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
 from core.curves.run_choices import with_choices
+from core.data.experiment import Experiment
 from core.errors import InputError
 from core.findings.effects import with_effects
 from core.findings.finding import Finding, Kind
@@ -20,16 +21,17 @@ from core.findings.repaired import after_repairs
 from core.findings.screening import Screening
 from core.methods import method_class, parameters_of, unused_options
 from core.methods.base import Method
+from core.peaks.repairs import with_repairs
 from core.runtime.arrays import Floats
 from core.runtime.parallel import Progress, no_progress, spread
-from optimizer.edits import NO_EDIT, Edit
+from optimizer.edits import MARKED_STANDARD, NO_EDIT, Edit
 from optimizer.search.analyte import optimize_curve
 from optimizer.search.result import AnalyteResult
 from optimizer.settings import Choice, Settings
 
 
 class _Arguments(NamedTuple):
-    """Those of `optimize_curve`. They may be sent to another process."""
+    """Those of `optimize_curve`, and whether the curve is constant. They may be sent to another process."""
 
     curve: Curve
     method: type[Method]
@@ -37,6 +39,16 @@ class _Arguments(NamedTuple):
     choice: Choice
     edit: Edit
     unrepaired: Curve | None
+    is_constant: bool
+
+
+def _optimize(*arguments: Any) -> AnalyteResult:
+    own = _Arguments(*arguments)
+    result = optimize_curve(own.curve, own.method, own.parameters, own.choice, own.edit, own.unrepaired)
+    if own.is_constant:  # no other levels or settings would give it a limit
+        result.advice = "It has the same peak at every level, so it counts as a standard, and needs no limit."
+        result.levels_to_add, result.advised_settings = [], {}
+    return result
 
 
 class Optimization:
@@ -59,6 +71,8 @@ class Optimization:
         What `settings` come to, with every default filled in.
     results
         One for each curve; None until it has been computed.
+    panel_limits
+        The options of the panel that the user last chose, which a project keeps.
     warnings
         On the input and the settings, not on single analytes.
     """
@@ -88,6 +102,7 @@ class Optimization:
         else:
             self.screening = Screening(curves, findings)
         self.edits = dict(edits or {})
+        self.panel_limits: dict[str, Any] = {}
         self.results: list[AnalyteResult | None] = [None] * len(curves)
 
     @property
@@ -162,6 +177,10 @@ class Optimization:
         frozen.results = list(self.results)
         return frozen
 
+    def as_repaired(self) -> Experiment:
+        repairs = [repair for edit in self.edits.values() for repair in edit.repairs]
+        return with_repairs(self.experiment, repairs) if repairs else self.experiment
+
     def curve(self, index: int) -> Curve:
         """The curve without its faults, and with the user's exclusions and repairs."""
         edit = self.edits.get(index, NO_EDIT)
@@ -180,13 +199,16 @@ class Optimization:
 
     def compute(self, index: int, edit: Edit | None = None) -> AnalyteResult:
         """The result with this edit, or with the current one. Nothing is stored, so any thread may ask."""
-        return optimize_curve(*self._arguments(index, edit))
+        return _optimize(*self._arguments(index, edit))
 
     def _arguments(self, index: int, edit: Edit | None = None) -> _Arguments:
         edit = edit or self.edits.get(index, NO_EDIT)
         curve = self.screening.curve(index, edit.repairs)
         unrepaired = self.screening.curve(index) if edit.repairs else None
-        return _Arguments(curve, self.method_class, self.parameters, self.choice, edit, unrepaired)
+        if edit.standard:
+            curve, unrepaired = curve.but(problem=MARKED_STANDARD), None
+        is_constant = edit.standard is None and bool(self.screening.is_constant[curve.analyte])
+        return _Arguments(curve, self.method_class, self.parameters, self.choice, edit, unrepaired, is_constant)
 
     def stream(self, jobs: int | None = None, progress: Progress = no_progress) -> Iterator[tuple[int, AnalyteResult]]:
         """The missing results, in order, as they are computed. The caller stores them."""
@@ -195,7 +217,7 @@ class Optimization:
         def arguments(position: int) -> _Arguments:
             return self._arguments(missing[position])
 
-        results = spread(optimize_curve, arguments, len(missing), "Optimizing", jobs, progress)
+        results = spread(_optimize, arguments, len(missing), "Optimizing", jobs, progress)
         return zip(missing, results, strict=True)
 
     def run(self, jobs: int | None = None, progress: Progress = no_progress) -> "Optimization":

@@ -20,16 +20,19 @@ from core.analyses.validation.validation import Validation
 from core.curves.curve_set import CurveSet
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
-from core.errors import InputError
+from core.errors import InputError, listing
 from core.output.earlier_results import file_hash
 from core.readers.load import load
 from core.readers.read import TableSource
 from core.runtime.parallel import Progress
 from optimizer.analysis import Optimized
 from optimizer.arguments import settings_of
-from optimizer.edits import pin_edits, with_repaired_peaks
+from optimizer.edits import curves_named, pin_edits, with_repaired_peaks
 from optimizer.optimization import Optimization
+from optimizer.panel.options import OPTIONS as PANEL_OPTIONS
+from optimizer.panel.panel import Offer, Panel
 from optimizer.project import read as project_file
+from optimizer.review.history import Review
 from optimizer.validation import validation_of
 
 if TYPE_CHECKING:
@@ -46,6 +49,8 @@ _SAMPLE_TYPE_OF_OPTION = {
     "qc_types": SampleType.QC,
     "sample_types": SampleType.UNKNOWN,
 }
+#: The options of `panel` that name analytes.
+_ROLES = ("keep", "drop", "standard")
 
 
 def optimize(source: Data, options: Options, progress: Progress, concentrations: Map = None) -> Optimized:
@@ -63,6 +68,20 @@ def optimize(source: Data, options: Options, progress: Progress, concentrations:
 
 def open_project(path: Path, jobs: int | None, progress: Progress) -> Optimized:
     return Optimized(project_file.open_project(path).run(jobs, progress))
+
+
+def optimized(source: Data | Optimized, options: Options, progress: Progress, concentrations: Map = None) -> Optimized:
+    """That of an input, of a project, or the one that is given."""
+    if not (isinstance(source, Optimized) or _is_project(source)):
+        return optimize(source, options, progress, concentrations)
+    given = [name for name, value in {**options, "concentrations": concentrations}.items() if value is not None]
+    if refused := [name for name in given if name != "jobs"]:
+        raise InputError(f"An optimization has its own data and settings. Leave out {listing(refused)}.")
+    return source if isinstance(source, Optimized) else open_project(Path(str(source)), options.get("jobs"), progress)
+
+
+def _is_project(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and project_file.is_project(Path(source))
 
 
 def fit(method: str, source: Data, options: Options, progress: Progress, concentrations: Map = None) -> Fits:
@@ -120,9 +139,29 @@ def validate(
     return validation.run(progress)
 
 
-def open_assay(source: str | os.PathLike[str] | Optimized, progress: Progress) -> OpenAssay:
+def panel_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Take a panel's own options out of those of an optimization, and check them."""
+    own = {
+        option.name: option.checked(value)
+        for option in PANEL_OPTIONS
+        if (value := options.pop(option.name, None)) is not None
+    }
+    return own | {name: options.pop(name, None) or () for name in _ROLES}
+
+
+def panel(optimized: Optimized, options: Options, progress: Progress) -> Panel:
+    """`options` are those of `panel_options`. The limits that a project holds apply where none is given."""
+    review = Review(optimized.optimization.snapshot())
+    kept, dropped, standards = (curves_named(review.optimization.curves, options[name]) for name in _ROLES)
+    review.apply(review.mark_standard(standards, True))
+    review.apply(review.keep(dropped, False))
+    review.apply(review.keep(kept, True))  # last, so that one analyte of a dropped protein can stay
+    return Panel(Offer.of(review.optimization), review.optimization.panel_limits | dict(options)).run(progress)
+
+
+def open_assay(source: str | os.PathLike[str] | Optimized | Panel, progress: Progress) -> OpenAssay:
     """That of an assay's file, of a project's, or of an optimization."""
-    if isinstance(source, Optimized):
+    if isinstance(source, Optimized | Panel):
         return OpenAssay(source.assay(), {})
     if not isinstance(source, str | os.PathLike):
         raise InputError("The assay must be the path of an assay.json or of a project, or the result of optimize.")

@@ -19,6 +19,7 @@ from skyline_tool.results import (
     FitResult,
     LinearityResult,
     OptimizeResult,
+    PanelResult,
     PeaksResult,
     QuantifyResult,
     ValidationResult,
@@ -210,6 +211,60 @@ def optimize(
     return OptimizeResult(requests.optimize(source, options, progress, concentrations))
 
 
+def panel(
+    source: Data | OptimizeResult,
+    concentrations: TableSource | None = None,
+    *,
+    max_lloq: float | None = None,
+    per_protein: int | None = None,
+    max_concurrent: int | None = None,
+    window: float | None = None,
+    progress: Progress = no_progress,
+    **options: Any,
+) -> PanelResult:
+    """Choose the analytes to go on measuring: the most proteins, then the most analytes, then the lowest limits.
+
+    Parameters
+    ----------
+    source : path, DataFrame, Experiment or OptimizeResult
+        Any input of `optimize`, a saved project, or what `optimize` returned.
+    concentrations : path or DataFrame, optional
+        A table of each run's concentration and sample type, as in `read`.
+    max_lloq : float, optional
+        The highest LLOQ that is acceptable, in the unit of the input's concentrations.
+    per_protein : int, optional
+        The most analytes of one protein or molecule list.
+    max_concurrent : int, optional
+        The most transitions at one time, of all labels and with the qualifiers and the standards.
+    window : float, optional
+        The whole width of each window, in minutes. By default it follows the peaks' widths and their drift.
+    progress
+        As in `optimize`.
+    **options
+        `acquisition='prm'` counts precursors. `keep`, `drop` and `standard` are names of analytes or proteins, in
+        which ``*`` matches anything. An input that is not optimized yet also takes the options of `optimize`.
+
+    Returns
+    -------
+    PanelResult
+        Every analyte and protein, with the reason if it is left out.
+
+    Raises
+    ------
+    InputError
+        If the input or an option cannot be used. If the limits allow no panel, the message gives the nearest that do.
+
+    Examples
+    --------
+    >>> result = panel(demo(), per_protein=2, max_concurrent=20)
+    >>> chosen = result.panel[result.panel["in_panel"]]
+    """
+    options |= {"max_lloq": max_lloq, "per_protein": per_protein, "max_concurrent": max_concurrent, "window": window}
+    own = requests.panel_options(options)
+    optimized = requests.optimized(_unwrapped(source), options, progress, concentrations)
+    return PanelResult(requests.panel(optimized, own, progress))
+
+
 def open_project(
     path: str | os.PathLike[str], *, jobs: int | None = None, progress: Progress = no_progress
 ) -> OptimizeResult:
@@ -379,7 +434,7 @@ def validate(
 
 
 def quantify(
-    assay: str | os.PathLike[str] | OptimizeResult,
+    assay: str | os.PathLike[str] | OptimizeResult | PanelResult,
     source: Data,
     concentrations: TableSource | None = None,
     *,
@@ -391,8 +446,8 @@ def quantify(
 
     Parameters
     ----------
-    assay : path or OptimizeResult
-        An assay.json, a saved project, or what `optimize` returned.
+    assay : path, OptimizeResult or PanelResult
+        An assay.json, a saved project, or what `optimize` or `panel` returned.
     source : path, list of paths, DataFrame or Experiment
         Any input of `optimize`, with one or more batches. Several files are one batch each.
     concentrations : path or DataFrame, optional
@@ -421,7 +476,9 @@ def quantify(
     >>> result = quantify(optimize(demo()), demo("samples"))
     >>> to_send = result.results
     """
-    opened = requests.open_assay(assay._analysis if isinstance(assay, OptimizeResult) else assay, progress)
+    opened = requests.open_assay(
+        assay._analysis if isinstance(assay, OptimizeResult | PanelResult) else assay, progress
+    )
     return QuantifyResult(
         requests.quantify(opened, source, options | {"calibrate": calibrate}, progress, concentrations)
     )

@@ -78,6 +78,8 @@ class CurveSet:
         # A triggered acquisition records only part of each peak, so Skyline then counts the truncated ones.
         self._heeds_truncation = experiment.document.get("triggered_acquisition") != "true"
         self._series = SeriesFinder(runs)
+        #: Along the experiment's analytes.
+        self.is_decoy: Bools = experiment.analytes["decoy"].to_numpy()
         self._standard_amount = experiment.analytes["internal_standard_concentration"].fillna(1.0).to_numpy()
 
         analyte_names = experiment.analytes["name"].tolist()

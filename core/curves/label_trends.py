@@ -10,7 +10,7 @@ from core.data.sample_types import SampleType
 from core.runtime.arrays import Floats, Texts
 
 #: A label follows the concentration if log area rises at least this steeply with log concentration.
-_FOLLOWING_SLOPE = 0.4
+FOLLOWING_SLOPE = 0.4
 #: One that does not is constant if its slope is also less than this share of the steepest label's.
 _CONSTANT_SHARE = 0.4
 _LOST_SHARE = 0.1
@@ -28,25 +28,28 @@ class LabelTrend(NamedTuple):
 
 def survey_labels(experiment: Experiment) -> dict[str, LabelTrend]:
     """Each label's median trend, over analytes in which some label responds. Labels not seen there are left out."""
-    label = experiment.transitions["label"].to_numpy(object)
-    x = np.where(experiment.sample_types == SampleType.STANDARD, experiment.concentrations, np.nan)
     # Sampled by name, so that the order of the input does not matter.
     by_name = np.argsort(experiment.analytes["name"].to_numpy(object))
     step = math.ceil(len(by_name) / _MOST_ANALYTES)
     found: dict[str, list[LabelTrend]] = {name: [] for name in experiment.labels}
     for analyte in by_name[::step]:
-        area = experiment.block(experiment.area, analyte)
-        totals = totals_by_label(area, label[experiment.transitions_of(analyte)])
-        trends = _trends(x[experiment.results_of(analyte)], totals)
-        if any(trend.slope >= _FOLLOWING_SLOPE for trend in trends.values()):
+        trends = trends_of(experiment, analyte)
+        if any(trend.slope >= FOLLOWING_SLOPE for trend in trends.values()):
             for name, trend in trends.items():
                 found[name].append(trend)
     return {name: LabelTrend(*np.median(trends, axis=0)) for name, trends in found.items() if trends}
 
 
+def trends_of(experiment: Experiment, analyte: int) -> dict[str, LabelTrend]:
+    results = experiment.results_of(analyte)
+    x = np.where(experiment.sample_types[results] == SampleType.STANDARD, experiment.concentrations[results], np.nan)
+    labels = experiment.transitions["label"].array[experiment.transitions_of(analyte)].to_numpy(object)
+    return _trends(x, totals_by_label(experiment.block(experiment.area, analyte), labels))
+
+
 def constant_labels(trends: dict[str, LabelTrend]) -> set[str]:
     steepest = max((trend.slope for trend in trends.values()), default=1.0)
-    bound = min(_FOLLOWING_SLOPE, _CONSTANT_SHARE * steepest)
+    bound = min(FOLLOWING_SLOPE, _CONSTANT_SHARE * steepest)
     return {name for name, trend in trends.items() if trend.slope < bound}
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.curves.candidates import choose_candidates, label_codes
+from core.curves.irt_kits import irt_standards
 from core.curves.labels import LabelChoice, choose_labels, find_label, is_light
 from core.curves.nominal_levels import back_calculation_warnings, merged_levels
 from core.curves.normalization import NO_NORMALIZATION, Normalization, parse_normalization, run_divisors, standards_of
@@ -210,6 +211,8 @@ class _Planner:
         has_other_label = experiment.any_transition(self.transition_label != self.analyte_label[self.owner])
         in_usual_label = self._read_in([self.choice.analyte_label])
         is_analyte_too = typed_as_surrogate(experiment) & has_other_label & in_usual_label & ~is_divisor
+        if not self.analytes.isotopologs.any():
+            problem[irt_standards(experiment) & ~is_divisor] = Status.skipped(_STANDARD_TYPES["irt"])
         types = experiment.analytes["standard_type"]
         for text in set(types):
             if plain(text) not in ("", "none"):

@@ -16,6 +16,7 @@ class Kind(Enum):
     SERIES_SHIFT = "series_shift"
     STRAY_PEAK = "stray_peak"
     ENDOGENOUS = "endogenous"
+    CONSTANT = "constant"
 
     @property
     def title(self) -> str:

@@ -10,6 +10,7 @@ from core.curves.curve import NOT_ENDOGENOUS, Curve, Endogenous
 from core.curves.curve_set import CurveSet
 from core.errors import listing
 from core.findings.collapsed_top import collapsed_tops
+from core.findings.constants import constant_analytes
 from core.findings.endogenous import endogenous_analytes
 from core.findings.finding import Finding, Kind
 from core.findings.injections import carry_over, stray_injections
@@ -36,7 +37,7 @@ def find_faults(curves: CurveSet) -> list[Finding]:
         found = search(points) if len(points.standards) else []
         findings += found
         points = points.without([row for finding in found if finding.kind.can_be_left_out for row in finding.results])
-    return findings + stray_peaks(curves) + endogenous_analytes(curves, points)
+    return findings + stray_peaks(curves) + endogenous_analytes(curves, points) + constant_analytes(curves, points)
 
 
 class Screening:
@@ -57,6 +58,8 @@ class Screening:
         self._shared_variance = np.zeros(len(curves.experiment.analytes))
         #: By the name of each curve that has such a finding.
         self.endogenous: dict[str, Endogenous] = {}
+        #: Along the experiment's analytes.
+        self.is_constant = np.zeros(len(curves.experiment.analytes), np.bool_)
         analyte = curves.experiment.results["analyte"].to_numpy()
         self._affected = np.zeros(len(curves.experiment.analytes), np.bool_)
         for finding in self.findings:
@@ -70,6 +73,8 @@ class Screening:
                 self._pointed_out[finding.kind][results] = True
             elif finding.kind is Kind.SHARED_SCATTER:
                 self._shared_variance[analyte[results]] = finding.variance
+            elif finding.kind is Kind.CONSTANT:
+                self.is_constant[analyte[results]] = True
             elif finding.kind is Kind.ENDOGENOUS:
                 self.endogenous[finding.analyte] = Endogenous(finding.concentration, math.sqrt(finding.variance))
 

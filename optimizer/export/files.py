@@ -73,6 +73,10 @@ def edit_by_names(optimization: Optimization, index: int, edit: Edit) -> dict[st
     for choice in sorted(edit.runs):
         reason = f" ({choice.reason})" if choice.reason else ""
         names.setdefault("excluded" if choice.excluded else "included", []).append(run_names[choice.run] + reason)
+    if edit.in_panel is not None:
+        names["panel"] = ["kept" if edit.in_panel else "dropped"]
+    if edit.standard is not None:
+        names["marked_as"] = ["a standard" if edit.standard else "no standard"]
     for repair in sorted(edit.repairs):
         run_name = experiment.runs["name"].iat[experiment.results["run"].iat[repair.result]]
         names.setdefault("repaired", []).append(f"{run_name} ({repair.start:.3f} to {repair.end:.3f} min)")

@@ -10,6 +10,7 @@ from optimizer.export.next_curve import next_curve
 from optimizer.export.peak_figures import peaks_line
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
+from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
 
 
@@ -19,6 +20,7 @@ def summary(optimization: Optimization) -> str:
     source = optimization.experiment.source
     lines = [
         f"{source.name}: {counted(len(results), 'analyte')}, method {optimization.settings.method}.",
+        _roles_line(optimization),
         f"{optimization.curves.description} Replicate series: {optimization.curves.assumed_series}.",
         findings_summary(optimization.screening.findings),
         peaks_line(optimization),
@@ -32,6 +34,14 @@ def summary(optimization: Optimization) -> str:
     if failed:
         lines.append(f"{counted(failed, 'analyte')} failed with an error; see their status, and run `lloq doctor`.")
     return "\n".join(filter(None, [*lines, _batch_line(results), *_minimum_lines(optimization), *next_curve(results)]))
+
+
+def _roles_line(optimization: Optimization) -> str:
+    indices = range(len(optimization.results))
+    standards = sum(bool(standard_kind(optimization, index)) for index in indices)
+    dropped = sum(edit.in_panel is False for edit in optimization.edits.values())
+    counts = {"Standards, which need no limit": standards, "Dropped by you": dropped}
+    return " ".join(f"{title}: {count:,}." for title, count in counts.items() if count)
 
 
 def _qc_line(results: list[AnalyteResult]) -> str:

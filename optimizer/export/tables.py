@@ -15,6 +15,7 @@ from core.runtime.arrays import Ints
 from optimizer.export.peak_figures import peak_columns
 from optimizer.optimization import Optimization
 from optimizer.review.marks import Marks, marks_of
+from optimizer.review.roles import is_kept, standard_kind
 from optimizer.search.result import TRIAL_COLUMNS, AnalyteResult
 
 _FIT_COLUMNS = ("optimized_fit", "optimized_exponent", "optimized_line_lloq")
@@ -55,6 +56,8 @@ def analytes_table(optimization: Optimization) -> pd.DataFrame:
         expected_gain=[result.expected_gain for result in results],
         batch_lloq=[result.batch_lloq for result in results],
         method_revision=[result.method_revision for result in results],
+        in_panel=[is_kept(optimization, index) for index in range(len(results))],
+        standard=[bool(standard_kind(optimization, index)) for index in range(len(results))],
         **endogenous_columns(
             [optimization.screening.endogenous.get(result.name, NOT_ENDOGENOUS) for result in results]
         ),

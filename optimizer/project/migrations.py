@@ -130,7 +130,7 @@ def with_run_choices(saved_edits: Mapping[str, Any], screening: Screening) -> di
         excluded = screening.curve(int(index), restored_repairs(repairs)).excluded
         require(set(edit["toggled_runs"]).issubset(range(len(excluded))), "edit")
         runs = [RunChoice(run, not excluded[run])._asdict() for run in edit["toggled_runs"]]
-        upgraded[index] = {**edit, "runs": runs, "repairs": repairs, "in_panel": None}
+        upgraded[index] = {**edit, "runs": runs, "repairs": repairs, "in_panel": None, "standard": None}
     return upgraded
 
 

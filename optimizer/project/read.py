@@ -22,6 +22,7 @@ from core.readers.skyd.store import SkydFile
 from core.simulation.demo import DEMO_NAME, DemoChromatograms
 from core.version import PRODUCT, VERSION
 from optimizer.optimization import Optimization
+from optimizer.panel.options import OPTIONS as PANEL_OPTIONS
 from optimizer.project.format import (
     EXPERIMENT_TABLES,
     FORMAT_NAME,
@@ -107,6 +108,10 @@ def _optimization(project: _ProjectFile) -> Optimization:
     if header["format_version"] < 3:
         saved_edits = with_run_choices(saved_edits, optimization.screening)
     optimization.edits = restored_edits(saved_edits, curves)
+    saved_limits = header["panel"] if header["format_version"] >= 3 else {}
+    optimization.panel_limits = {
+        own.name: own.checked(saved_limits[own.name]) for own in PANEL_OPTIONS if own.name in saved_limits
+    }
     if is_format_1 and optimization.settings.method == "profile":
         keep_straight(optimization, saved_results)
     _restore_defaults(optimization, header["resolved"])

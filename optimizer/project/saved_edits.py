@@ -19,6 +19,7 @@ def saved_edits(edits: Mapping[int, Edit]) -> dict[str, Any]:
             "ticked": None if edit.ticked is None else sorted(edit.ticked),
             "repairs": [repair._asdict() for repair in sorted(edit.repairs)],
             "in_panel": edit.in_panel,
+            "standard": edit.standard,
         }
         for index, edit in sorted(edits.items())
     }
@@ -48,6 +49,7 @@ def _edit(saved: Mapping[str, Any]) -> Edit:
         ticked=None if saved["ticked"] is None else frozenset(saved["ticked"]),
         repairs=restored_repairs(saved["repairs"]),
         in_panel=None if saved["in_panel"] is None else bool(saved["in_panel"]),
+        standard=None if saved["standard"] is None else bool(saved["standard"]),
     )
 
 

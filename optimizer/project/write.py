@@ -64,5 +64,6 @@ def _header(optimization: Optimization, plan: SavedPlan) -> dict[str, Any]:
         # What the defaults came to, so that a later release with other defaults reopens the same analysis.
         "resolved": {"parameters": optimization.parameters, "choice": asdict(optimization.choice)},
         "findings": saved_findings(optimization.screening.findings),
+        "panel": optimization.panel_limits,
         "edits": saved_edits(optimization.edits),
     }

@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from core.curves.curve import Curve
 from core.curves.run_choices import RunChoice
 from core.data.counterparts import GONE, Counterparts
@@ -114,6 +116,24 @@ class Review:
 
     def _step_to_repairs(self, label: str, index: int, repairs: frozenset[Repair]) -> Step:
         return self.step_to(label, {index: replace(self.edit_of(index), repairs=repairs)})
+
+    def keep(self, indices: Collection[int], in_panel: bool | None) -> Step:
+        """Keep these curves' analytes or drop them; None leaves that to the panel. No result changes."""
+        results = self.optimization.results
+        edits = {index: replace(self.edit_of(index), in_panel=in_panel) for index in self._with_batches(indices)}
+        states = {index: (edit, results[index]) for index, edit in edits.items() if edit != self.edit_of(index)}
+        return Step("drop" if in_panel is False else "keep", states)
+
+    def mark_standard(self, indices: Collection[int], standard: bool | None) -> Step:
+        """Say that these are standards, or that they are not; None leaves that to the input and the data."""
+        edits = {index: replace(self.edit_of(index), standard=standard) for index in self._with_batches(indices)}
+        return self.step_to("mark", {index: edit for index, edit in edits.items() if edit != self.edit_of(index)})
+
+    def _with_batches(self, indices: Collection[int]) -> list[int]:
+        """An analyte's separate batches share its part in a panel."""
+        analytes = self.optimization.curves.analytes
+        found: list[int] = np.flatnonzero(np.isin(analytes, analytes[list(indices)])).tolist()
+        return found
 
     def reset(self, indices: list[int]) -> Step:
         """Take back every edit of these curves."""

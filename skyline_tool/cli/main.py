@@ -24,6 +24,7 @@ class _Listing(NamedTuple):
 COMMANDS = {
     "gui": _Listing("window", "Open the window (the default)."),
     "optimize": _Listing("optimize", "Choose the transitions with the lowest limit, and mark the rest."),
+    "panel": _Listing("panel", "Choose the analytes to go on measuring, within what the instrument can do."),
     "fit": _Listing("fit", "Figures of merit by one method, with the transitions as they are."),
     "compare": _Listing("fit", "Figures of merit by several methods, side by side."),
     "linearity": _Listing("linearity", "Each compound's linear range, and the samples within it."),

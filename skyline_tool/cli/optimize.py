@@ -19,6 +19,7 @@ from skyline_tool.cli.flags import (
     PATH,
     batch_flag,
     faults_flag,
+    flags,
     keep_flag,
     method_flags,
     method_name_flag,
@@ -35,48 +36,57 @@ from skyline_tool.link.changes.marks import why_no_locators
 from skyline_tool.link.files import skyline_outputs
 from skyline_tool.link.transition_list import NO_MZ_HINT, has_mz
 
+#: The demo, and all that decides an optimization's results.
+optimizing_flags = flags(
+    click.option("--demo", is_flag=True, help="Use the simulated demo as the input."),
+    method_name_flag,
+    option_flags(CHOICE_OPTIONS),
+    click.option(
+        "--pin-in",
+        multiple=True,
+        metavar="[ANALYTE:]TRANSITION",
+        help="Always keep it. May be repeated; * matches anything.",
+    ),
+    click.option("--pin-out", multiple=True, metavar="[ANALYTE:]TRANSITION", help="Never keep it."),
+    keep_flag,
+    faults_flag,
+    repair_flag,
+    batch_flag,
+    sample_flags,
+    reading_flags,
+    method_flags(),
+)
+
 
 @click.command()
 @click.argument("source", metavar="INPUT", type=PATH, required=False)
 @out_flag
-@click.option("--demo", is_flag=True, help="Use the simulated demo as the input.")
-@method_name_flag
-@option_flags(CHOICE_OPTIONS)
-@click.option(
-    "--pin-in",
-    multiple=True,
-    metavar="[ANALYTE:]TRANSITION",
-    help="Always keep it. May be repeated; * matches anything.",
-)
-@click.option("--pin-out", multiple=True, metavar="[ANALYTE:]TRANSITION", help="Never keep it.")
-@keep_flag
-@faults_flag
-@repair_flag
 @document_flags(Optimized)
-@batch_flag
-@sample_flags
-@reading_flags
-@method_flags()
-def optimize(source: Path | None, out: Path, demo: bool, documents: Wanted, **options: Any) -> None:
+@optimizing_flags
+def optimize(source: Path | None, out: Path, documents: Wanted, **options: Any) -> None:
     """Choose the transitions with the lowest limit, and mark the rest non-quantitative.
 
     INPUT is a Skyline report or document, another program's table, or a saved project.
     """
-    from core.simulation.demo import demo_experiment
-
-    if demo == (source is not None):
-        raise InputError("Name one input file, or use --demo.")
     with working(out) as progress:
-        if source is not None and is_project(source):
-            optimized = _open_project(source, options, progress)
-            target = out / Optimized.documents["project"].file_name
-            if target.is_file() and target.samefile(source):
-                documents["project"] = False
-        else:
-            optimized = analyse_input(requests.optimize, source or demo_experiment(), out, options, progress)
+        optimized = optimized_input(source, out, options, progress)
+        target = out / Optimized.documents["project"].file_name
+        if source is not None and target.is_file() and target.samefile(source):
+            documents["project"] = False
         for_skyline = skyline_outputs(optimized.optimization, out)
         written = write_wanted(optimized, out, documents, progress, for_skyline, current=[source] if source else [])
     show_result(optimized, out, written, _hints(optimized.optimization.experiment))
+
+
+def optimized_input(source: Path | None, out: Path, options: dict[str, Any], progress: Progress) -> Optimized:
+    """`options` are those of `optimizing_flags`."""
+    from core.simulation.demo import demo_experiment
+
+    if options.pop("demo") == (source is not None):
+        raise InputError("Name one input file, or use --demo.")
+    if source is not None and is_project(source):
+        return _open_project(source, options, progress)
+    return analyse_input(requests.optimize, source or demo_experiment(), out, options, progress)
 
 
 def _open_project(project: Path, options: dict[str, Any], progress: Progress) -> Optimized:

@@ -142,7 +142,7 @@ def _other_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]
     """Skyline leaves out a setting that has its default, so one that comes or goes has changed."""
     if _ALWAYS_STATED.isdisjoint(old) or _ALWAYS_STATED.isdisjoint(new):
         return []
-    names = (old.keys() | new.keys()) - {LOCATOR_REFUSAL}
+    names = (old.keys() | new.keys()) - {LOCATOR_REFUSAL, "targeted_full_scans"}  # which change no limit
     if "internal_standards" not in old:  # older projects did not save them
         names.discard("internal_standards")
     return sorted(name for name in names if old.get(name, "none") != new.get(name, "none"))

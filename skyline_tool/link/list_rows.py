@@ -39,7 +39,7 @@ def importable_rows(experiment: Experiment, listed: Bools, schedule: pd.DataFram
     listed : shape (transitions,)
         Which of its transitions are wanted.
     schedule
-        As `list_schedule.input_schedule` gives it.
+        As `schedule.input_schedule` gives it.
     warn
         Is told of whatever is left out, or needs the user's attention in Skyline.
 

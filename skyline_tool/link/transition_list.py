@@ -16,12 +16,12 @@ from core.data.experiment import Experiment
 from core.output.files import Writer
 from core.output.result_folder import OptionalOutput, Warn
 from core.output.text import csv_writer
-from core.peaks.repairs import with_repairs
+from core.peaks.schedule import input_schedule
 from core.runtime.arrays import Bools
 from optimizer.optimization import Optimization
+from optimizer.panel.panel import Panel
 from optimizer.review.marks import marks_of
 from skyline_tool.link.list_rows import importable_rows, without_empty_columns
-from skyline_tool.link.list_schedule import input_schedule
 from skyline_tool.link.molecule_list import molecule_list
 from skyline_tool.link.peptide_list import peptide_list
 
@@ -48,6 +48,28 @@ def transition_list_output(optimization: Optimization, folder: Path) -> Optional
         return {folder / name: csv_writer(table) for name, table in lists.items()}
 
     return OptionalOutput("the transition list", [*FULL_LISTS, *FULL_LISTS.values()], writers)
+
+
+def panel_list_outputs(panel: Panel, folder: Path) -> list[OptionalOutput]:
+    """The panel's transitions with their times and windows. A qualifier has a note, since it is not to be summed."""
+
+    def writers(warn: Warn) -> dict[Path, Writer]:
+        experiment = panel.optimization.experiment
+        if not has_mz(experiment):
+            lacking = (
+                "Precursor Mz and Product Mz" if experiment.transitions["product_mz"].isna().all() else "Precursor Mz"
+            )
+            warn(
+                f"No transition list was written for Skyline, as the input has no m/z values. Add {lacking} to the "
+                "report, or open the .sky itself. panel.csv names the analytes."
+            )
+            return {}
+        lists = transition_lists(experiment, panel.listed, panel.table[["time", "window"]], warn)
+        notes = np.where(panel.targets.qualifiers, NOT_QUANTITATIVE, "")
+        noted = {name: without_empty_columns(table.assign(Note=notes[table.index])) for name, table in lists.items()}
+        return {folder / name: csv_writer(table) for name, table in noted.items()}
+
+    return [OptionalOutput("the transition list", list(FULL_LISTS), writers)]
 
 
 def transition_lists(
@@ -88,17 +110,20 @@ def transition_lists(
 def _marked_lists(optimization: Optimization, warn: Warn) -> dict[str, pd.DataFrame]:
     """The kept transitions and, where those are not all, every transition with its mark; by file name."""
     experiment = optimization.experiment
-    repairs = [repair for edit in optimization.edits.values() for repair in edit.repairs]
-    schedule = input_schedule(with_repairs(experiment, repairs) if repairs else experiment)
+    schedule = input_schedule(optimization.as_repaired())
     quantitative = marks_of(optimization).after
+    dropped = [
+        optimization.curves.analytes[index] for index, edit in optimization.edits.items() if edit.in_panel is False
+    ]
+    is_wanted = quantitative & ~experiment.transitions["analyte"].isin(dropped).to_numpy()
     every = np.ones(len(quantitative), np.bool_)
     lists = {}
     for name, table in transition_lists(experiment, every, schedule, warn).items():
-        is_kept = quantitative[table.index]
+        is_kept = is_wanted[table.index]
         if is_kept.any():
             lists[name] = without_empty_columns(table[is_kept])
         else:
             warn(f"{name} was not written, as none of its kept transitions can be imported in Skyline.")
         if not is_kept.all():
-            lists[FULL_LISTS[name]] = table.assign(Note=np.where(is_kept, "", NOT_QUANTITATIVE))
+            lists[FULL_LISTS[name]] = table.assign(Note=np.where(quantitative[table.index], "", NOT_QUANTITATIVE))
     return lists

@@ -4,6 +4,7 @@ from skyline_tool.results.base import Result
 from skyline_tool.results.fit import FitResult
 from skyline_tool.results.linearity import LinearityResult
 from skyline_tool.results.optimize import OptimizeResult
+from skyline_tool.results.panel import PanelResult
 from skyline_tool.results.peaks import PeaksResult
 from skyline_tool.results.quantify import QuantifyResult
 from skyline_tool.results.validation import ValidationResult
@@ -12,6 +13,7 @@ __all__ = [
     "FitResult",
     "LinearityResult",
     "OptimizeResult",
+    "PanelResult",
     "PeaksResult",
     "QuantifyResult",
     "Result",

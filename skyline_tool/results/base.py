@@ -117,3 +117,20 @@ class WithWorkbook(Result):
             The file. If it cannot be written, `OutputError` is raised.
         """
         return self._write_document("workbook", path, progress)
+
+
+class WithAssay(Result):
+    def save_assay(self, path: StrPath) -> Path:
+        """Write the assay, with which `quantify` reads later batches. `write` includes it as assay.json.
+
+        Parameters
+        ----------
+        path : path
+            The .json file to write or replace.
+
+        Returns
+        -------
+        Path
+            The file. If it cannot be written, `OutputError` is raised.
+        """
+        return self._write_document("assay", path)

@@ -7,10 +7,10 @@ from typing import Any
 from core.output.result_folder import OptionalOutput
 from optimizer.analysis import Optimized
 from skyline_tool.link.files import skyline_outputs
-from skyline_tool.results.base import StrPath, WithReport, WithWorkbook, table
+from skyline_tool.results.base import StrPath, WithAssay, WithReport, WithWorkbook, table
 
 
-class OptimizeResult(WithReport, WithWorkbook):
+class OptimizeResult(WithReport, WithWorkbook, WithAssay):
     """The chosen transitions and their limits, as `optimize` and `open_project` return them.
 
     The tables have the columns of the result files. Limits and concentrations are in the unit of the input's
@@ -65,21 +65,6 @@ class OptimizeResult(WithReport, WithWorkbook):
             The file. If it cannot be written, `OutputError` is raised.
         """
         return self._write_document("project", path)
-
-    def save_assay(self, path: StrPath) -> Path:
-        """Write the assay, with which `quantify` reads later batches. `write` includes it as assay.json.
-
-        Parameters
-        ----------
-        path : path
-            The .json file to write or replace.
-
-        Returns
-        -------
-        Path
-            The file. If it cannot be written, `OutputError` is raised.
-        """
-        return self._write_document("assay", path)
 
     def _extra(self, folder: Path) -> list[OptionalOutput]:
         return skyline_outputs(self._optimization, folder)

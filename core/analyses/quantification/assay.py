@@ -77,6 +77,8 @@ class AssayAnalyte:
     ----------
     name
         Its name in the results, which has the batch if the curve's batches were kept apart.
+    in_panel, standard
+        It is measured; and that only for the sake of the others, so that it gets no results.
     problem
         Why no sample can be read; empty if it has a range.
     label
@@ -94,6 +96,7 @@ class AssayAnalyte:
     name: str
     identity: Identity
     in_panel: bool = True
+    standard: bool = False
     problem: str = ""
     transitions: tuple[AssayTransition, ...] = ()
     label: str = ""

@@ -127,7 +127,7 @@ class Quantification(Analysis):
 
     @property
     def panel(self) -> list[ReadAnalyte]:
-        return [analyte for analyte in self.analytes if analyte.entry.in_panel]
+        return [analyte for analyte in self.analytes if analyte.entry.in_panel and not analyte.entry.standard]
 
     @property
     def unit(self) -> str:

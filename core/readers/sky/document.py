@@ -98,6 +98,8 @@ def _settings_handlers(settings: dict[str, Any]) -> dict[str, Handler]:
     def full_scan(element: Element, _: object) -> None:
         if element.get("acquisition_method") == "DDA":
             settings["acquisition_method"] = "DDA"
+        elif element.get("acquisition_method") in ("Targeted", "PRM", "SureQuant"):
+            settings["targeted_full_scans"] = "true"
 
     def instrument(element: Element, _: object) -> None:
         if element.get("triggered_acquisition") == "true":

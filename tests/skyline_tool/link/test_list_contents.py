@@ -16,10 +16,10 @@ import skyline_tool
 from core.output.files import write_files
 from core.output.text import csv_writer
 from core.peaks.repairs import Repair
+from core.peaks.schedule import input_schedule
 from optimizer.edits import with_repaired_peaks
 from optimizer.project.read import open_project
 from optimizer.project.write import project_writer
-from skyline_tool.link.list_schedule import input_schedule
 from skyline_tool.link.transition_list import transition_list_output, transition_lists
 from tests.conftest import ROOT
 from tests.skyline_tool.link.test_transition_list import LEVELS, LIST, cells, ion

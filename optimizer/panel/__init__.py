@@ -1,0 +1,1 @@
+"""Which analytes to go on measuring, within what the instrument can do at one time."""
