@@ -10,7 +10,7 @@ from skyline_tool.cli.main import prepare
 #: Each is a module of this package with a function `run`, which is given an empty folder to work in.
 NAMES = (
     *("scale", "start_up", "window", "methods", "linearity"),
-    *("false_limits", "findings", "peaks", "selection", "validation", "samples", "intervals"),
+    *("false_limits", "findings", "peaks", "selection", "validation", "samples", "intervals", "panel"),
 )
 
 

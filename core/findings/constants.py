@@ -7,13 +7,13 @@ from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
 from core.errors import counted, listing
 from core.findings.finding import Finding, Kind
-from core.findings.points import MEDIAN_DEVIATION, Points
+from core.findings.points import Points
 
 #: Over levels that span the first factor or more, the signal changes by less than the second.
-_LEAST_SPAN, _MOST_CHANGE = 5.0, 1.5
+_LEAST_SPAN, _MOST_CHANGE = 5.0, 2.0
 _LEAST_LEVELS = 3
-#: Its signal, and each transition's share of that, scatter by at most these SDs of the logarithm. Noise does by more.
-_STEADY_SIGNAL, _STEADY_SHARE = 0.3, 0.12
+#: A real peak is there in this share of the runs, and the logarithms of its ion ratios scatter by at most this SD.
+_PRESENT, _STEADY_RATIO = 0.9, 0.17
 
 
 def constant_analytes(curves: CurveSet, points: Points) -> list[Finding]:
@@ -33,25 +33,21 @@ def constant_analytes(curves: CurveSet, points: Points) -> list[Finding]:
 
 
 def _with_a_steady_signal(points: Points) -> list[int]:
-    standards = points.standards
-    log_signal = np.log(standards["signal"].where(standards["signal"] > 0))
-    by_curve = log_signal.groupby(standards["curve"])
-    spread = (log_signal - by_curve.transform("median")).abs().groupby(standards["curve"]).median() / MEDIAN_DEVIATION
+    """Single runs may scatter, as all analytes of a run can."""
     levels = points.levels.groupby("curve")
-    ends = levels["median"].agg(["first", "last"])
-    is_steady = (by_curve.count() == by_curve.size()) & (spread <= _STEADY_SIGNAL) & (levels.size() >= _LEAST_LEVELS)
-    is_steady &= levels["x"].last() >= _LEAST_SPAN * levels["x"].first()
-    is_steady &= ends.max(axis=1) < _MOST_CHANGE * ends.min(axis=1)
+    is_steady = (levels.size() >= _LEAST_LEVELS) & (levels["x"].last() >= _LEAST_SPAN * levels["x"].first())
+    is_steady &= levels["median"].max() < _MOST_CHANGE * levels["median"].min()
     return list(is_steady.index[is_steady])
 
 
 def _is_a_peak(curve: Curve) -> bool:
-    """Whether the transitions rise and fall together, so that their shares are steadier than a flat background's."""
+    """Whether its strongest transitions rise and fall together, which those of a flat background do not."""
     areas = np.fmax(curve.area[:, curve.standards], 0)
     areas = areas[np.argsort(-areas.sum(axis=1), kind="stable")[:3]]
-    if len(areas) < 2 or not (areas > 0).all():
+    has_peaks = (areas > 0).all(axis=0)
+    if len(areas) < 2 or has_peaks.mean() < _PRESENT:
         return False
-    return bool(np.median(np.log(areas[1:] / areas[0]).std(axis=1)) <= _STEADY_SHARE * np.sqrt(2))
+    return bool(np.log(areas[1:, has_peaks] / areas[0, has_peaks]).std(axis=1).mean() <= _STEADY_RATIO)
 
 
 def _finding(members: list[Curve]) -> Finding:

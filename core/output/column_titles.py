@@ -12,6 +12,14 @@ _WORDS |= {"r2": "R²", "mz": "m/z"}
 _TITLES = {
     "n": "n",
     "n_transitions": "Transitions",
+    "n_precursors": "Precursors",
+    "n_analytes": "Analytes",
+    "n_with_lloq": "With an LLOQ",
+    "n_in_panel": "In the panel",
+    "retention_time": "Time (min)",
+    "window": "Window (min)",
+    "max_lloq": "Highest LLOQ",
+    "max_concurrent": "At one time",
     "n_chosen": "Transitions kept",
     "optimized_lloq_low": "LLOQ interval, from",
     "optimized_lloq_high": "LLOQ interval, to",
@@ -80,6 +88,8 @@ def title(column: str, unit: str = "") -> str:
 
 
 def is_concentration(column: str) -> bool:
+    if column.startswith("n_"):
+        return False
     return column in _CONCENTRATIONS or bool(_CONCENTRATION.search(column))
 
 

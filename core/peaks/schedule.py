@@ -56,9 +56,10 @@ def measured_schedule(experiment: Experiment) -> Schedule:
     widths = (peaks["end"] - peaks["start"]).groupby(peaks["analyte"]).median().reindex(stated.index)
     basis = f"from a drift of {drift:.2f} min and the peaks' widths"
     if widths.isna().all():
-        widths[:], basis = _USUAL_WIDTH, f"from a drift of {drift:.2f} min, for peaks {_USUAL_WIDTH:g} min wide"
+        widths[:], basis = _USUAL_WIDTH, f"from a drift of {drift:.2f} min and peaks taken as {_USUAL_WIDTH:g} min wide"
     # An explicit time may lie beside the peaks, and the window is centred on it.
-    margin = max(_DRIFTS * drift, _LEAST_MARGIN) + (stated["time"] - usual).abs().fillna(0).round(1)
+    is_explicit = experiment.any_transition((experiment.transitions["explicit_time"] > 0).to_numpy())
+    margin = max(_DRIFTS * drift, _LEAST_MARGIN) + (stated["time"] - usual).abs().where(is_explicit).fillna(0)
     window = np.ceil(10 * (widths.fillna(widths.median()) + 2 * margin) - 1e-3) / 10
     return Schedule(stated["time"], window.astype(float).round(1), basis)
 

@@ -29,7 +29,10 @@ def report_writer(panel: Panel, progress: Progress) -> Writer:
             yield Heading("Proteins")
             shown = proteins[["protein", "n_analytes", "n_with_lloq", "n_in_panel", "best_lloq", "reason"]]
             yield Table(shown, panel.unit, (proteins["n_in_panel"] == 0).tolist())
-        yield from (Heading("In the panel"), Table(chosen[_CHOSEN_COLUMNS], panel.unit))
+        yield from (
+            Heading("In the panel"),
+            Table(chosen.sort_values("standard", kind="stable")[_CHOSEN_COLUMNS], panel.unit),
+        )
         if len(others):
             yield from (Heading("Left out"), Table(others[["protein", "analyte", "lloq", "reason"]], panel.unit))
         yield Heading("Settings and input")
