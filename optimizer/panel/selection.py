@@ -1,4 +1,4 @@
-"""The best choice of analytes under a cap on the load, as three integer programs in a row.
+"""The best choice of analytes under a cap on the load, by integer programming.
 
 It covers the most proteins; of such choices it has the most analytes; and of those, the least cost.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.runtime.arrays import Bools, Floats, Ints, occurrence
+from core.runtime.arrays import Bools, Floats, Ints, as_codes, occurrence
 
 #: The cost only ranks choices that are otherwise equal, so it is solved to within this share.
 _COST_GAP = 1e-3
@@ -86,19 +86,15 @@ def select(problem: Problem, seconds: float, with_cost: bool = True) -> Selectio
     unlimited = _best_of_each_protein(problem)
     if problem.loads(unlimited).max(initial=0) <= problem.cap:
         return Selection(unlimited, is_proven=True)
-    best, proofs = _filled(problem, problem.fixed), []
-    program, deadline = _Program(problem), time.monotonic() + seconds
-    stages = 2 + with_cost if seconds else 0
-    for stage in range(stages):
-        merit = problem.merit(best)
-        if stage == 0 and merit[0] == problem.merit(unlimited)[0]:
-            proofs.append(True)
-            continue
-        found, is_optimal = program.solve(stage, merit, (deadline - time.monotonic()) / (stages - stage))
-        proofs.append(is_optimal)
-        if found is not None:
-            best = max(best, _filled(problem, found), key=problem.merit)
-    return Selection(best, is_proven=proofs[:2] == [True, True])
+    deadline = time.monotonic() + seconds
+    best = max((_filled(problem, problem.fixed, order) for order in _orders(problem)), key=problem.merit)
+    is_proven = problem.merit(best)[:2] == problem.merit(unlimited)[:2]
+    if seconds and not is_proven:
+        found, is_proven = _solved(problem, deadline)
+        best = max(best, _filled(problem, found, _orders(problem)[0]), key=problem.merit)
+    if seconds and with_cost and is_proven:
+        best = max(best, _solved(problem, deadline, at_least=best)[0], key=problem.merit)
+    return Selection(_with_cheaper(problem, best) if with_cost else best, is_proven)
 
 
 def _best_of_each_protein(problem: Problem) -> Bools:
@@ -109,57 +105,78 @@ def _best_of_each_protein(problem: Problem) -> Bools:
     return np.asarray(problem.fixed | (place < problem.per_protein))
 
 
-def _filled(problem: Problem, start: Bools) -> Bools:
-    """`start` with whatever still fits: in rounds of one analyte for each protein, the slightest and earliest first."""
+def _orders(problem: Problem) -> list[Ints]:
+    """In which to try the analytes. Ending early leaves the most room, and so does being slight."""
+    first, stop = problem.spans
+    return [np.lexsort((problem.cost, stop, size)) for size in (problem.load, problem.load * (stop - first))]
+
+
+def _filled(problem: Problem, start: Bools, order: Ints) -> Bools:
+    """`start` with whatever still fits, first for the proteins that have nothing."""
     chosen, loads, counts = start.copy(), problem.loads(start), problem.counts(start)
     first, stop = problem.spans
-    waiting = [at for at in np.lexsort((problem.cost, stop, problem.load * (stop - first))).tolist() if not start[at]]
-    for most in (1, 2, np.inf):
-        for at in waiting:
+    for most in (1, np.inf):
+        for at in order[~chosen[order]].tolist():
             protein, window = problem.protein[at], slice(first[at], stop[at])
-            has_turn = not chosen[at] and counts[protein] < min(most, problem.quotas[protein])
-            if has_turn and loads[window].max() + problem.load[at] <= problem.cap:
+            if (
+                counts[protein] < min(most, problem.quotas[protein])
+                and loads[window].max() + problem.load[at] <= problem.cap
+            ):
                 chosen[at] = True
                 counts[protein] += 1
                 loads[window] += problem.load[at]
     return chosen
 
 
-class _Program:
-    """The variables say whether each analyte is chosen, whether each protein is covered, and each moment's load.
-
-    A load is the one before plus what starts less what has ended, which keeps the matrix sparse.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        sizes = [len(problem.load), len(problem.quotas), len(problem.moments)]
-        self._kind = np.repeat(range(3), sizes)
-
-    def solve(self, stage: int, merit: tuple[int, int, float], seconds: float) -> tuple[Bools | None, bool]:
-        """The best in one part of the merit, without losing any of the parts before; and whether it is proven so."""
-        from scipy import sparse  # it takes long to load, and most panels need no solver
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
-        problem, kind = self._problem, self._kind
-        count, proteins, moments = np.bincount(kind, minlength=3).tolist()
-        analytes, (first, stop) = np.arange(count), problem.spans
-        starts, ends = (sparse.csr_array((problem.load, (at, analytes)), (moments + 1, count)) for at in (first, stop))
-        steps = sparse.eye(moments) - sparse.eye(moments, k=-1)
-        members = sparse.csr_array((np.ones(count), (problem.protein + 1, analytes)), (proteins + 1, count))[1:]
-        rows = sparse.bmat([[(ends - starts)[:-1], None, steps], [members, -sparse.eye(proteins), None]], "csr")
-        # A covered protein's first analyte is counted apart, which also keeps the others within its quota.
-        limits = [
-            LinearConstraint(rows, 0, np.append(np.zeros(moments), problem.quotas - 1)),
-            *(LinearConstraint(kind == 1 - earlier, lb=merit[earlier]) for earlier in range(stage)),
-        ]
-        objectives = (-1.0 * (kind == 1), -1.0 * (kind == 0), np.append(problem.cost, np.zeros(proteins + moments)))
-        lowest = np.append(problem.fixed, np.zeros(proteins + moments))
-        result = milp(
-            objectives[stage],
-            constraints=limits,
-            integrality=kind < 2,
-            bounds=Bounds(lowest, np.where(kind == 2, problem.cap, 1)),
-            options={"time_limit": max(seconds, 0.01), "mip_rel_gap": _COST_GAP if stage == 2 else 0},
+def _with_cheaper(problem: Problem, start: Bools) -> Bools:
+    """Each analyte that is left out takes the place of a costlier one of its protein, where it fits."""
+    chosen, loads, (first, stop) = start.copy(), problem.loads(start), problem.spans
+    for at in sorted(np.flatnonzero(~start), key=lambda at: problem.cost[at]):
+        costlier = (
+            chosen & ~problem.fixed & (problem.protein == problem.protein[at]) & (problem.cost > problem.cost[at])
         )
-        return None if result.x is None else result.x[:count] > 0.5, result.status == 0
+        for other in sorted(np.flatnonzero(costlier), key=lambda other: -problem.cost[other]):
+            after = loads.copy()
+            after[first[other] : stop[other]] -= problem.load[other]
+            after[first[at] : stop[at]] += problem.load[at]
+            if after.max() <= problem.cap:
+                chosen[[at, other]], loads = (True, False), after
+                break
+    return chosen
+
+
+def _solved(problem: Problem, deadline: float, at_least: Bools | None = None) -> Selection:
+    """The most proteins and then analytes; or else the least cost with as many of both as `at_least` has.
+
+    The variables say whether each analyte is chosen, and then whether each protein is covered.
+    """
+    from scipy import sparse  # it takes long to load, and most panels need no solver
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    count, proteins = len(problem.load), len(problem.quotas)
+    analytes, is_analyte = np.arange(count), np.arange(count + proteins) < count
+    members = sparse.csr_array((np.ones(count), (problem.protein + 1, analytes)), (proteins + 1, count))[1:]
+    # A covered protein's first analyte is counted apart, which also keeps the others within its quota.
+    limits = [LinearConstraint(sparse.hstack([members, -sparse.eye(proteins)]), 0, problem.quotas - 1)]
+
+    first, stop = problem.spans
+    moments = np.concatenate([np.arange(*span) for span in zip(first, stop, strict=True)])
+    is_tight = problem.loads(np.ones(count, np.bool_))[moments] > problem.cap
+    rows, columns = as_codes(moments[is_tight]), analytes.repeat(stop - first)[is_tight]
+    # Counting in whole multiples of the commonest load as well tells the solver what the cap cannot hold.
+    for unit in {1, int(np.bincount(problem.load).argmax())}:
+        loads = sparse.csr_array((problem.load[columns] // unit, (rows, columns)), (rows.max() + 1, count + proteins))
+        limits.append(LinearConstraint(loads, ub=problem.cap // unit))
+
+    objective, gap = np.where(is_analyte, -1.0, -1.0 - count), 0.0
+    if at_least is not None:
+        objective, gap = np.append(problem.cost, np.zeros(proteins)), _COST_GAP
+        limits.append(LinearConstraint(np.array([~is_analyte, is_analyte], float), lb=problem.merit(at_least)[:2]))
+    result = milp(
+        objective,
+        constraints=limits,
+        integrality=1,
+        bounds=Bounds(np.append(problem.fixed, np.zeros(proteins)), 1),
+        options={"time_limit": max(deadline - time.monotonic(), 0.01), "mip_rel_gap": gap},
+    )
+    return Selection(problem.fixed if result.x is None else result.x[:count] > 0.5, is_proven=result.status == 0)

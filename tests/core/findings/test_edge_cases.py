@@ -55,7 +55,8 @@ def test_a_top_level_that_is_left_out_ends_the_range():
 
 
 def test_without_blanks_a_background_is_no_wrong_level():
-    assert tight_curves(lambda x, _: x + 0.02, levels=(0.01, 1, 3, 10, 30, 100)).findings.empty
+    findings = tight_curves(lambda x, _: x + 0.02, levels=(0.01, 1, 3, 10, 30, 100)).findings
+    assert set(findings["kind"]) == {"endogenous"}  # it has the analyte's own ion ratios
 
 
 def test_the_top_of_a_narrow_curve_can_collapse():

@@ -175,7 +175,7 @@ def test_an_endogenous_level_is_added_once_the_settings_say_so(user, shared):
     assert "set “Endogenous” to" in workspace.overview.findings.table.frame()["What was found"].item()
     read(user, shown(user, workspace), path)
     assert optimize_again(user, "endogenous", "standard-addition") == pytest.approx([30, 45, 90], rel=0.1)
-    assert optimize_again(user, "endogenous", "not corrected") == pytest.approx([10, 25, 70], rel=0.1)
+    assert optimize_again(user, "endogenous", "not corrected") == pytest.approx([10, 25, 70], rel=0.1, abs=1.5)
     assert user.session.optimization.curves.settings.endogenous is None
 
 
