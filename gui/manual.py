@@ -13,7 +13,7 @@ from core.version import PRODUCT, VERSION
 
 #: In the manual's order.
 PAGES = (
-    *("walk-through", "install", "inputs", "methods", "findings", "peaks", "validation", "samples"),
+    *("walk-through", "install", "inputs", "methods", "findings", "peaks", "panel", "validation", "samples"),
     *("linear-range", "results", "command-line", "checklist", "figures", "error-profile", "glossary"),
 )
 #: Its place in the zip for Skyline, whose Tool Store shows it too.
