@@ -34,6 +34,14 @@ MAX_TRANSITIONS = Option(
     low=1,
     high=10_000,
 )
+IONS = Option(
+    name="ions",
+    label="Ions",
+    kind=str,
+    default="all",
+    help="With selective, leave out y1, y2, b1, b2, immonium ions, and MS1 ions where there are fragments.",
+    choices=("all", "selective"),
+)
 REFINE = Option(
     name="refine",
     label="Swap and drop",
@@ -48,7 +56,7 @@ VALIDATE = Option(
     default=None,
     help="Choose without each replicate series and judge on it. On by default for the profile method.",
 )
-CHOICE_OPTIONS = (OBJECTIVE, MIN_TRANSITIONS, MAX_TRANSITIONS, REFINE, VALIDATE)
+CHOICE_OPTIONS = (OBJECTIVE, MIN_TRANSITIONS, MAX_TRANSITIONS, IONS, REFINE, VALIDATE)
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,7 @@ class Choice:
     max_transitions: int | None
     refine: bool
     validate: bool
+    ions: str
 
 
 @dataclass(frozen=True)
@@ -80,6 +89,8 @@ class Settings:
         Whether to add the fifth step. None leaves it to the method.
     validate
         Whether to measure the gain on left-out replicates. None leaves it to the method.
+    ions
+        'all', or 'selective' to leave the unselective ions out.
     """
 
     method: str = DEFAULT
@@ -89,6 +100,7 @@ class Settings:
     max_transitions: int | None = None
     refine: bool | None = None
     validate: bool | None = None
+    ions: str = IONS.default
 
     def __post_init__(self) -> None:
         for option in CHOICE_OPTIONS:
@@ -113,6 +125,7 @@ class Settings:
             max_transitions=self.max_transitions,
             refine=method.thorough if self.refine is None else self.refine,
             validate=method.thorough if self.validate is None else self.validate,
+            ions=self.ions,
         )
 
     @property

@@ -133,6 +133,7 @@ def optimize(
     method: str = DEFAULT,
     min_transitions: int = 3,
     max_transitions: int | None = None,
+    ions: str = "all",
     objective: str | None = None,
     refine: bool | None = None,
     validate: bool | None = None,
@@ -157,6 +158,9 @@ def optimize(
         Keep at least this many transitions of each analyte.
     max_transitions : int, optional
         Keep at most this many, unless more are pinned in.
+    ions : {'all', 'selective'}, default 'all'
+        With 'selective', y1, y2, b1, b2, immonium ions, and MS1 ions beside fragments are left out, unless they are
+        pinned in or the analyte has no others.
     objective : {'lloq', 'lod'}, optional
         The limit to lower. The default is the LLOQ, if the method defines one.
     refine : bool, optional
@@ -202,6 +206,7 @@ def optimize(
         "validate": validate,
         "min_transitions": min_transitions,
         "max_transitions": max_transitions,
+        "ions": ions,
         "pin_in": pin_in,
         "pin_out": pin_out,
         "repair_peaks": repair_peaks,

@@ -1,7 +1,7 @@
 """One analyte's calibration data, ready for a method: areas, concentrations and the run divisors."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -124,6 +124,8 @@ class Curve:
         Runs with the same number are calibrated together, if each batch is calibrated anew.
     marked : ndarray of bool, shape (T,)
         The set that Skyline quantifies now. In a ratio, a pair counts only if both partners are quantitative.
+    unselective : dict
+        By name, the candidates that are unselective ions, and why in words.
     lost_reference, collapsed, off_level : ndarray of bool, shape (R,)
         The runs that are left out for such a finding.
     stray : ndarray of bool, shape (R,)
@@ -237,6 +239,7 @@ class Curve:
     kept_faults: str = ""
     shared_variance: float = 0.0
     endogenous: Endogenous = NOT_ENDOGENOUS
+    unselective: dict[str, str] = field(default_factory=dict)
 
     @property
     def everything(self) -> Bools:
@@ -380,4 +383,4 @@ class Curve:
         return {name: values for name, values in arrays.items() if values is not None}
 
 
-_field_values = attrgetter(*(field.name for field in fields(Curve)))
+_field_values = attrgetter(*(own.name for own in fields(Curve)))

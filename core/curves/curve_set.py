@@ -9,6 +9,7 @@ import numpy as np
 
 from core.curves.curve import Curve
 from core.curves.external_standard import calibrated_by
+from core.curves.ions import Ions
 from core.curves.isotopologs import across_labels
 from core.curves.labels import is_light
 from core.curves.normalization import NO_NORMALIZATION
@@ -78,6 +79,7 @@ class CurveSet:
         # A triggered acquisition records only part of each peak, so Skyline then counts the truncated ones.
         self._heeds_truncation = experiment.document.get("triggered_acquisition") != "true"
         self._series = SeriesFinder(runs)
+        self._ions = Ions(experiment)
         self._standard_amount = experiment.analytes["internal_standard_concentration"].fillna(1.0).to_numpy()
 
         analyte_names = experiment.analytes["name"].tolist()
@@ -208,6 +210,7 @@ class CurveSet:
             series_are_stated=groups.are_stated,
             batch_numbers=groups.batches,
             marked=self._quantitative[rows],
+            unselective=self._ions.unselective(analyte, rows),
             lost_reference=no_run,
             collapsed=no_run,
             off_level=no_run,

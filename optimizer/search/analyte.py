@@ -33,6 +33,7 @@ from optimizer.search.reasons import reasons
 from optimizer.search.refine import Search, refine
 from optimizer.search.restraint import hold_back
 from optimizer.search.result import AnalyteResult, TrialLimits, TrialSets
+from optimizer.search.selectivity import NEEDS_OTHER_IONS, Reliance, has_selective_ions, reliance_of, selective_only
 from optimizer.search.sets import as_members
 from optimizer.search.stability import keep_frequencies
 from optimizer.search.steps import four_steps
@@ -100,6 +101,8 @@ def _optimize(method: Method, choice: Choice, edit: Edit) -> AnalyteResult:
     curve = method.curve
     count = len(curve.transitions)
     stated = stated_goal(curve, choice, edit)
+    if choice.ions == "selective":
+        stated = selective_only(method, stated)
     goal = without_silent(stated, method)
     original = method.figures(curve.everything)
     if len(goal.pinned_out) == count:
@@ -117,7 +120,7 @@ def _optimize(method: Method, choice: Choice, edit: Edit) -> AnalyteResult:
     if curve.fixed:
         result.reasons = ["left as it was: calibrated by an external standard"]
     else:
-        result.reasons = reasons(trace, stated, chosen, method.faults(chosen, result.optimized))
+        result.reasons = reasons(trace, stated, chosen, _faults(method, stated, result))
     if choice.validate:
         if choice.refine and found is not None:
             result.keep_frequency = keep_frequencies(method, goal, found)
@@ -130,9 +133,29 @@ def _optimize(method: Method, choice: Choice, edit: Edit) -> AnalyteResult:
         members = chosen if by_hand else as_members(count, _choose(cleaned, stated, choice).trace.chosen)
         result.stray_effect = stray_effect(curve, result.optimized, cleaned.unchecked_figures(members))
     result.stray_peaks = stray_peak_effect(method, chosen, result.optimized)
-    _add_advice(result, method, stated, choice)
-    add_note(result, method, goal, by_hand, [] if by_hand else list(trace.interference.values()))
+    reliance = _reliance(result, method, stated, choice)
+    on_ions = reliance.advice(can_follow=edit.ticked is None) if reliance else Advice()
+    _add_advice(result, method, stated, choice, on_ions)
+    add_note(result, method, stated, None if by_hand else trace, reliance)
     return result
+
+
+def _faults(method: Method, stated: Goal, result: AnalyteResult) -> dict[int, str]:
+    """The method's diagnoses; else, where that counted against an ion, that it is unselective."""
+    unselective = stated.unselective if method.thorough else {}
+    too_little = {transition: f"it gains too little for {why}" for transition, why in unselective.items()}
+    return too_little | method.faults(result.chosen, result.optimized)
+
+
+def _reliance(result: AnalyteResult, method: Method, stated: Goal, choice: Choice) -> Reliance | None:
+    """None without a limit that is mostly from unselective ions. Other programs' methods do not look unasked."""
+    if not (result.optimized.limit(stated.objective) > 0 and (method.thorough or choice.ions == "selective")):
+        return None
+    reliance = reliance_of(method, stated, result.chosen)
+    if reliance is None or not has_selective_ions(method, stated):
+        return reliance
+    members = as_members(len(result.rows), _choose(method, selective_only(method, stated), choice).trace.chosen)
+    return reliance._replace(limit_without=score_set(method, members).limit(stated.objective))
 
 
 class _Chosen(NamedTuple):
@@ -150,11 +173,12 @@ def _choose(method: Method, stated: Goal, choice: Choice) -> _Chosen:
     return _Chosen(trace, found)
 
 
-def _add_advice(result: AnalyteResult, method: Method, stated: Goal, choice: Choice) -> None:
+def _add_advice(result: AnalyteResult, method: Method, stated: Goal, choice: Choice, on_ions: Advice) -> None:
     if "lloq" not in method.limits:
+        result.advice = on_ions.text
         return
     result.levels_to_add = levels_to_add(method, result.chosen, result.optimized)
-    advice = _advice_on_the_minimum(result, method, stated, choice)
+    advice = on_ions.beside(_advice_on_the_minimum(result, method, stated, choice))
     if result.optimized.lloq > 0:
         result.qc_levels = qc_levels(method, result.chosen)
         advice = advice.beside(advice_to_calibrate_batches(result.optimized.lloq, result.batch_lloq, method.curve))
@@ -163,6 +187,8 @@ def _add_advice(result: AnalyteResult, method: Method, stated: Goal, choice: Cho
         first = advice_without_limit(method, result.chosen, result.optimized, result.stray_effect)
         if result.stray_peaks and result.stray_peaks.lloq_without > 0:
             first = Advice("Repair its stray peaks, here or in Skyline.")
+        if stated.barred and result.original.lloq > 0:
+            first = (Advice() if first.text == NO_RESPONSE else first).after(NEEDS_OTHER_IONS)
         advice = first if first.text == NO_RESPONSE else first.beside(advice)
     result.advice, result.advised_settings = advice.text, dict(advice.settings)
 
@@ -173,7 +199,7 @@ def _advice_on_the_minimum(result: AnalyteResult, method: Method, stated: Goal, 
     kept = int(np.count_nonzero(result.chosen))
     if not (method.thorough and 1 < kept <= minimum):
         return Advice()
-    has_choice = count > minimum
+    has_choice = count - len(stated.barred) > minimum
     cost = f"A minimum of {minimum} transitions {'costs much' if has_choice else 'leaves no choice'}"
     now = result.optimized.limit(objective)
     for least in range(kept - 1, 0, -1):

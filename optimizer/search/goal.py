@@ -1,6 +1,7 @@
 """What the search on one curve is after: the limit to lower, and the sets that are allowed."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from core.curves.curve import Curve
@@ -31,6 +32,8 @@ class Goal:
         The counts that the user asked for. `sizes` gives those that can be had.
     pinned_in, pinned_out
         The transitions that every set must have, and that none may have, as positions in the curve.
+    unselective
+        By position, the unselective ions that the user has not pinned, and why they are so.
     """
 
     objective: str = "lloq"
@@ -38,6 +41,12 @@ class Goal:
     max_transitions: int = _NO_MAXIMUM
     pinned_in: frozenset[int] = frozenset()
     pinned_out: frozenset[int] = frozenset()
+    unselective: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def barred(self) -> frozenset[int]:
+        """The ions that are among `pinned_out` for being unselective."""
+        return self.pinned_out.intersection(self.unselective)
 
     def is_pinned(self, transition: int) -> bool:
         return transition in self.pinned_in or transition in self.pinned_out
@@ -66,6 +75,11 @@ def stated_goal(curve: Curve, choice: Choice, edit: Edit) -> Goal:
         max_transitions=choice.max_transitions or len(rows),
         pinned_in=frozenset(position for position, row in enumerate(rows) if row in edit.pinned_in),
         pinned_out=frozenset(position for position, row in enumerate(rows) if row in edit.pinned_out),
+        unselective={
+            position: curve.unselective[name]
+            for position, (row, name) in enumerate(zip(rows, curve.transitions, strict=True))
+            if name in curve.unselective and row not in edit.pinned_in and row not in edit.pinned_out
+        },
     )
 
 

@@ -10,23 +10,40 @@ from core.errors import listing
 from core.methods.base import Method
 from optimizer.search.goal import Goal
 from optimizer.search.result import AnalyteResult
+from optimizer.search.selectivity import Reliance
+from optimizer.search.trace import Trace
 
 #: A ULOQ or an LLOQ that would fall to less than this share of what it was is worth a check.
 _NOTABLE_SHARE = 0.5
 
 
-def add_note(result: AnalyteResult, method: Method, goal: Goal, by_hand: bool, interference: list[str]) -> None:
-    """Gather the warnings, which flag the analyte, and the remarks, which do not."""
+def add_note(result: AnalyteResult, method: Method, goal: Goal, trace: Trace | None, reliance: Reliance | None) -> None:
+    """Gather the warnings, which flag the analyte, and the remarks, which do not.
+
+    `goal` is as it was stated. `trace` is None for a set that was edited by hand.
+    """
     curve, optimized = method.curve, result.optimized
-    warnings = _warnings(result, method, goal, by_hand)
-    warnings += [f"dropped without a gain: {evidence}" for evidence in interference]
-    remarks = method.remarks(result.chosen, optimized)
+    warnings = _warnings(result, method, goal, for_a_gain=trace is not None and not trace.unselective)
+    remarks = []
+    if trace:
+        warnings += [f"dropped without a gain: {evidence}" for evidence in trace.interference.values()]
+    if trace and trace.unselective:
+        remarks.append(f"dropped as unselective, at no cost: {listing(curve.transitions[trace.unselective], 4)}")
+    if reliance:
+        is_notable = reliance.is_notable(optimized.limit(goal.objective))
+        (warnings if is_notable else remarks).append(reliance.note(goal.objective))
+    remarks += method.remarks(result.chosen, optimized)
+    if _is_the_price_of_selectivity(result, method, goal):
+        before, after = result.original.limit(goal.objective), optimized.limit(goal.objective)
+        remarks.append(f"without its unselective ions the {goal.objective.upper()} is {after:.3g}, not {before:.3g}")
     if result.stray_peaks:
         (warnings if result.stray_peaks.is_notable else remarks).append(str(result.stray_peaks))
-    if by_hand:
+    if trace is None:
         remarks.append("the set was edited by hand")
-    if len(curve.transitions) < goal.min_transitions and not curve.fixed:
-        remarks.append(f"only {len(curve.transitions)} of the {goal.min_transitions} transitions asked for")
+    available = len(curve.transitions) - len(goal.barred)
+    if available < goal.min_transitions and not curve.fixed:
+        too_few = f"only {available} of the {goal.min_transitions} transitions asked for"
+        remarks.append(f"{too_few}, as the others are unselective" if goal.barred else too_few)
     result.note = "; ".join(filter(None, [*warnings, optimized.note, *remarks, curve.note]))
 
     method_warns = optimized.note != "" and optimized.note not in method.plain_notes
@@ -34,16 +51,28 @@ def add_note(result: AnalyteResult, method: Method, goal: Goal, by_hand: bool, i
     result.flagged = bool(warnings) or method_warns or doubtful or curve.flagged
 
 
-def _warnings(result: AnalyteResult, method: Method, goal: Goal, by_hand: bool) -> list[str]:
+def _is_the_price_of_selectivity(result: AnalyteResult, method: Method, goal: Goal) -> bool:
+    """Whether the limit is worse than the original only because unselective ions are left out, as was asked for."""
+    after = result.optimized.limit(goal.objective)
+    if not (goal.barred and after > result.original.limit(goal.objective)):
+        return False
+    selective = method.curve.everything
+    selective[list(goal.barred)] = False
+    return not after > method.unchecked_figures(selective).limit(goal.objective)
+
+
+def _warnings(result: AnalyteResult, method: Method, goal: Goal, for_a_gain: bool) -> list[str]:
+    """`for_a_gain` is false for a set that was changed for another reason, which then needs no validation."""
     before = result.original.limit(goal.objective)
     after = result.optimized.limit(goal.objective)
     limit = goal.objective.upper()
     warnings = []
-    if after > before:
+    if after > before and not _is_the_price_of_selectivity(result, method, goal):
         warnings.append(f"worse than the original: the {limit} rises from {before:.3g} to {after:.3g}")
     elif math.isnan(after) and not math.isnan(before):
-        warnings.append(f"worse than the original, which has an {limit} of {before:.3g}")
-    if result.lowered(goal.objective) and not by_hand:
+        with_them = " with its unselective ions" if goal.barred else ""
+        warnings.append(f"worse than the original, which has an {limit} of {before:.3g}{with_them}")
+    if result.lowered(goal.objective) and for_a_gain:
         if result.validated_gain <= 1:
             warnings.append("the gain did not hold on left-out replicates")
         elif math.isnan(result.validated_gain) and method.thorough:
@@ -59,7 +88,7 @@ def _warnings(result: AnalyteResult, method: Method, goal: Goal, by_hand: bool) 
             warnings.append(f"{stray}; otherwise the LLOQ would be {strays.lloq_without:.3g}")
         elif strays.cuts_the_range:
             warnings.append(f"{stray}; otherwise the range would not end at {strays.uloq:.3g}")
-    if np.count_nonzero(result.chosen) < min(goal.min_transitions, len(result.chosen)):
+    if np.count_nonzero(result.chosen) < min(goal.min_transitions, len(result.chosen) - len(goal.barred)):
         warnings.append(f"fewer than {goal.min_transitions} transitions are kept")
     return warnings
 

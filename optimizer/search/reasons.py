@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Mapping
 
 from core.runtime.arrays import Bools
 from optimizer.search.goal import Goal
@@ -15,7 +16,7 @@ _KEPT = {
 }
 
 
-def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: dict[int, str]) -> list[str]:
+def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: Mapping[int, str]) -> list[str]:
     """A reason for each transition of the curve.
 
     Parameters
@@ -25,13 +26,15 @@ def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: dict[int, str]) -> 
     chosen : (transitions,) bool
         The final set, which differs from the trace's where the user ticked.
     faults
-        The method's own diagnoses, by transition.
+        What speaks against a transition, by its position.
     """
     automatic = set(trace.chosen)
     texts = []
     for transition, kept in enumerate(chosen.tolist()):
         if kept != (transition in automatic):
             text = "kept by hand" if kept else "dropped by hand"
+        elif transition in goal.barred:
+            text = f"left out as unselective: {goal.unselective[transition]}"
         elif goal.is_pinned(transition):
             text = "pinned in" if kept else "pinned out"
         elif kept and trace.step.get(transition) is SearchStep.ADD:
@@ -69,6 +72,8 @@ def _why_dropped(trace: Trace, goal: Goal, transition: int, fault: str) -> str:
     limit = goal.objective.upper()
     if transition in trace.interference:
         return "dropped: interference (high background)"
+    if transition in trace.unselective:
+        return f"dropped as unselective, at no cost to the {limit}: {goal.unselective[transition]}"
     if trace.step.get(transition) is SearchStep.HOLD_BACK:
         return f"left out as it was: no set with it lowers the {limit}"
     if trace.step.get(transition) is SearchStep.REFINE:

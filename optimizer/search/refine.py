@@ -9,6 +9,7 @@ from core.methods.base import Method
 from core.methods.scores import Scores, score_sets
 from core.runtime.arrays import Bools, Floats
 from optimizer.search.goal import Goal
+from optimizer.search.selectivity import handicaps
 from optimizer.search.sets import as_members, every_set, neighbours
 from optimizer.search.trace import SearchStep, Trace
 
@@ -81,11 +82,11 @@ def search(method: Method, goal: Goal, start: Bools | None, candidates: Bools | 
 
 
 def costs_of(method: Method, goal: Goal, sets: Bools, scores: Scores) -> Floats:
-    """Each set's value to rank by, raised by the method's `evidence` for each transition that the set drops.
+    """Each set's value to rank by, raised for each unselective ion that it keeps and each transition that it drops.
 
     `scores`, and so the costs, may have a leading axis of resamples. A rank that is not a number costs inf.
     """
-    ranks = np.fmin(scores.rank(goal.objective), np.inf)
+    ranks = np.fmin(scores.rank(goal.objective), np.inf) * handicaps(method, goal, sets)
     if method.evidence == 1:
         return ranks
     dropped = sets.shape[1] - sets.sum(axis=1)

@@ -37,11 +37,24 @@ def every_set(method: Method, goal: Goal) -> Bools | None:
 
     subsets = _subsets(len(free), least_free, most_free)
     if len(free) == count:  # without pins, the columns only need to go back into the curve's order
-        return method.shortlist(subsets.take(np.argsort(free), axis=1), goal.objective)
+        return _shortlist(method, goal, subsets.take(np.argsort(free), axis=1))
     sets = np.zeros((len(subsets), count), np.bool_)
     sets[:, list(goal.pinned_in)] = True
     sets[:, free] = subsets
-    return method.shortlist(sets, goal.objective)
+    return _shortlist(method, goal, sets)
+
+
+def _shortlist(method: Method, goal: Goal, sets: Bools) -> Bools:
+    """The method knows nothing of ions, so the sets with the fewest unselective ones get a list of their own."""
+    promising = method.shortlist(sets, goal.objective)
+    if not goal.unselective or len(promising) == len(sets):
+        return promising
+    counts = sets[:, list(goal.unselective)].sum(axis=1)
+    if counts.min() == counts.max():
+        return promising
+    both = np.vstack([promising, method.shortlist(sets[counts == counts.min()], goal.objective)])
+    _, first_rows = np.unique(both, axis=0, return_index=True)
+    return both[np.sort(first_rows)]
 
 
 @lru_cache(maxsize=64)

@@ -53,6 +53,8 @@ class Trace:
         For each transition that the third step tried, the score of the set without it.
     interference
         The transitions that were dropped without a gain, each with the evidence of its interference.
+    unselective
+        The marked ions that were dropped without a gain, for being unselective.
     """
 
     singles: list[Score]
@@ -65,3 +67,4 @@ class Trace:
     crowded_out: list[int] = field(default_factory=list)
     before: dict[int, Score] = field(default_factory=dict)
     interference: dict[int, str] = field(default_factory=dict)
+    unselective: list[int] = field(default_factory=list)

@@ -15,7 +15,8 @@ FUNCTIONS = {
     "methods": ("", ""),
     "optimize": (
         "source concentrations",
-        "method min_transitions max_transitions objective refine validate pin_in pin_out repair_peaks jobs progress",
+        "method min_transitions max_transitions ions objective refine validate pin_in pin_out repair_peaks jobs "
+        "progress",
     ),
     "open_project": ("path", "jobs progress"),
     "fit": ("source concentrations", "method jobs progress"),

@@ -23,6 +23,7 @@ _BUTTONS = {
     "min_transitions": "Allow {} for All",
     "keep_faults": "Leave the Faults Out",
     "calibrate": "Calibrate Each Batch",
+    "ions": "Use Selective Ions for All",
 }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from gui.tabs.curve import tab
 from gui.tabs.curve.runs import EXCLUDE
 from gui.tabs.curve.transitions import QUANTITATIVE, REJECTED, SINGLE, TRANSITION
+from gui.window.settings_panel import SettingsPanel
 from tests.gui.gate import let_threads_end
 from tests.gui.user import CONTROL
 from tests.support.builders import report, saved
@@ -128,6 +129,17 @@ def test_the_button_calibrates_each_batch(user, tmp_path):
     user.click(heading.notice.button)
     assert user.session.result.optimized.lloq == promised
     assert "Each batch has its own scale" in heading.notice.words.text()
+
+
+def test_the_button_leaves_out_unselective_ions(user, tmp_path):
+    frame = report(1, 3, [()], 3)
+    frame["FragmentIon"] = frame["FragmentIon"].replace({"y3": "y1", "y4": "y2"})
+    frame.loc[frame["FragmentIon"] == "y5", "Area"] /= 100
+    heading = user.open(saved(frame, tmp_path / "c.csv")).curve.heading
+    assert heading.notice.button.text() == "Use Selective Ions for All"
+    user.click(heading.notice.button)
+    assert user.session.result.chosen.tolist() == [True, False, False]
+    assert user.window.findChild(SettingsPanel).choice_form.values()["ions"] == "selective"
 
 
 def test_labels_and_legends_lie_above_the_plot_and_apart(user, workspace):
