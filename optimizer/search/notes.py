@@ -23,15 +23,15 @@ def add_note(result: AnalyteResult, method: Method, goal: Goal, trace: Trace | N
     `goal` is as it was stated. `trace` is None for a set that was edited by hand.
     """
     curve, optimized = method.curve, result.optimized
-    warnings = _warnings(result, method, goal, for_a_gain=trace is not None and not trace.unselective)
+    claims_a_gain = trace is not None and not trace.unselective and result.lowered(goal.objective)
+    warnings = _warnings(result, method, goal, claims_a_gain)
     remarks = []
     if trace:
         warnings += [f"dropped without a gain: {evidence}" for evidence in trace.interference.values()]
     if trace and trace.unselective:
         remarks.append(f"dropped as unselective, at no cost: {listing(curve.transitions[trace.unselective], 4)}")
     if reliance:
-        is_notable = reliance.is_notable(optimized.limit(goal.objective))
-        (warnings if is_notable else remarks).append(reliance.note(goal.objective))
+        (warnings if reliance.is_notable(claims_a_gain) else remarks).append(reliance.note(goal.objective))
     remarks += method.remarks(result.chosen, optimized)
     if _is_the_price_of_selectivity(result, method, goal):
         before, after = result.original.limit(goal.objective), optimized.limit(goal.objective)
@@ -61,8 +61,8 @@ def _is_the_price_of_selectivity(result: AnalyteResult, method: Method, goal: Go
     return not after > method.unchecked_figures(selective).limit(goal.objective)
 
 
-def _warnings(result: AnalyteResult, method: Method, goal: Goal, for_a_gain: bool) -> list[str]:
-    """`for_a_gain` is false for a set that was changed for another reason, which then needs no validation."""
+def _warnings(result: AnalyteResult, method: Method, goal: Goal, claims_a_gain: bool) -> list[str]:
+    """A set that was changed by hand, or only to be more selective, claims no gain and needs no validation."""
     before = result.original.limit(goal.objective)
     after = result.optimized.limit(goal.objective)
     limit = goal.objective.upper()
@@ -72,7 +72,7 @@ def _warnings(result: AnalyteResult, method: Method, goal: Goal, for_a_gain: boo
     elif math.isnan(after) and not math.isnan(before):
         with_them = " with its unselective ions" if goal.barred else ""
         warnings.append(f"worse than the original, which has an {limit} of {before:.3g}{with_them}")
-    if result.lowered(goal.objective) and for_a_gain:
+    if claims_a_gain:
         if result.validated_gain <= 1:
             warnings.append("the gain did not hold on left-out replicates")
         elif math.isnan(result.validated_gain) and method.thorough:

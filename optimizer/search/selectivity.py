@@ -19,8 +19,6 @@ _WHOLE_SIGNAL = 1.5
 _EACH_ION = 1.05
 #: Unselective ions are worth a remark if they give more than this share of a set's signal.
 _MOST_SHARE = 0.5
-#: The set rests on them if its limit would also be higher by more than this factor without them.
-_MOST_RISE = 2.0
 NEEDS_OTHER_IONS = "Measure other fragments, or pin in an unselective ion that you have checked in the matrix."
 
 
@@ -42,7 +40,7 @@ def _unselective_shares(curve: Curve, goal: Goal, sets: Bools) -> Floats:
 def has_selective_ions(method: Method, goal: Goal) -> bool:
     """Whether any that is not pinned out has a signal in the standards."""
     curve = method.curve
-    usable = (curve.area[:, curve.standards] > 0).any(axis=1)
+    usable = np.asarray((curve.area[:, curve.standards] > 0).any(axis=1))
     usable[[*goal.unselective, *goal.pinned_out, *method.silent()]] = False
     return bool(usable.any())
 
@@ -69,9 +67,9 @@ class Reliance(NamedTuple):
     share: float
     limit_without: float | None = None
 
-    def is_notable(self, limit: float) -> bool:
-        """Whether the set's limit rests on those ions."""
-        return self.limit_without is None or not self.limit_without <= _MOST_RISE * limit
+    def is_notable(self, claims_a_gain: bool) -> bool:
+        """Whether there is no selective ion, or the optimizer offers a gain in a limit that only those ions give."""
+        return self.limit_without is None or (claims_a_gain and math.isnan(self.limit_without))
 
     def note(self, objective: str) -> str:
         share = "over 99%" if 0.99 < self.share < 1 else f"{self.share:.0%}"

@@ -78,11 +78,20 @@ def test_selective_sets_are_tried_though_the_method_does_not_shortlist_them():
     assert kept(result) == [1, 2, 3]
 
 
-@pytest.mark.parametrize(("alone", "flagged"), [(0.15, False), (0.25, True)])
-def test_a_limit_that_rests_on_them_is_flagged_and_the_advice_gives_the_stated_limit(alone, flagged):
+@pytest.mark.parametrize(("best", "flagged"), [("012", True), ("0123", False)])
+def test_a_gain_in_a_limit_that_only_they_give_is_flagged(best, flagged, monkeypatch):
+    monkeypatch.setattr("optimizer.search.analyte.validated_gain", lambda *_, **__: 2.0)
+    result = by_default({best: 0.1, "123": math.nan}, validate=True)
+    assert result.advised_settings == {"ions": "selective"}
+    assert "selective ions alone give no LLOQ" in result.note
+    assert result.flagged == flagged
+
+
+def test_the_advice_gives_the_limit_that_the_note_states():
+    alone = 0.25
     limits = {"0123": 0.1, "123": alone}
     result = by_default(limits)
-    assert result.flagged == flagged
+    assert not result.flagged
     assert "97% of the signal is from unselective ions" in result.note
     assert f"with selective ions alone the LLOQ is {alone}" in result.note
     followed = by_default(limits, **result.advised_settings)
@@ -139,5 +148,5 @@ def test_the_setting_reaches_the_files_and_the_project(tmp_path):
 
 def test_the_ion_channel_limits_rest_on_precursors(data):
     rows = skyline_tool.optimize(data / "ion-channel-prm/generic.csv", validate=False).analytes
-    assert rows["flagged"].all()
+    assert rows["advice"].str.contains("use selective ions only").all()
     assert rows["note"].str.contains("selective ions alone give no LLOQ").all()
