@@ -150,9 +150,11 @@ def _estimate(x: Floats, signal: Floats, weight: Floats) -> Endogenous:
 
 
 def _floor_cv(x: Floats, areas: Floats, weight: Floats, level: float) -> float:
-    """That of single transitions, the strong ones above all, where the level is most of the signal; NaN in one run."""
+    """That of single transitions, the strong ones above all, where the level is most of the signal; NaN if unknown."""
     slopes = weighted_line(x, areas, np.broadcast_to(weight, areas.shape)).slope
     on_floor = x <= level
     freedom = np.count_nonzero(on_floor) - 1
+    if not (freedom > 0 and (slopes > 0).all()):
+        return math.nan
     misses = areas[:, on_floor] / np.outer(slopes, x[on_floor] + level) - 1
-    return math.sqrt(slopes @ (misses**2).sum(axis=1) / slopes.sum() / freedom) if freedom > 0 else math.nan
+    return math.sqrt(slopes @ (misses**2).sum(axis=1) / slopes.sum() / freedom)

@@ -27,6 +27,7 @@ def summary(optimization: Optimization) -> str:
         _limits_line(optimization),
         _gain_line(results, optimization.objective),
         _bend_line(results),
+        _ions_line(results),
         _marks_line(optimization),
         _qc_line(results),
     ]
@@ -66,6 +67,13 @@ def _bend_line(results: list[AnalyteResult]) -> str:
     if not bent:
         return ""
     return f"Read off a power law, which Skyline lacks: {bent:,}. Their notes say what a straight line gives."
+
+
+def _ions_line(results: list[AnalyteResult]) -> str:
+    count = sum("ions" in result.advised_settings for result in results)
+    if not count:
+        return ""
+    return f"Mostly from unselective ions, such as y2 or MS1: {count:,}. To leave those out, set --ions to selective."
 
 
 def _batch_line(results: list[AnalyteResult]) -> str:

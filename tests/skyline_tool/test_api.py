@@ -15,7 +15,8 @@ FUNCTIONS = {
     "methods": ("", ""),
     "optimize": (
         "source concentrations",
-        "method min_transitions max_transitions objective refine validate pin_in pin_out repair_peaks jobs progress",
+        "method min_transitions max_transitions ions objective refine validate pin_in pin_out repair_peaks jobs "
+        "progress",
     ),
     "open_project": ("path", "jobs progress"),
     "fit": ("source concentrations", "method jobs progress"),
@@ -23,6 +24,7 @@ FUNCTIONS = {
     "peaks": ("source concentrations", "progress"),
     "validate": ("source concentrations", "rules repair_peaks jobs progress"),
     "linearity": ("source samples", "standard_types blank_types qc_types sample_types progress"),
+    "panel": ("source concentrations", "max_lloq per_protein max_concurrent window progress"),
     "quantify": ("assay source concentrations", "calibrate progress"),
 }
 #: Beside `warnings`, `summary` and `write`, which every result has.

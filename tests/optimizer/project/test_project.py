@@ -13,10 +13,10 @@ from core.curves.normalization import Normalization
 from core.curves.run_choices import RunChoice
 from core.curves.settings import CurveSettings
 from core.errors import InputError
-from optimizer.assay import is_in_panel
 from optimizer.edits import Edit
 from optimizer.project.migrations import plan_as_saved
 from optimizer.project.read import open_project
+from optimizer.review.roles import is_kept
 from tests.support.builders import damaged, excluded_runs, report, saved
 
 #: Saved by version 1.0.0 from simulated data. It must open in every later release: never write it again.
@@ -102,7 +102,7 @@ def test_a_version_3_project_keeps_its_choices_and_calibrations():
         1: Edit(pinned_out=frozenset({5})),
         2: Edit(in_panel=False),
     }
-    assert [is_in_panel(project, index) for index in range(3)] == [True, True, False]
+    assert [is_kept(project, index) for index in range(3)] == [True, True, False]
     assert project.curves[0].excluded.nonzero()[0].tolist() == [4]
     assert project.curve(0).excluded.nonzero()[0].tolist() == [10]
     calibrations = [result.calibration for result in project.finished]

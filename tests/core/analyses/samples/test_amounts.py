@@ -3,8 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import skyline_tool
+from core.curves.curve import NOT_ENDOGENOUS
+from core.findings.endogenous import _floor_cv, endogenous_level
 from tests.core.analyses.samples.batches import (
     QCS,
     SLOPES,
@@ -15,6 +19,7 @@ from tests.core.analyses.samples.batches import (
     measured,
     unknowns,
 )
+from tests.support.builders import curves_of
 
 SPIKE = 20
 NET = "net of an endogenous level"
@@ -150,3 +155,14 @@ def test_with_a_surrogate_matrix_the_qcs_are_judged_net_of_their_own():
         assert result.batches["verdict"].tolist() == ["pass"]
         assert unknowns(result)["concentration"].tolist() == pytest.approx(TRUTH)
         assert result.samples["nominal_concentration"].iloc[0] == pytest.approx(11)
+
+
+@given(st.integers(0, 10_000), st.floats(0, 200), st.floats(0.01, 0.8))
+def test_any_scatter_gives_a_level_or_none(seed, matrix, cv):
+    found = endogenous_level(curves_of(curve(matrix=matrix, cv=cv, seed=seed))[0])
+    assert found == NOT_ENDOGENOUS or found.level > 4 * found.error > 0
+
+
+def test_a_transition_that_falls_with_the_concentration_is_no_evidence():
+    x = np.array([0, 0, 1, 1, 2, 2.0])
+    assert np.isnan(_floor_cv(x, np.array([10 + x, 10 - 2 * x]), np.ones(6), level=10))
