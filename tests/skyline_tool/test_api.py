@@ -33,6 +33,7 @@ MEMBERS = {
     "FitResult": "figures tables findings write_plots",
     "LinearityResult": "curves standards samples filtered write_report",
     "PeaksResult": "peaks",
+    "PanelResult": "panel proteins proven settings write_report save_assay",
     "ValidationResult": (
         "verdicts qc_levels qc_batches batches checks calibration samples ion_ratios repeatability settings "
         "write_report write_workbook"
