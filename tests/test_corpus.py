@@ -77,6 +77,19 @@ def test_optimize_writes_everything_and_its_project_reopens(data, lloq, tmp_path
     if not whole_report:
         write_files({tmp_path / "report.pdf": report_writer(project, indices=kinds)})
     assert (tmp_path / "report.pdf").read_bytes().rstrip().endswith(b"%%EOF")
+    if analytes["optimized_lloq"].notna().any():
+        assert_a_panel_reads_its_own_input(reopened, skyline_tool.read(data / one.path, one.map and data / one.map))
+
+
+def assert_a_panel_reads_its_own_input(optimized, experiment):
+    panel = skyline_tool.panel(optimized, per_protein=30)
+    assert panel.panel["analyte"].tolist() == optimized.analytes["analyte"].tolist()
+    assert (panel.panel["reason"] != "").all()
+    chosen = panel.panel.query("in_panel and not standard")["analyte"]
+    stored, refitted = (skyline_tool.quantify(panel, experiment, calibrate=mode) for mode in ("stored", None))
+    assert set(refitted.matches.query("read")["analyte"]) >= set(chosen)
+    both = stored.samples.query("in_range").merge(optimized.samples.query("in_range"), on=["analyte", "replicate"])
+    np.testing.assert_allclose(both["concentration_x"], both["concentration_y"])
 
 
 @pytest.mark.corpus
