@@ -7,6 +7,7 @@ from core.analyses.linearity.options import OPTIONS as LINEARITY_OPTIONS
 from core.curves.settings import SAMPLE_OPTIONS
 from core.methods import all_options
 from optimizer.export.analyte_texts import with_method_title
+from optimizer.panel.options import OPTIONS as PANEL_OPTIONS
 from optimizer.settings import CHOICE_OPTIONS
 
 _ON_POINTS = {
@@ -16,7 +17,7 @@ _ON_POINTS = {
     "--ms-level": "MS level",
     "--separate-batches": "Separate batches",
     "--keep-faults": "Keep faults",
-    **{option.flag: option.label for option in SAMPLE_OPTIONS},
+    **{option.flag: option.label for option in (*SAMPLE_OPTIONS, *PANEL_OPTIONS)},
 }
 #: These are no fields, and have whole phrases in their place.
 _PHRASES = {" (--concentrations)": " under Replicates", ", or --repair-peaks": ""}

@@ -5,6 +5,8 @@ import html
 from core.methods.base import Method
 
 COLUMNS = {
+    "Keep": "It is in every panel. With neither Keep nor Drop ticked, the panel decides.",
+    "Drop": "It is in no panel or assay. Nothing is deleted in Skyline.",
     "Original": "The limit of the summed area of all candidate transitions, in the unit of your concentrations.",
     "Optimized": (
         "The limit of the summed area of the transitions that are ticked Quantitative. "
@@ -18,8 +20,8 @@ COLUMNS = {
         "since the standards made the choice, and heeds how the choice did on series that it never saw."
     ),
     "Per-batch LLOQ": "The LLOQ if each batch brings its own standards, as with Calibrate set to per-batch.",
-    "Kept": "How many transitions stay quantitative.",
-    "Status": "With 'check' or 'no limit', read the note above the curve.",
+    "Kept transitions": "How many transitions stay quantitative.",
+    "Status": "With 'check' or 'no limit', read the note above the curve. A standard needs no limit.",
     "Rank": "The order of the transitions by their Single limit.",
     "Single": "The limit of this transition alone. Click a cell to plot the set behind it.",
     "Accepted": "The limit of the growing set when this transition was added and stayed.",
@@ -40,6 +42,7 @@ _STEPS = (
 )
 _REVIEWING = (
     "Up and Down, or F7 and F8 from anywhere, step through the analytes.",
+    "Ctrl+K keeps the selected analytes, Del drops them, and Ctrl+U leaves them to the panel.",
     "Enter or F6 goes to the transitions, and F6 comes back. There, Space ticks one, and I, O and U pin it.",
     "Select transitions to plot their sum, and press Esc to go back. Selecting changes nothing; ticking does.",
     "Right-click a point to exclude its run, and any plot or table to copy or save it.",

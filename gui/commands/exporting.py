@@ -1,6 +1,6 @@
 """Export any analysis: its tables into a folder, and each document as a file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -34,6 +34,16 @@ _KINDS = {
 }
 
 
+class Handover(NamedTuple):
+    """What makes a folder of results the start of the user's next step."""
+
+    #: The menu's entry for the folder.
+    action: str
+    outputs: Callable[[Path], Iterable[OptionalOutput]]
+    #: What to do next, given the files of those outputs that were written.
+    next_steps: Callable[[Sequence[Path]], str]
+
+
 def export_document(saver: Saver, analysis: Analysis, name: str) -> None:
     document = analysis.documents[name]
 
@@ -51,6 +61,7 @@ def export_folder(
     title: str,
     analysis: Analysis,
     extra: Callable[[Path], Iterable[OptionalOutput]] = lambda _: (),
+    next_steps: Callable[[Sequence[Path]], str] = lambda _: "",
 ) -> None:
     """Ask for a folder, write off the main thread, and tell the user what is missing from it or left over in it."""
     if session.tasks.busy(task_keys.EXPORT):
@@ -66,18 +77,21 @@ def export_folder(
         return
     open_projects = [session.project_path] if session.project_path else []
     targets, inputs = [folder / f"{stem}.csv" for stem in analysis.tables], session.inputs
+    outputs = list(extra(folder))
 
     def write(_: Progress) -> Written:
         check_targets(targets, inputs)  # an optimization does not know of the samples' files, nor they of its own
-        return write_analysis(analysis, folder, (), extra(folder), open_projects)
+        return write_analysis(analysis, folder, (), outputs, open_projects)
 
     def done(written: Written) -> None:
         saver.announce(written.paths, folder)
         problems = list(written.warnings)
         if written.failure is not None and str(written.failure) not in problems:
             problems.append(str(written.failure))
-        if problems:
-            dialogs.tell(parent, "\n\n".join([f"The results are saved in {folder}", *problems]), problem=True)
+        steps = next_steps([path for path in written.paths if any(path.name in own.names for own in outputs)])
+        if problems or steps:
+            paragraphs = filter(None, [f"The results are saved in {folder}", *problems, steps])
+            dialogs.tell(parent, "\n\n".join(paragraphs), problem=bool(problems))
 
     session.tasks.start(task_keys.EXPORT, write, done, "Writing")
 
@@ -97,13 +111,18 @@ class ExportButton(QPushButton):
         self.offer(None)
         session.state_changed.connect(self._enable)
 
-    def offer(self, analysis: Analysis | None) -> None:
+    def offer(self, analysis: Analysis | None, handover: Handover | None = None) -> None:
         menu = self.menu()
         menu.clear()
         if analysis is not None:
-            for name in analysis.documents:
-                menu.addAction(_KINDS[name].action, partial(export_document, self._saver, analysis, name))
-            menu.addAction("Tables…", partial(export_folder, self, self._session, self._saver, self._title, analysis))
+            to_folder = partial(export_folder, self, self._session, self._saver, self._title, analysis)
+            if handover:
+                menu.addAction(handover.action, lambda: to_folder(handover.outputs, handover.next_steps))
+            for name, document in analysis.documents.items():
+                if not (handover and document.always):
+                    menu.addAction(_KINDS[name].action, partial(export_document, self._saver, analysis, name))
+            if not handover:
+                menu.addAction("Tables…", lambda: to_folder())
         self._enable()
 
     def _enable(self) -> None:

@@ -1,16 +1,18 @@
 """The table of analytes, with its search and filter."""
 
 import pandas as pd
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
+from core.runtime.arrays import Bools
 from gui.commands.saving import Saver
-from gui.pages.analyte_model import FILTERS, MZ, NAME, PROTEIN, STATUS, UNIT, AnalytesModel
+from gui.commands.ticks import NAME, TickView
+from gui.pages.analyte_model import FILTERS, MZ, PROTEIN, STATUS, UNIT, AnalytesModel
+from gui.pages.protein_list import ProteinList
 from gui.state import task_keys
 from gui.state.session import Session
 from gui.widgets.controls import label
-from gui.widgets.layout import Stretch, column, row
-from gui.widgets.table_view import NO_ITEM, TableView
+from gui.widgets.layout import Pane, Stretch, column, row, split_column
+from gui.widgets.table_view import NO_ITEM
 
 
 class AnalytesPanel(QWidget):
@@ -22,9 +24,8 @@ class AnalytesPanel(QWidget):
         #: For each curve, the text in which the search looks.
         self._search_texts = pd.Series([], dtype=object)
         self.model = AnalytesModel()
-        self.view = TableView("Analytes", self.model, saver)
+        self.view = TickView("Analytes", self.model, session, saver)
         self.view.horizontalHeader().setSectionsMovable(True)
-        self.view.setTextElideMode(Qt.TextElideMode.ElideRight)
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search analytes and proteins (Ctrl+F)")
         self.search.setClearButtonEnabled(True)
@@ -32,13 +33,22 @@ class AnalytesPanel(QWidget):
         self.filter.addItems(FILTERS)
         self.filter.setAccessibleName("Filter")
         self.count = label()
-        self.setLayout(column(row(Stretch(self.search), self.filter, self.count), self.view))
+        self.by_protein = QCheckBox("By protein")
+        self.proteins = ProteinList(session, saver)
+        self.proteins.hide()
+        tables = split_column("proteins", Pane(self.proteins, percent=58), Pane(self.view, percent=42))
+        self.setLayout(column(row(Stretch(self.search), self.by_protein, self.filter, self.count), Stretch(tables)))
         self._connect_signals()
 
     def _connect_signals(self) -> None:
         self.search.textChanged.connect(self._filter_and_select)
         self.search.returnPressed.connect(self.view.setFocus)
         self.filter.currentIndexChanged.connect(self._filter_and_select)
+        self.by_protein.toggled.connect(self.proteins.setVisible)
+        self.by_protein.toggled.connect(self._apply_filter)
+        self.proteins.listed.connect(self._apply_filter)
+        self.proteins.view.chosen.connect(self._follow_proteins)
+        self.proteins.view.horizontalHeader().sortIndicatorChanged.connect(self._follow_proteins)
         self.view.chosen.connect(self._follow_view)
         self.model.modelReset.connect(self._mark_current)
         self._session.replaced.connect(self._load)
@@ -69,6 +79,8 @@ class AnalytesPanel(QWidget):
             names, proteins = self.model.columns[NAME].values, self.model.columns[PROTEIN].values
             self._search_texts = pd.Series(names + "\n" + proteins).str.casefold()
             self._fit_columns()
+            self.by_protein.setHidden(self.model.columns[PROTEIN].is_empty)
+            self.by_protein.setChecked(self.by_protein.isChecked() and not self.by_protein.isHidden())
         self.search.clear()
         self._apply_filter()
 
@@ -84,17 +96,34 @@ class AnalytesPanel(QWidget):
         self.view.widen_numbers()
         self.view.widen_to(STATUS, {self.model.columns[STATUS].values[index] for index in indices})
 
-    def _apply_filter(self) -> None:
+    def _found(self) -> Bools:
+        """Along the curves: those that the search and the filter let through."""
         wanted = self.search.text().strip().casefold()
-        found = self._search_texts.str.contains(wanted, regex=False).to_numpy(bool)
-        self.model.filter(found & self.model.passes[self.filter.currentText()])
+        found: Bools = self._search_texts.str.contains(wanted, regex=False).to_numpy(bool)
+        return found & self.model.passes[self.filter.currentText()]
+
+    def _apply_filter(self) -> None:
+        found = self._found()
+        if self.by_protein.isChecked():
+            self.proteins.list_only(found)
+        self._list(found)
+
+    def _list(self, found: Bools) -> None:
+        self.model.filter(self.proteins.narrowed(found) if self.by_protein.isChecked() else found)
         shown = len(self.model.items)
         total = len(found)
         self.count.setText(f"{total:,}" if shown == total else f"{shown:,} of {total:,}")
 
     def _filter_and_select(self) -> None:
-        """If the filter hides the current analyte, the first one that is left takes its place."""
         self._apply_filter()
+        self._select_a_listed_one()
+
+    def _follow_proteins(self) -> None:
+        self._list(self._found())
+        self._select_a_listed_one()
+
+    def _select_a_listed_one(self) -> None:
+        """If the current analyte is hidden, the first one that is left takes its place."""
         if len(self.model.items) > 0 and self._session.current not in self.model.items:
             self._session.select(int(self.model.items[0]))
 
@@ -110,6 +139,8 @@ class AnalytesPanel(QWidget):
             self._session.select(self.view.current())
 
     def _follow_session(self) -> None:
+        if self.by_protein.isChecked() and self.proteins.follow_current():
+            self._list(self._found())
         if self.view.current() != self._session.current:
             self._mark_current()
 

@@ -4,28 +4,32 @@ import numpy as np
 from PySide6.QtGui import QBrush, QColor
 from PySide6.QtWidgets import QApplication
 
-from core.data.status import Outcome
 from core.output.plot import VERMILION
 from core.runtime.arrays import Bools
 from gui import help_texts
+from gui.commands.ticks import DROP, KEEP, NAME, TickModel
 from gui.field_names import with_field_names
 from gui.widgets.colours import shade
-from gui.widgets.table_model import Column, TableModel
+from gui.widgets.table_model import Column
 from optimizer.export import analyte_texts
+from optimizer.export.overview import needs_limit
 from optimizer.optimization import Optimization
+from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
 
 FILTERS = ("All", "With a limit", "Improved", "Flagged", "No limit", "Edited")
-#: The positions of the columns.
-NAME, ORIGINAL, OPTIMIZED, STATUS, ULOQ, GAIN, KEPT, PROTEIN, MZ, OTHER_LIMIT, BATCH_LLOQ, QC_LLOQ, UNIT = range(13)
+#: The positions of the columns that follow the ticks.
+ORIGINAL, OPTIMIZED, STATUS, ULOQ, GAIN, KEPT, PROTEIN, MZ, OTHER_LIMIT, BATCH_LLOQ, QC_LLOQ, UNIT = range(3, 15)
 
 
-class AnalytesModel(TableModel):
+class AnalytesModel(TickModel):
     """Items are the curves of the optimization."""
 
     def __init__(self) -> None:
         super().__init__()
         self._optimization: Optimization | None = None
+        #: Those whose figures are in the rows.
+        self._results: list[AnalyteResult | None] = []
         #: For each of the `FILTERS`, the curves that pass it.
         self.passes: dict[str, Bools] = {}
 
@@ -33,7 +37,12 @@ class AnalytesModel(TableModel):
         self._optimization = optimization
         count = len(optimization.curves) if optimization else 0
         self.passes = {name: np.full(count, name == "All") for name in FILTERS}
-        self.fill(_empty_columns(optimization) if optimization else [])
+        self._results = [None] * count
+        if optimization is None:
+            self.fill([])
+            return
+        first = self.first_columns(np.array(optimization.curves.names, object), np.arange(count))
+        self.fill([*first, *_empty_columns(optimization)])
         self.update(list(range(count)))
 
     def update(self, indices: list[int]) -> None:
@@ -41,14 +50,17 @@ class AnalytesModel(TableModel):
         optimization = self._optimization
         if optimization is None:
             return
+        self.read_ticks(optimization, indices)
         for index in indices:
             result = optimization.results[index]
-            if result is not None:
+            self.passes["Edited"][index] = index in optimization.edits
+            if result is not None and result is not self._results[index]:  # a tick leaves the result as it is
+                self._results[index] = result
                 self._fill_row(optimization, index, result)
         self.refresh(indices)
 
     def _fill_row(self, optimization: Optimization, index: int, result: AnalyteResult) -> None:
-        objective, is_edited = optimization.objective, index in optimization.edits
+        objective = optimization.objective
         lower_limits = {
             ORIGINAL: result.original.limit(objective),
             OPTIMIZED: result.optimized.limit(objective),
@@ -62,28 +74,31 @@ class AnalytesModel(TableModel):
         self.columns[BATCH_LLOQ].put(index, result.batch_lloq, result.span.sign_of(result.batch_lloq))
         self.columns[QC_LLOQ].put(index, result.qc_levels.lloq)
         self.columns[KEPT].put(index, result.chosen.sum())
-        self.columns[STATUS].put(index, analyte_texts.short_status(result, is_edited))
+        self.columns[STATUS].put(index, analyte_texts.status_text(optimization, index))
         has_limit = lower_limits[OPTIMIZED] > 0
-        self.passes["With a limit"][index] = has_limit
-        self.passes["Improved"][index] = result.improved(objective)
-        self.passes["No limit"][index] = not has_limit and result.optimized.status.outcome is not Outcome.SKIPPED
-        self.passes["Edited"][index] = is_edited
-        self.passes["Flagged"][index] = result.flagged
+        counts = needs_limit(optimization, index)
+        self.passes["With a limit"][index] = counts and has_limit
+        self.passes["Improved"][index] = counts and result.improved(objective)
+        self.passes["No limit"][index] = counts and not has_limit
+        self.passes["Flagged"][index] = counts and result.flagged
 
     def colour(self, item: int, column: int) -> QColor | QBrush | None:
         if column == STATUS and self.passes["Flagged"][item]:
             return shade(VERMILION)
-        return None if self.passes["With a limit"][item] else QApplication.palette().placeholderText()
+        is_usable = self.passes["With a limit"][item] or self.columns[STATUS].values[item] == analyte_texts.STANDARD
+        return None if is_usable else QApplication.palette().placeholderText()
 
     def tip(self, item: int, column: int) -> str:
         result = self._optimization.results[item] if self._optimization else None
-        if result is None or column in (NAME, PROTEIN):
+        if result is None or column in (NAME, KEEP, DROP, PROTEIN):
             return super().tip(item, column)
         if column == KEPT:
             return f"{result.chosen.sum()} of {len(result.chosen)} transitions"
         if column == GAIN and self._optimization and result.expected_gain > 0:
             on_standards = f"{result.gain(self._optimization.objective):.2f}-fold on these standards"
             return on_standards + (f", {result.validated_gain:.2f}-fold on left-out ones" * (result.validated_gain > 0))
+        if self._optimization and (kind := standard_kind(self._optimization, item)):
+            return f"It is {kind}, and needs no limit."
         if column == ORIGINAL:
             return str(result.original.status)
         return with_field_names(f"{analyte_texts.remarks(result)}\n{result.advice}".strip())
@@ -103,13 +118,12 @@ def _empty_columns(optimization: Optimization) -> list[Column]:
         return Column(title, np.full(len(curves), np.nan), tip, style, signs=np.full(len(curves), "", object))
 
     return [
-        Column("Analyte", np.array(curves.names, object)),
         numbers(f"Original\n{limit}{unit}", tips["Original"]),
         numbers(f"Optimized\n{limit}{unit}", tips["Optimized"]),
         Column("Status", np.full(len(curves), "waiting", object), tips["Status"]),
         numbers(f"ULOQ{unit}", tips["ULOQ"]),
         numbers(f"{gain}\ngain", tips[f"{gain} gain"]),
-        numbers("Kept", tips["Kept"], style="{:.0f}"),
+        numbers("Kept\ntransitions", tips["Kept transitions"], style="{:.0f}"),
         Column("Protein", optimization.experiment.analytes["protein"].to_numpy(object)[curves.analytes]),
         Column("Precursor\nm/z", analyte_texts.precursor_mz(optimization), style="{:.4f}"),
         numbers(f"{other_limit}{unit}", f"The {other_limit} of the optimized set."),

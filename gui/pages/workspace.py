@@ -1,18 +1,22 @@
 """The page on which an optimization is reviewed: what it is based on, the analytes, and the tabs."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from core.errors import counted
 from core.findings.tables import findings_count
 from gui.commands.saving import Saver
+from gui.commands.ticks import DROP, KEEP
 from gui.pages.analyte_list import AnalytesPanel
 from gui.state import task_keys
+from gui.state.panel_choice import PanelChoice
 from gui.state.session import Session
+from gui.state.skyline_link import SkylineLink
 from gui.tabs.compare import CompareTab
 from gui.tabs.curve.tab import CurveTab
 from gui.tabs.linearity import LinearityTab
 from gui.tabs.overview import OverviewTab
+from gui.tabs.panel.tab import PanelTab
 from gui.tabs.samples.tab import SamplesTab
 from gui.tabs.validation import ValidationTab
 from gui.widgets import dialogs
@@ -27,7 +31,7 @@ class Workspace(QWidget):
     settings_wanted = Signal()
     warnings_wanted = Signal()
 
-    def __init__(self, session: Session, saver: Saver) -> None:
+    def __init__(self, session: Session, saver: Saver, skyline: SkylineLink) -> None:
         super().__init__()
         self._session = session
         self.basis = Line()
@@ -39,13 +43,16 @@ class Workspace(QWidget):
         self.analytes = AnalytesPanel(session, saver)
         self.overview = OverviewTab(session, saver)
         self.curve = CurveTab(session, saver)
-        self.samples = SamplesTab(session, saver)
+        choice = PanelChoice(session)
+        self.panel = PanelTab(session, saver, choice, skyline)
+        self.samples = SamplesTab(session, saver, choice)
         self.validation = ValidationTab(session, saver)
         self.compare = CompareTab(session, saver)
         self.linearity = LinearityTab(session, saver)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.overview, "Overview")
         self.tabs.addTab(self.curve, "Curve")
+        self.tabs.addTab(self.panel, "Panel")
         self.tabs.addTab(self.samples, "Samples")
         self.tabs.addTab(self.validation, "Validation")
         self.tabs.addTab(self.compare, "Compare Methods")
@@ -59,7 +66,7 @@ class Workspace(QWidget):
         self.overview.picked.connect(self.leave_overview)
         self.overview.filter_wanted.connect(self._list)
         self.analytes.view.chosen.connect(self.leave_overview)
-        self.analytes.view.clicked.connect(self.leave_overview)
+        self.analytes.view.clicked.connect(self._follow_click)
         self.analytes.view.add_action("Go to Its Transitions", self._go_to_transitions, "Return; Enter")
         session.state_changed.connect(self._update_heading)
 
@@ -67,6 +74,10 @@ class Workspace(QWidget):
         """The other tabs follow the current analyte themselves."""
         if self.tabs.currentWidget() is self.overview:
             self.tabs.setCurrentWidget(self.curve)
+
+    def _follow_click(self, cell: QModelIndex) -> None:
+        if cell.column() not in (KEEP, DROP):  # a tick does not make its analyte the current one
+            self.leave_overview()
 
     def step(self, rows: int) -> None:
         self.analytes.step(rows)

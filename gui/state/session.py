@@ -65,6 +65,7 @@ class Session(QObject):
     #: These curves have new results.
     results_changed = Signal(list)
     current_changed = Signal()
+    panel_limits_changed = Signal()
     #: Anything that decides which actions are possible.
     state_changed = Signal()
     #: An Experiment that has too few standards for a curve, and the message that says so.
@@ -91,7 +92,7 @@ class Session(QObject):
         self.revision = 0
         self.saved_revision = 0
         self._revisions = itertools.count(1)
-        #: Whether the user has made edits or a replicate table. Settings alone are not worth a question.
+        #: Whether the user has made edits, a replicate table or a panel. Settings alone are not worth a question.
         self._has_work = False
         self._rerun: Rerun | None = None
         self._edits = EditQueue(self, self.tasks)
@@ -215,6 +216,17 @@ class Session(QObject):
         self.current_changed.emit()
         self.state_changed.emit()
 
+    def set_panel_limits(self, limits: Mapping[str, Any]) -> None:
+        """The stated ones, by name. They are saved with the project, but are no step of its history."""
+        optimization = self.optimization
+        if optimization is None or limits == optimization.panel_limits:
+            return
+        optimization.panel_limits = dict(limits)  # a new one, since snapshots share the old
+        self.revision = next(self._revisions)
+        self._has_work = True
+        self.panel_limits_changed.emit()
+        self.state_changed.emit()
+
     def leave_out(self, finding: Finding, left_out: bool) -> None:
         """Leave a finding's points out of the curves, or keep them, and optimize again."""
         assert self.optimization is not None
@@ -232,6 +244,7 @@ class Session(QObject):
             old = self.review.optimization
             carried = carried_edits(old, new)
             new.edits = {index: edit for index, edit in carried.items() if edit != NO_EDIT}
+            new.panel_limits = old.panel_limits
             lost = len(old.edits) - len(carried)
             if lost and not self._confirm(f"Your edits to {lost:,} of the analytes do not fit these settings."):
                 return
@@ -259,6 +272,9 @@ class Session(QObject):
         self._rerun = None
         self.revision = rerun.earlier_revision
         self._has_work = rerun.earlier_has_work
+        if unfinished.panel_limits != rerun.earlier.optimization.panel_limits:
+            rerun.earlier.optimization.panel_limits = unfinished.panel_limits
+            self.revision, self._has_work = next(self._revisions), True
         self._show(rerun.earlier)
         if late.fitting:
             self.edit(lambda review: review.step_to("edit", late.fitting))

@@ -10,6 +10,7 @@ from core.data.experiment import Experiment
 from core.output.result_folder import OptionalOutput
 from core.runtime.parallel import Progress
 from optimizer.optimization import Optimization
+from optimizer.panel.panel import Panel
 
 
 class Applied(NamedTuple):
@@ -92,6 +93,9 @@ class SkylineLink(Protocol):
 
     def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
         """The files for Skyline that belong in a folder of results."""
+
+    def panel_outputs(self, panel: Panel, folder: Path) -> list[OptionalOutput]:
+        """Those that belong in the folder of a panel."""
 
     def preview(self, optimization: Optimization, progress: Progress) -> Preview:
         """Look at the document as it is now. Only a cancellation is raised."""

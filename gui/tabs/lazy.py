@@ -14,7 +14,7 @@ class LazyTab(QWidget):
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(delay_ms)
-        self._timer.timeout.connect(self._catch_up)
+        self._timer.timeout.connect(self._refresh_if_outdated)
 
     def refresh(self) -> None:
         """Bring the tab up to date with the session."""
@@ -26,15 +26,21 @@ class LazyTab(QWidget):
         if self.isVisible() and not self._timer.isActive():
             self._timer.start()
 
+    def catch_up(self) -> None:
+        """As `outdate`, without the delay."""
+        self._outdated = True
+        if self.isVisible():
+            self._refresh_if_outdated()
+
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._catch_up()
+        self._refresh_if_outdated()
         self.shown_again()
 
     def shown_again(self) -> None:
         """Follow what needs no computing, such as a change of the current analyte."""
 
-    def _catch_up(self) -> None:
+    def _refresh_if_outdated(self) -> None:
         if self._outdated:
             self._outdated = False
             self.refresh()

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Signal
 
-from core.data.status import Outcome
 from core.output.plot import BLUE, GREEN, ORANGE, VERMILION
 from gui.commands.saving import Saver
 from gui.field_names import with_field_names
@@ -17,7 +16,7 @@ from gui.widgets.layout import Pane, Stretch, column, panel, row, split_column, 
 from gui.widgets.notice import Notice
 from gui.widgets.plot_view import PlotView
 from gui.widgets.tile import Tile
-from optimizer.export.plots import overview_plots
+from optimizer.export.overview import needs_limit, overview_plots
 from optimizer.export.summary import next_steps
 from optimizer.optimization import Optimization
 
@@ -78,9 +77,9 @@ class OverviewTab(LazyTab):
 
     def _count(self, optimization: Optimization) -> None:
         objective = optimization.objective
-        known = [result for result in optimization.results if result is not None]
-        results = [result for result in known if result.optimized.status.outcome is not Outcome.SKIPPED]
-        before, after = (int(np.isfinite(limits).sum()) for limits in optimization.limits())
+        results = [own for index, own in enumerate(optimization.results) if own and needs_limit(optimization, index)]
+        before = sum(result.original.limit(objective) > 0 for result in results)
+        after = sum(result.optimized.limit(objective) > 0 for result in results)
         improved = [result for result in results if result.improved(objective)]
         gains = [gain for result in improved if (gain := result.headline_gain(objective)) > 0]
         typical = (

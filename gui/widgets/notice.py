@@ -9,7 +9,6 @@ from gui.widgets.controls import button, label
 from gui.widgets.layout import Stretch, row
 
 _BAR_PIXELS = 4
-_LEAST_LINES = 2
 
 
 class Notice(QWidget):
@@ -20,9 +19,9 @@ class Notice(QWidget):
 
     acted = Signal()
 
-    def __init__(self, most_lines: int = 6) -> None:
+    def __init__(self, most_lines: int = 6, least_lines: int = 2) -> None:
         super().__init__()
-        self._most_lines = most_lines
+        self._most_lines, self._least_lines = most_lines, least_lines
         self._colour = ""
         self._refit = QTimer(self, singleShot=True)
         self._refit.timeout.connect(self._fit_height)
@@ -53,7 +52,7 @@ class Notice(QWidget):
         line = self.fontMetrics().lineSpacing()
         room = self.width() - _BAR_PIXELS - 12 - (self.button.sizeHint().width() + 8 if self.button.text() else 0)
         needed = self.words.heightForWidth(max(room, 1))
-        self.setFixedHeight(min(max(needed, _LEAST_LINES * line), self._most_lines * line) + 6)
+        self.setFixedHeight(min(max(needed, self._least_lines * line), self._most_lines * line) + 6)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -109,8 +109,8 @@ class TableModel(QAbstractTableModel):
         Shape (rows,). The item in each row, after sorting and filtering.
     """
 
-    #: A check box was clicked: its item and the state asked for. The owner decides what comes of it.
-    ticked = Signal(int, bool)
+    #: A check box was clicked: its item, the state asked for, and its column. The owner decides what comes of it.
+    ticked = Signal(int, bool, int)
 
     def __init__(self) -> None:
         super().__init__()
@@ -228,5 +228,5 @@ class TableModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
         if role != CHECK:
             return False
-        self.ticked.emit(self.item_at(index), Qt.CheckState(value) == Qt.CheckState.Checked)
+        self.ticked.emit(self.item_at(index), Qt.CheckState(value) == Qt.CheckState.Checked, index.column())
         return True

@@ -91,6 +91,11 @@ class TableView(QTableView):
         action.triggered.connect(lambda: slot())  # without Qt's `checked` argument
         self.addAction(action)
 
+    def add_separator(self) -> None:
+        line = QAction(self)
+        line.setSeparator(True)
+        self.addAction(line)
+
     def _announce_choice(self) -> None:
         if not self._selecting:
             self.chosen.emit()

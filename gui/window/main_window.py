@@ -105,7 +105,7 @@ class MainWindow(QMainWindow):
         if self._workspace is None:
             from gui.pages.workspace import Workspace
 
-            workspace = Workspace(self.session, self.saver)
+            workspace = Workspace(self.session, self.saver, self._skyline_link)
             workspace.settings_wanted.connect(lambda: self.docks.show(self.docks.settings))
             workspace.warnings_wanted.connect(lambda: self.docks.toggle(self.docks.warnings))
             workspace.overview.apply_wanted.connect(self.menus.actions["apply"].trigger)

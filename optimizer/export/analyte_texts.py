@@ -1,16 +1,20 @@
 """One analyte's result in words. The window and the PDF both ask here, so that they say the same."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from core.data.status import Outcome
 from core.errors import sentence
 from core.output.plot import number
+from optimizer.edits import NO_EDIT
 from optimizer.export.files import edit_by_names
 from optimizer.optimization import Optimization
+from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
 
+STANDARD = "standard"
 _EDIT_TITLES = {"ticked": "set chosen by hand", "repaired": "peaks repaired"}
 
 
@@ -21,6 +25,15 @@ def short_status(result: AnalyteResult, is_edited: bool) -> str:
     words += ["check"] if result.flagged else []
     words += ["edited"] if is_edited else []
     return ", ".join(words) or Outcome.OK.value
+
+
+def status_text(optimization: Optimization, index: int) -> str:
+    """Of a finished curve: 'standard', or its `short_status`. Keeping or dropping it is no edit of the curve."""
+    if standard_kind(optimization, index):
+        return STANDARD
+    result, edit = optimization.results[index], optimization.edits.get(index)
+    assert result is not None
+    return short_status(result, is_edited=edit is not None and replace(edit, in_panel=None) != NO_EDIT)
 
 
 def uloq_text(optimization: Optimization, result: AnalyteResult) -> str:

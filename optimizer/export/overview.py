@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.data.status import Outcome
 from core.output.plot import BLUE, GREEN, GREY, ORANGE, VERMILION, Axis, Layer, Plot, empty_plot, number, with_unit
 from core.runtime.arrays import Bools, Floats
+from optimizer.optimization import Optimization
+from optimizer.review.roles import standard_kind
 
 
 class _Group(NamedTuple):
@@ -16,6 +19,22 @@ class _Group(NamedTuple):
     analytes: Bools
     colour: str
     symbol: str
+
+
+def needs_limit(optimization: Optimization, index: int) -> bool:
+    """Standards and decoys do not, and so count neither as successes nor as failures."""
+    result = optimization.results[index]
+    is_skipped = result is not None and result.optimized.status.outcome is Outcome.SKIPPED
+    return not is_skipped and not standard_kind(optimization, index)
+
+
+def overview_plots(optimization: Optimization) -> tuple[Plot, Plot]:
+    """The gain plot and the count plot, of the results that exist so far."""
+    counts = np.array([needs_limit(optimization, index) for index in range(len(optimization.results))])
+    before, after = (np.where(counts, limits, np.nan) for limits in optimization.limits())
+    limit, unit = optimization.objective.upper(), optimization.curves.units.common
+    gains = gain_plot(optimization.curves.names, before, after, limit, unit)
+    return gains, count_plot(before[counts], after[counts], limit, unit)
 
 
 def gain_plot(names: Sequence[str], before: Floats, after: Floats, limit: str, unit: str = "") -> Plot:

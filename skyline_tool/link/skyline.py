@@ -9,12 +9,14 @@ from core.errors import CancelledError, LloqError
 from core.output.result_folder import OptionalOutput
 from core.runtime.parallel import Progress, no_progress
 from optimizer.optimization import Optimization
+from optimizer.panel.panel import Panel
 from skyline_tool.link.applied_so_far import AppliedSoFar
 from skyline_tool.link.clients import Client, JsonClient, checked_connection, describe_connection
 from skyline_tool.link.document import NO_SETTINGS, UNSAVED_NAME, open_document
 from skyline_tool.link.errors import LinkError
 from skyline_tool.link.files import skyline_outputs
 from skyline_tool.link.preview import FilePreview, LivePreview
+from skyline_tool.link.transition_list import panel_list_outputs
 
 _SELECTION_SECONDS = 1
 
@@ -70,6 +72,10 @@ class Skyline:
     def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
         """The files for Skyline that go with exported results."""
         return skyline_outputs(optimization, folder)
+
+    def panel_outputs(self, panel: Panel, folder: Path) -> list[OptionalOutput]:
+        """The transition list that goes with an exported panel."""
+        return panel_list_outputs(panel, folder)
 
     def preview(self, optimization: Optimization, progress: Progress = no_progress) -> FilePreview | LivePreview:
         """What could be changed in the document as it is now; or in the input, if Skyline cannot be asked."""

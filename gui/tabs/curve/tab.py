@@ -19,6 +19,7 @@ from gui.widgets.plot_stack import PlotStack
 from gui.widgets.plot_view import MenuEntry, PlotView
 from gui.widgets.result_view import ResultView
 from optimizer.export.plots import AnalytePlots, analyte_plots
+from optimizer.search.result import AnalyteResult
 
 _PIN_IN_TIP = "Keep the selected transitions and choose the others again (I)"
 _PIN_OUT_TIP = "Drop the selected transitions and choose the others again (O)"
@@ -32,6 +33,7 @@ class CurveTab(QWidget):
         self._session = session
         #: None from a change of analyte until its plots are computed.
         self._plots: AnalytePlots | None = None
+        self._result: AnalyteResult | None = None
         self.heading = CurveHeading(session)
         self.fit = Line()
         self.log_axes = QCheckBox("Log axes")
@@ -91,13 +93,15 @@ class CurveTab(QWidget):
 
     def _show_other_analyte(self) -> None:
         self.heading.load()
-        self._plots = None
+        self._plots, self._result = None, self._session.result
         self._update_tables()  # the runs' check boxes must not outlive their analyte
         self.transitions.load(same_analyte=False)
 
     def _follow_results(self, indices: list[int]) -> None:
         if self._session.current in indices:
             self.heading.load()
+        if self._session.result is not self._result:  # keeping or dropping an analyte leaves it as it is
+            self._result = self._session.result
             self.transitions.load(same_analyte=True)
 
     def _offer_chromatograms(self) -> None:

@@ -17,6 +17,7 @@ from core.simulation.demo import demo_experiment
 from gui.field_names import with_field_names
 from optimizer import requests
 from optimizer.analysis import Optimized
+from optimizer.panel.panel import Panel
 
 _NO_CALIBRATORS = (
     "{} has no standards or calibrators, so nothing would correct a change of sensitivity since the assay's curve.\n\n"
@@ -56,13 +57,13 @@ class Refusal(NamedTuple):
 
 
 def read(
-    assay: OpenAssay | Optimized, files: SampleFiles, options: Mapping[str, Any], progress: Progress
+    assay: OpenAssay | Optimized | Panel, files: SampleFiles, options: Mapping[str, Any], progress: Progress
 ) -> Read | Refusal:
     """A refusal is returned, since it belongs in the tab beside its remedies and not in a dialog."""
     try:
         files = files.loaded(progress)
         assert files.experiment is not None
-        opened = requests.open_assay(assay, progress) if isinstance(assay, Optimized) else assay
+        opened = assay if isinstance(assay, OpenAssay) else requests.open_assay(assay, progress)
         quantification = requests.quantify(opened, files.experiment, options, progress)
     except InputError as error:
         if not isinstance(error, NoStandardsError) or files.experiment is None:
@@ -79,7 +80,7 @@ def read(
 
 def in_window_words(message: str) -> str:
     """Here a map is not loaded under Replicates, and the verdicts are on the screen."""
-    return with_field_names(message.replace(" (--concentrations)", "").replace(", as batches.csv explains", ""))
+    return with_field_names(message.replace(" (--concentrations)", "").replace(" The table of batches says why.", ""))
 
 
 def worst_verdict(analyte: ReadAnalyte) -> Verdict:

@@ -7,8 +7,9 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QComboBox, QStackedWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QStackedWidget
 
+from core.analyses.quantification.assay_file import OpenAssay
 from core.analyses.samples.options import CALIBRATE, STORED
 from core.analyses.samples.quantification import Quantification
 from core.curves.settings import ENDOGENOUS, REFERENCE_CONCENTRATION
@@ -18,16 +19,18 @@ from gui.commands.exporting import ExportButton
 from gui.commands.opening import is_assay
 from gui.commands.saving import Saver
 from gui.state import task_keys
+from gui.state.panel_choice import Chosen, PanelChoice
 from gui.state.session import Session
 from gui.tabs.lazy import LazyTab
 from gui.tabs.samples import reading
 from gui.tabs.samples.reading import Read, Refusal, SampleFiles
 from gui.tabs.samples.results import SampleResults
 from gui.widgets import dialogs
-from gui.widgets.controls import button, label
+from gui.widgets.controls import button, label, tooltip
 from gui.widgets.layout import Stretch, column, panel, row
 from gui.widgets.options_form import OptionsForm, Unstated
 from optimizer.analysis import Optimized
+from optimizer.panel.panel import Panel
 from optimizer.project.format import SUFFIX
 
 _INVITATION = (
@@ -36,15 +39,19 @@ _INVITATION = (
     "Each batch needs a few calibrators or its own standards."
 )
 _READING = "Reading the samples…"
+_PANEL_TIP = "Read only the analytes that the Panel tab has chosen. Untick it if the samples were measured with others."
 _MAP_TIP = "A table of each run's sample type and concentration, if the samples' file does not have them."
 
 
 class SamplesTab(LazyTab):
-    """Its results go as soon as the assay changes, and the samples are then read again."""
+    """Its results go as soon as the assay changes, and the samples are then read again.
 
-    def __init__(self, session: Session, saver: Saver) -> None:
+    Once the user has set limits for a panel, the assay is that of the panel. A saved assay has no `choice`.
+    """
+
+    def __init__(self, session: Session, saver: Saver, choice: PanelChoice | None = None) -> None:
         super().__init__(delay_ms=400)
-        self._session, self._saver = session, saver
+        self._session, self._saver, self._choice = session, saver, choice
         self._files: SampleFiles | None = None
         #: The analyte that was last picked in the table. In an optimization, the session's current one counts.
         self._picked = ""
@@ -52,6 +59,8 @@ class SamplesTab(LazyTab):
         self.choose = button("Choose Samples…", self._choose_samples, "Several files are one batch each.")
         self.load_map = button("Load a Map…", self._choose_map, _MAP_TIP)
         self.form, self.amounts = OptionsForm(in_a_row=True), OptionsForm(in_a_row=True)
+        self.panel_only = QCheckBox("Panel only")
+        self.panel_only.setToolTip(tooltip(_PANEL_TIP))
         self.export = ExportButton(session, saver, "Export the samples' results")
         self.message = label(wrap=True)
         self.start = button("Choose Samples…", self._choose_samples)
@@ -71,6 +80,10 @@ class SamplesTab(LazyTab):
         session.replaced.connect(self._forget)
         session.results_changed.connect(self._forget)
         session.tasks.ended.connect(self._task_ended)
+        self.panel_only.clicked.connect(self._forget)
+        if choice is not None:
+            choice.outdated.connect(self._forget)
+            choice.finished.connect(self._panel_chosen)
 
     def _lay_out(self) -> None:
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -81,7 +94,7 @@ class SamplesTab(LazyTab):
         card.setSpacing(14)
         self._pages.addWidget(panel(card))
         self._pages.addWidget(self.results)
-        heading = row(self.choose, self.load_map, self.form, Stretch(), self.export)
+        heading = row(self.choose, self.load_map, self.form, self.panel_only, Stretch(), self.export)
         self.setLayout(column(heading, self.amounts, Stretch(self._pages), margin=6))
 
     # Choosing
@@ -128,6 +141,7 @@ class SamplesTab(LazyTab):
 
     def _start_over(self) -> None:
         self._files, self._picked = None, ""
+        self.panel_only.setChecked(True)
         self._reset_options()
         self._forget()
 
@@ -158,8 +172,7 @@ class SamplesTab(LazyTab):
     def refresh(self) -> None:
         session, state = self._session, self._state()
         self._say(state)
-        assay = Optimized(session.optimization.snapshot()) if session.optimization else session.assay
-        if state != _READING or self._files is None or assay is None:
+        if state != _READING or self._files is None or (assay := self._assay()) is None:
             return
         try:
             options: dict[str, Any] = self.form.values() | self.amounts.values()
@@ -168,6 +181,20 @@ class SamplesTab(LazyTab):
             return
         work = partial(reading.read, assay, self._files, options)
         session.tasks.start(task_keys.SAMPLES, work, self._show, "Reading the samples")
+
+    def _assay(self) -> OpenAssay | Optimized | Panel | None:
+        """None while the panel is being chosen, or if there can be none."""
+        session, choice = self._session, self._choice
+        if choice is None or not choice.is_limited or not self.panel_only.isChecked():
+            return Optimized(session.optimization.snapshot()) if session.optimization else session.assay
+        choice.request()
+        if isinstance(choice.outcome, InputError):
+            self._say(reading.in_window_words(f"The limits under Panel give no panel. {choice.outcome}"))
+        return choice.outcome.panel if isinstance(choice.outcome, Chosen) else None
+
+    def _panel_chosen(self) -> None:
+        if self.message.text() == _READING and not self._session.tasks.busy(task_keys.SAMPLES):
+            self.catch_up()
 
     def _task_ended(self, key: str) -> None:
         if key == task_keys.SAMPLES and self.message.text() == _READING:
@@ -183,6 +210,7 @@ class SamplesTab(LazyTab):
         self._pages.setCurrentIndex(0)
         for control in (self.choose, self.load_map, self.form, self.export):
             control.setVisible(self._files is not None)
+        self.panel_only.setVisible(self._choice is not None and self._choice.is_limited)
         self.start.setVisible(self._files is None)
         for remedy in (self.give_map, self.use_stored):
             remedy.setVisible(lacks_calibrators)

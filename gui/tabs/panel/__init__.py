@@ -1,0 +1,1 @@
+"""The Panel tab: which analytes to go on measuring."""
