@@ -98,7 +98,6 @@ class ProteinList(LazyTab):
         else:  # after an edit, the rows and the selection stay
             model.columns = proteins.columns
             model.refresh()
-        self.view.hide_if_empty(NOTE)
         self.view.widen_to(NOTE, [max(proteins.columns[NOTE].values, key=len)])
 
 
@@ -119,7 +118,7 @@ def _proteins(optimization: Optimization, _: Progress) -> _Proteins:
     unit = f"\n({curves.units.common})" if curves.units.common else ""
     columns = [
         Column("Protein or list", names.to_numpy(object)),
-        Column(f"Best {limit}{unit}", best, signs=signs),
+        Column(f"Best {limit}{unit}", best, "Of all its analytes, dropped or not.", signs=signs),
         Column(f"With\nan {limit}", table["n_with_lloq"].to_numpy(float), "A doubtful one does not count.", "{:.0f}"),
         Column("Analytes", table["n_analytes"].to_numpy(float), "Without standards and decoys.", "{:.0f}"),
         Column("Why none", reasons.map(with_field_names).to_numpy(object)),
