@@ -22,11 +22,15 @@ _USUAL_WIDTH, _USUAL_WINDOW = 0.5, 3.0
 
 
 class Schedule(NamedTuple):
-    """By analyte, in minutes. `basis` says what the windows rest on, in words that follow 'they are'."""
+    """By analyte, in minutes. `basis` says what the windows rest on, in words that follow 'they are'.
+
+    `is_assumed` if the input lacks a part of that.
+    """
 
     time: pd.Series
     window: pd.Series
     basis: str
+    is_assumed: bool
 
 
 def input_schedule(experiment: Experiment) -> pd.DataFrame:
@@ -48,20 +52,21 @@ def measured_schedule(experiment: Experiment) -> Schedule:
     stated = input_schedule(experiment)
     peaks = pd.DataFrame() if experiment.times is None else _strong_peaks(experiment, experiment.times)
     if peaks.empty:
-        basis = "as in the input" if stated["window"].notna().all() else "assumed, since the input has no peaks' times"
-        return Schedule(stated["time"], stated["window"].fillna(_USUAL_WINDOW), basis)
+        is_assumed = bool(stated["window"].isna().any())
+        basis = "as in the input" if not is_assumed else "assumed, since the input has no peaks' times"
+        return Schedule(stated["time"], stated["window"].fillna(_USUAL_WINDOW), basis, is_assumed)
     by_analyte = peaks.groupby("analyte")
     usual = by_analyte["time"].median().reindex(stated.index)
     drift = (peaks["time"] - by_analyte["time"].transform("median")).abs().quantile(_DRIFT_QUANTILE)
     widths = (peaks["end"] - peaks["start"]).groupby(peaks["analyte"]).median().reindex(stated.index)
     basis = f"from a drift of {drift:.2f} min and the peaks' widths"
-    if widths.isna().all():
+    if is_assumed := bool(widths.isna().all()):
         widths[:], basis = _USUAL_WIDTH, f"from a drift of {drift:.2f} min and peaks taken as {_USUAL_WIDTH:g} min wide"
     # An explicit time may lie beside the peaks, and the window is centred on it.
     is_explicit = experiment.any_transition((experiment.transitions["explicit_time"] > 0).to_numpy())
     margin = max(_DRIFTS * drift, _LEAST_MARGIN) + (stated["time"] - usual).abs().where(is_explicit).fillna(0)
     window = np.ceil(10 * (widths.fillna(widths.median()) + 2 * margin) - 1e-3) / 10
-    return Schedule(stated["time"], window.astype(float).round(1), basis)
+    return Schedule(stated["time"], window.astype(float).round(1), basis, is_assumed)
 
 
 def _strong_peaks(experiment: Experiment, times: PeakTimes) -> pd.DataFrame:

@@ -16,7 +16,6 @@ from core.methods.plots import SetView, calibration_plot, profile_plot, share_pl
 from core.output.plot import BLUE, GREEN, ORANGE, Plot, empty_plot
 from core.runtime.arrays import Bools, Floats, Texts
 from core.runtime.parallel import Progress, no_progress
-from optimizer.export.overview import count_plot, gain_plot
 from optimizer.optimization import Optimization
 from optimizer.search.result import AnalyteResult
 
@@ -102,14 +101,6 @@ def _sample_notes(readings: Readings) -> Texts:
     for objection in (Objection.MISSING_TRANSITION, Objection.RETENTION, Objection.CARRY_OVER):
         notes[is_quantified & has(columns["bits"], objection)] += f"; {objection.value}"
     return notes
-
-
-def overview_plots(optimization: Optimization) -> tuple[Plot, Plot]:
-    """The gain plot and the count plot, of the results that exist so far."""
-    before, after = optimization.limits()
-    limit = optimization.objective.upper()
-    unit = optimization.curves.units.common
-    return gain_plot(optimization.curves.names, before, after, limit, unit), count_plot(before, after, limit, unit)
 
 
 def compare_methods(

@@ -18,7 +18,8 @@ from core.output.render import pdf_writer
 from core.runtime.parallel import Progress, no_progress
 from optimizer.export import analyte_texts as texts
 from optimizer.export.files import titled_record
-from optimizer.export.plots import overview_plots, set_views
+from optimizer.export.overview import overview_plots
+from optimizer.export.plots import set_views
 from optimizer.export.summary import summary
 from optimizer.optimization import Optimization
 from optimizer.search.reasons import in_todays_words
@@ -104,7 +105,7 @@ def _results_table(optimization: Optimization) -> Table:
             "unit": "" if units.common else units.by_analyte[optimization.curves.analytes[index]],
             gain_column: result.headline_gain(objective),
             "kept": f"{result.chosen.sum()} of {len(result.chosen)}",
-            "status": texts.short_status(result, index in optimization.edits),
+            "status": texts.status_text(optimization, index),
         }
 
     rows = pd.DataFrame([row(index, result) for index, result in enumerate(results)])
@@ -113,7 +114,7 @@ def _results_table(optimization: Optimization) -> Table:
 
 def _analyte(optimization: Optimization, index: int, findings: list[Finding]) -> Iterator[Block]:
     result, curve = optimization.finished[index], optimization.curve(index)
-    yield Heading(f"{result.name}: {texts.short_status(result, index in optimization.edits)}", starts_page=True)
+    yield Heading(f"{result.name}: {texts.status_text(optimization, index)}", starts_page=True)
     yield Paragraph(_key_figures(optimization, index, curve.unit))
     yield Paragraph(f"{texts.remarks(result)} {result.advice}".strip(), VERMILION if result.flagged else "black")
     if index in optimization.edits:

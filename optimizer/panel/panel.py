@@ -79,6 +79,7 @@ class Panel(Analysis):
         )
         self.table["window"] = self.table["window"].where(self.table["time"].notna())
         self.window_source = offer.schedule.basis if self.limits["window"] is None else "as stated"
+        self._is_window_assumed = offer.schedule.is_assumed and self.limits["window"] is None
         self.candidates = self._candidates()
         self.problem = self._problem()
         self._check()
@@ -179,7 +180,7 @@ class Panel(Analysis):
             remarks.append(
                 f"Without a retention time, these count as measured all through the run: {listing(untimed)}."
             )
-        if self.is_scheduled and not chosen["window"].isna().all() and "assumed" in self.window_source:
+        if self.is_scheduled and self._is_window_assumed:
             remarks.append(f"The windows are {self.window_source}. Check them, or set --window.")
         if not self.is_proven:
             remarks.append(

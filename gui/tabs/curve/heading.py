@@ -15,6 +15,7 @@ from gui.widgets.layout import Stretch, column, row
 from gui.widgets.notice import Notice
 from optimizer.export import analyte_texts
 from optimizer.optimization import Optimization
+from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
 
 #: The button for each setting that advice may ask for. It changes that setting for all analytes.
@@ -80,7 +81,8 @@ class CurveHeading(QWidget):
         self.figures.setText(analyte_texts.further_figures(optimization, result))
         edits = analyte_texts.edits_text(optimization, index)
         text = " ".join(filter(None, [analyte_texts.remarks(result), result.advice, edits and f"Edited. {edits}"]))
-        colour = VERMILION if result.flagged else ORANGE if not after > 0 else BLUE if text else GREY
+        has_failed = not (after > 0 or standard_kind(optimization, index))
+        colour = VERMILION if result.flagged else ORANGE if has_failed else BLUE if text else GREY
         self._remedy = self._remedy_for(optimization, index, result)
         self.notice.tell(with_field_names(text) or "Nothing to check.", colour, self._remedy.text)
 

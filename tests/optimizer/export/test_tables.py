@@ -10,7 +10,8 @@ from core.methods.base import Figures
 from core.methods.regression.method import Regression
 from optimizer.edits import Edit
 from optimizer.export.files import record
-from optimizer.export.plots import compare_methods, overview_plots
+from optimizer.export.overview import overview_plots
+from optimizer.export.plots import compare_methods
 from optimizer.export.summary import summary
 from optimizer.export.tables import analytes_table, transitions_table
 from optimizer.optimization import Optimization

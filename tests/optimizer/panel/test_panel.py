@@ -129,6 +129,9 @@ def test_every_label_and_the_qualifier_count_and_for_prm_the_precursors(tmp_path
 def test_the_window_holds_the_peak_and_its_drift():
     windows = skyline_tool.panel(optimized()).panel["window"]
     assert windows.between(0.6 + 0.4, 0.6 + 1.0).all()
+    apexes = skyline_tool.optimize(report().drop(columns=["Start Time", "End Time"]), validate=False)
+    warned = [any("set --window" in own for own in skyline_tool.panel(apexes, window=w).warnings) for w in (None, 2)]
+    assert warned == [True, False]
 
 
 def test_without_times_everything_is_at_one_time_and_it_says_so():
