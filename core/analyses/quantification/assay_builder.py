@@ -1,6 +1,7 @@
 """Freeze what an analysis has learned of its curves as an assay."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from core.analyses.quantification.identities import identities_of, ions_of
 from core.analyses.quantification.ion_ratios import scatter_of
 from core.analyses.quantification.readings import Readings
 from core.curves.curve_set import CurveSet
-from core.curves.medians import internal_standards
+from core.curves.medians import internal_standards, median_factors
 from core.curves.normalization import Normalization, run_sizes, standards_of
 from core.curves.plan import NONE
 from core.runtime.arrays import median
@@ -34,9 +35,15 @@ class AssayBuilder:
             kind = "another analyte's standards" if curve.fixed else "its own isotopologs"
             return self.unreadable(curve.name, curve.analyte, f"it is calibrated by {kind}, which an assay cannot hold")
         normalization = plans.normalization[curve.analyte]
+        if normalization.kind == "median" and not self._medians_are_current:
+            problem = "an earlier release equalized its medians in another way; optimize the curve's input again"
+            return self.unreadable(curve.name, curve.analyte, problem)
         rows, transitions = self._experiment.transitions_of(curve.analyte), self._plan.transitions
         references = rows.start + np.flatnonzero(transitions.reference[rows] & transitions.marked[rows])
         standards = curve.standards & (curve.x > 0)
+        calibration = with_errors(readings.calibration, curve.x[standards], readings.concentration[standards])
+        if not calibration.errors:
+            return self.unreadable(curve.name, curve.analyte, "its range has too few standards to show their errors")
         amounts = curve.reference_concentration[curve.unknowns if curve.reverse else standards]
         return AssayAnalyte(
             name=curve.name,
@@ -47,7 +54,7 @@ class AssayBuilder:
             reference_ions=tuple(self._ions[row] for row in references if normalization.kind == "simple_ratio"),
             reverse=curve.reverse,
             unit=curve.unit,
-            calibration=with_errors(readings.calibration, curve.x[standards], readings.concentration[standards]),
+            calibration=calibration,
             weighting=weighting,
             endogenous=curve.endogenous,
             retention_time=signature.retention_time,
@@ -56,6 +63,12 @@ class AssayBuilder:
             carry_over_share=readings.carry_over_share,
             reference_concentration=readings.settings.reference_concentration or median(amounts),
         )
+
+    @cached_property
+    def _medians_are_current(self) -> bool:
+        """A project keeps the factors that it was made with, but a later batch's are worked out by today's rule."""
+        saved = (factors for own, factors in self._plan.divisors.items() if own.kind == "median")
+        return all(np.allclose(own, median_factors(self._experiment), rtol=1e-4, equal_nan=True) for own in saved)
 
     def _transitions(self, readings: Readings) -> tuple[AssayTransition, ...]:
         """Those in the sum, and those that qualify it."""

@@ -124,6 +124,6 @@ def _check(assay: Assay) -> None:
 def _can_be_read(analyte: AssayAnalyte) -> bool:
     calibration, transitions = analyte.calibration, analyte.transitions
     has_curve = calibration.exists and calibration.exponent != 0 and math.isfinite(calibration.background)
-    has_errors = all(x > 0 and error > 0 for x, error in calibration.errors)
+    has_errors = bool(calibration.errors) and all(x > 0 and error > 0 for x, error in calibration.errors)
     has_ions = any(own.summed for own in transitions) and sum(own.quantifier for own in transitions) == 1
     return has_curve and calibration.has_range and calibration.top > 0 and has_errors and has_ions

@@ -17,6 +17,9 @@ _MASSES = {
     **dict.fromkeys(("unimod:7", "deamidated", "deamidation", "dea"), 1),
     **dict.fromkeys(("unimod:121", "glygly", "gg"), 114),
 }
+#: Spectronaut may give a modification by its atoms, as in '+C2+H3+N+O'.
+_ATOMS = {"c": 12, "h": 1, "n": 14, "o": 16, "p": 31, "s": 32}
+_ATOM = re.compile(r"([+-])([chnops])(\d*)")
 _MODIFICATION = re.compile(r"\[([^]]*)\]|\{([^}]*)\}|\(((?:[^()]|\([^)]*\))*)\)")
 _ION = re.compile(r"(?i)(?P<ion>[abcxyz]\d+|precursor(?: \[M[+-]\d+\])?)(?P<charge>\+*|-*|\^\d)")
 
@@ -46,7 +49,9 @@ def _whole_mass(found: re.Match[str]) -> str:
         return f"[{float(text.replace(',', '.')):+.0f}]"
     except ValueError:
         mass = _MASSES.get(text.partition(" ")[0])
-        return f"[{text}]" if mass is None else f"[+{mass}]"
+        if text and not _ATOM.sub("", text):
+            mass = sum(int(sign + (count or "1")) * _ATOMS[atom] for sign, atom, count in _ATOM.findall(text))
+        return f"[{text}]" if mass is None else f"[{mass:+}]"
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,8 @@ class Readings:
     def _faulty_references(self) -> tuple[Bools, Bools]:
         lost, weak = self.curve.lost_reference.copy(), self.curve.weak_reference.copy()
         if self.spiked.any():
-            lost[self.spiked], weak[self.spiked] = faulty_references(self.reference_share[self.spiked])
+            share = self.reference_share[self.spiked]
+            lost[self.spiked], weak[self.spiked] = faulty_references(share, of_own_standards=False)
         return lost, weak
 
     @cached_property

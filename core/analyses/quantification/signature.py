@@ -66,8 +66,11 @@ class FaultyReferences(NamedTuple):
     weak: Bools
 
 
-def faulty_references(share: Floats) -> FaultyReferences:
-    """From each run's share of the expected area. One that is as weak as the rest of its batch is not lost."""
-    usual = min(median(share), 1.0) if len(share) >= _LEAST_RUNS else 1.0
+def faulty_references(share: Floats, of_own_standards: bool) -> FaultyReferences:
+    """From each run's share of the expected area.
+
+    Unless its own standards say what to expect, a whole batch may be less sensitive, and none of it lost for that.
+    """
+    usual = 1.0 if of_own_standards or len(share) < _LEAST_RUNS else min(median(share), 1.0)
     lost = share < _LOST_SHARE * usual
     return FaultyReferences(lost, weak=(share < _WEAK_SHARE) & ~lost)

@@ -102,11 +102,12 @@ def _judge_references(entry: AssayAnalyte, curve: Curve) -> float:
     """Mark the lost and the weak ones, and return the area to expect: that of the standards, or else the assay's."""
     areas = curve.reference_areas(curve.marked)
     usual = median(areas[curve.standards & (areas > 0)])
-    if not usual > 0:
+    has_standards = usual > 0
+    if not has_standards:
         usual = entry.reference_area
     held: Bools = curve.standards if entry.reverse else curve.standards | curve.samples
     curve.lost_reference, curve.weak_reference = np.zeros((2, len(areas)), np.bool_)
-    curve.lost_reference[held], curve.weak_reference[held] = faulty_references(areas[held] / usual)
+    curve.lost_reference[held], curve.weak_reference[held] = faulty_references(areas[held] / usual, has_standards)
     return usual
 
 

@@ -49,10 +49,11 @@ def input_warnings(quantification: Quantification, curves: AssayCurves) -> list[
     experiment, plan = quantification.experiment, curves.as_measured.plan
     warnings = [*experiment.warnings, *plan.warnings]
     warnings += [text for text in plan.run_warnings if not any(kind in text for kind in _USED_HERE)]
-    lacks_amount = (experiment.sample_types == SampleType.STANDARD) & np.isnan(experiment.concentrations)
     is_analyte = experiment.results["analyte"].isin([own.row for own in quantification.panel if own.batches])
-    if len(runs := experiment.results["run"][lacks_amount & is_analyte].unique()):
-        warnings.append(f"These standards have no concentration: {listing(experiment.runs['name'].iloc[runs])}.")
+    for kind, noun in ((SampleType.STANDARD, "standards"), (SampleType.QC, "QCs")):
+        lacks_amount = (experiment.sample_types == kind) & np.isnan(experiment.concentrations)
+        if len(runs := experiment.results["run"][lacks_amount & is_analyte].unique()):
+            warnings.append(f"These {noun} have no concentration: {listing(experiment.runs['name'].iloc[runs])}.")
 
     unmatched = [own for own in quantification.panel if own.problem and not own.entry.problem]
     warnings += [f"{own.entry.name} is not read: {own.problem}." for own in unmatched[:_MOST_PROBLEMS]]
@@ -84,7 +85,7 @@ def batch_warnings(quantification: Quantification) -> list[str]:
         """`text` has {} for the analytes, each with its batches if there are several."""
         found = defaultdict(list)
         for own in filter(applies, batches):
-            found[own.readings.curve.name].append(own.batch.name)
+            found[own.readings.curve.name].append(own.batch.name or "runs without a batch")
         several = len(quantification.batch_names) > 1
         named = (f"{name} ({listing(names, 3)})" if several else name for name, names in found.items())
         return [text.format(listing(named, 5))] if found else []

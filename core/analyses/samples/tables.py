@@ -105,8 +105,10 @@ def batches(quantification: Quantification) -> pd.DataFrame:
             exponent = own.batch.calibration.exponent if own.batch.calibration.exists else np.nan
             rows.append({"analyte": analyte.entry.name, **batch_row(own.batch), **of_curve, "exponent": exponent})
             levels.append(own.readings.curve.endogenous)
-        unread = {"verdict": Verdict.NOT_ASSESSED.value, "reason": _NOT_READ + analyte.problem, "calibrated_by": ""}
-        for name in quantification.batch_names if analyte.problem else ():
+        reason = _NOT_READ + (analyte.problem or "the input has no result for this batch")
+        unread = {"verdict": Verdict.NOT_ASSESSED.value, "reason": reason, "calibrated_by": ""}
+        read = {own.batch.name for own in analyte.batches}
+        for name in (name for name in quantification.batch_names if name not in read):
             rows.append({"analyte": analyte.entry.name, "batch": name, **unread})
             levels.append(NOT_ENDOGENOUS)
     table = pd.DataFrame(rows).astype({"accepted": "Int64", "rejected": "Int64"})

@@ -1,12 +1,13 @@
 """Put the long rows of several files together, each file as a batch."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
-from core.errors import InputError
+from core.errors import InputError, listing
 from core.readers.assembly.reading import Reading
 from core.readers.tables.rows import Column, Rows
 from core.runtime.arrays import offsets
@@ -30,13 +31,21 @@ def joined(readings: Sequence[Reading], name: str) -> Reading:
         columns={field: _stacked(parts, field) for field in fields},
         area=np.concatenate([rows.area for rows in parts]),
         lines=np.concatenate([rows.lines for rows in parts]),
-        warnings=[warning for rows in parts for warning in rows.warnings],
+        warnings=[warning for rows in parts for warning in rows.warnings] + _on_shared_batches(parts),
         times={
             field: np.concatenate([rows.times.get(field, np.full(len(rows), np.nan)) for rows in parts])
             for field in times
         },
     )
     return replace(readings[0], rows=together)
+
+
+def _on_shared_batches(parts: Sequence[Rows]) -> list[str]:
+    """One batch may be split over files, but 'plate 1' may also be the name of each month's first."""
+    files = Counter(batch for rows in parts for batch in set(rows.columns["batch"].values) if batch)
+    shared = listing(sorted(batch for batch, count in files.items() if count > 1))
+    remedy = "Its runs are calibrated together. If they were not measured together, give it another name in each."
+    return [f"Several files name the same batch ({shared}). {remedy}"] if shared else []
 
 
 def _stacked(parts: Sequence[Rows], field: str) -> Column:

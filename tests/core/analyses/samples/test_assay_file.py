@@ -78,3 +78,11 @@ def test_damage_gives_a_message_or_results_and_never_a_traceback(tmp_path_factor
     except InputError as error:
         outcome = str(error)
     assert "a.json" in outcome or "the data frame" in outcome
+
+
+def test_medians_that_an_earlier_release_equalized_in_another_way_are_not_read():
+    project = skyline_tool.open_project(FIXTURE.with_name("simulated_version_2.lloq"))
+    experiment = project._analysis.optimization.curves.experiment
+    samples = skyline_tool.quantify(project, experiment, calibrate="stored").samples.set_index("analyte")
+    assert "earlier release" in samples.loc["NONEK", "status"]
+    assert samples["read_concentration"].drop("NONEK").tolist() == pytest.approx([30] * 5, rel=0.05)

@@ -210,3 +210,34 @@ def test_neither_the_sensitivity_nor_the_order_of_rows_matters(sensitivity, orde
     pd.testing.assert_frame_equal(first[columns], second[columns])
     assert (first["low"] < first["concentration"]).all()
     assert (first["concentration"] < first["high"]).all()
+
+
+def test_files_that_name_the_same_batch_are_said_to_be_calibrated_together(tmp_path):
+    paths = [tmp_path / "march.csv", tmp_path / "april.csv"]
+    for path in paths:
+        runs = [(f"{name} {path.stem}", kind, x) for name, kind, x in [*TWO, *UNKNOWNS]]
+        measured(runs).assign(batch="plate 1").to_csv(path, index=False)
+    assert any("same batch (plate 1)" in warning for warning in read(paths).warnings)
+
+
+def test_runs_without_a_batch_are_called_so():
+    table = changed(measured([*TWO, *UNKNOWNS]).assign(batch="first"), "s2", "batch", to="")
+    assert any("A (runs without a batch)" in warning for warning in read(table).warnings)
+
+
+def test_qcs_without_a_concentration_are_named():
+    result = read(changed(measured(ROUTINE), "qc3_1", "concentration", to=np.nan))
+    assert "These QCs have no concentration: qc3_1." in result.warnings
+
+
+def test_an_analyte_has_a_row_for_a_batch_that_lacks_it():
+    first = measured([*TWO, *UNKNOWNS], ("A", "B")).assign(batch="first")
+    second = measured([("c", "standard", 10), ("t", "unknown", 7)]).assign(batch="second")
+    batches = skyline_tool.quantify(assay(("A", "B")), pd.concat([first, second])).batches
+    assert batches.set_index(["analyte", "batch"]).loc[("B", "second"), "reason"].startswith("not read")
+
+
+def test_a_line_through_two_standards_shows_no_errors_and_is_no_assay():
+    line = skyline_tool.optimize(measured(TWO, cv=0.02), method="regression", validate=False)
+    with pytest.raises(skyline_tool.InputError, match="too few standards"):
+        skyline_tool.quantify(line, measured([*STANDARDS, *UNKNOWNS]))

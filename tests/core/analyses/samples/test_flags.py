@@ -97,3 +97,11 @@ def test_optimize_and_validate_name_the_same_flags():
     table = changed(table, "s2", "Retention Time", to=TIME + 1)
     for result in (skyline_tool.optimize(table, validate=False), skyline_tool.validate(table, weighting="1/x2")):
         assert unknowns(result)["flags"].tolist() == ["", "retention time shifted", "weak reference", ""]
+
+
+def test_references_far_below_those_of_the_batchs_own_standards_are_lost_in_however_many_samples():
+    many = [(f"u{number}", "unknown", 2) for number in range(10)]
+    table = measured([*STANDARDS, *many], reference=True)
+    table.loc[table["sample_type"] == "unknown", "reference_area"] *= 0.05
+    samples = unknowns(skyline_tool.quantify(assay(reference=True), table))
+    assert samples["status"].tolist() == ["its internal standard is lost"] * 10

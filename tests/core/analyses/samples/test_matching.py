@@ -52,6 +52,7 @@ def statuses(result):
         "AC(UniMod:4)M(UniMod:35)DEK",
         "_AC[Carbamidomethyl (C)]M[Oxidation (M)]DEK_",
         "AC[+57,0]M(ox)DEK",
+        "_AC[+C2+H3+N+O]M[+O]DEK_",
     ],
 )
 def test_every_program_spells_the_same_sequence(written):
