@@ -11,6 +11,10 @@ class InputError(LloqError, ValueError):
     """An input file or an option cannot be used."""
 
 
+class UnknownColumnsError(InputError):
+    """The headers do not tell which column is what. Naming the columns, as `--column` does, can mend that."""
+
+
 class NoStandardsError(InputError):
     """The file was read, but its runs do not make a calibration curve yet."""
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from core.data.sample_types import plain
 from core.data.units import parse_unit
-from core.errors import InputError, listing
+from core.errors import InputError, UnknownColumnsError, listing
 
 #: Field to its headers, best first. Case, spaces, dots, hyphens and underscores are ignored, so the
 #: English, invariant and R-dotted spellings of a Skyline column are one entry. A format whose headers mean
@@ -349,7 +349,7 @@ class Header:
             first, second = self.names[best], self.names[next_best]
             if first == second:
                 raise InputError(f"{self.source} has two columns headed '{first}'. Delete or rename one of them.")
-            raise InputError(
+            raise UnknownColumnsError(
                 f"{self.source} has both '{first}' and '{second}'. Choose one with --column {field}=HEADER."
             )
 
@@ -358,10 +358,10 @@ class Header:
         """The columns whose headers name no field. In a wide table they are the runs or the analytes."""
         return [column for column, found in enumerate(self.found) if not found and self.names[column]]
 
-    def missing(self, what: str, fix: str) -> InputError:
+    def missing(self, what: str, fix: str) -> UnknownColumnsError:
         """The error to raise if the table has no `what`. It lists the headers that it does have."""
         names = listing([name[:60] for name in self.names if name], 14)
-        return InputError(f"{self.source} has no {what}. {fix}. The columns in its header are: {names}.")
+        return UnknownColumnsError(f"{self.source} has no {what}. {fix}. The columns in its header are: {names}.")
 
     @cached_property
     def _positions(self) -> dict[str, int]:
