@@ -67,7 +67,7 @@ SYNONYMS = {
     "replicate": "Replicate Name|繰り返し測定名|重复测定名称|Run|Replicate|繰り返し測定|重复测定|R.Replicate"
     "|Sample.Identification|Sample ID|試料ID|Injection",
     "file_name": "File Name|R.FileName|File Path|Raw File|Data File|File|ファイル名|文件名称",
-    "condition": "R.Condition|Condition|Sample|SampleGroup|Sample Name|試料名|样品名称",
+    "condition": "R.Condition|Condition|Sample|SampleGroup|Sample Name|試料名|样品名称|Injection Name|Sample No",
     "sample_type": "Sample Type|試料タイプ|样品类型|Type",
     # Instrument software also has a back-calculated 'Concentration', so the names that say nominal come first.
     "concentration": "Analyte Concentration|アナライト濃度|分析物浓度|Nominal Concentration|Nominal Conc"
@@ -88,6 +88,8 @@ SYNONYMS = {
     "tic": "Total Ion Current Area|TicArea|総イオン電流領域|总离子电流面积",
     "global_standard_area": "Explicit Global Standard Area|明确的全局标准面积",
     "excluded": "Exclude From Calibration|Excluded|Exclude|校正から除外|从校准中排除",
+    "used": "Used",
+    "do_not_use": "Do Not Use",
     # The peak
     "area": "Area|Peak Area|F.PeakArea|F.NormalizedPeakArea|面積|面积",
     "total_area": "Total Area Fragment|総面積断片|片段总面积|Total Area|総面積|总面积|Total Area MS1|総面積MS1"
@@ -99,7 +101,7 @@ SYNONYMS = {
     "start_time": "Start Time|Min Start Time|RT.Start|EG.StartRT",
     "end_time": "End Time|Max End Time|RT.Stop|EG.EndRT",
     "reference_concentration": "IS Spike|Reference Concentration",
-    "signal_to_noise": "sn|Signal To Noise",
+    "signal_to_noise": "sn|Signal To Noise|Signal / Noise|SNR",
     "truncated": "Truncated|切断|截短的",
     "opt_step": "Opt Step|最適ステップ|最优步骤",
     "fragment_areas": "Fragment.Quant.Raw|Fragment.Quant.Corrected",
@@ -122,7 +124,10 @@ NUMBERS = CONCENTRATIONS | {
     *("dilution_factor", "order", "tic", "global_standard_area", "signal_to_noise", "opt_step"),
     "reference_concentration",
 }
-FLAGS = frozenset({"decoy", "quantitative", "counted", "ms1", "excluded", "truncated", "not_quantitative", "imputed"})
+FLAGS = frozenset(
+    {"decoy", "quantitative", "counted", "ms1", "truncated", "not_quantitative", "imputed"}
+    | {"excluded", "used", "do_not_use"}
+)
 #: Fields that the usual analysis can do without, so that an odd cell in one of them stops nothing.
 DESCRIPTIVE = frozenset(
     {"precursor_mz", "product_mz", "order", "tic", "signal_to_noise", "counted", "ms1", *ACQUISITION}
@@ -136,6 +141,11 @@ ACCESSIONS = ("inchikey", "cas", "hmdb", "inchi", "smiles")
 #: The second-best column of replicate names. It tells runs apart where the best does not.
 OTHER_RUN_NAME = "other_name"
 
+#: Headers that few programs but Skyline write.
+_SKYLINE_HEADERS = re.compile(
+    r"(Replicate|Protein|Molecule|MoleculeList)Name|Peptide(Modified)?(Sequence)?|Molecule|(Precursor|Product)Mz"
+    r"|FragmentIon|IsotopeLabelType|\w+Locator"
+)
 _OVERLONG_HEADER = 300
 _REMARK = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 #: With one of these remarks, 'Area (…)' or 'Concentration (…)' is another quantity.
@@ -190,6 +200,11 @@ def _without_remark(text: str) -> tuple[str, str]:
             if parse_unit(rest):
                 return text[: gap.start()], rest
     return text, ""
+
+
+def _without_unit(text: str) -> str:
+    name, remark = _without_remark(text)
+    return text if remark == "%" or _OTHER_QUANTITY.search(remark) else name
 
 
 def unit_in_header(text: str) -> str:
@@ -275,6 +290,16 @@ class Header:
         """Whether a column has this header, whatever its case and separators."""
         return plain(name) in self._positions
 
+    def has_name_with_unit(self, name: str) -> bool:
+        """As `has_name`, but the header may end in a unit."""
+        return any(plain(_without_unit(own)) == plain(name) for own in self.names)
+
+    @property
+    def looks_like_skyline(self) -> bool:
+        """Skyline's headers have capitals, and no underscores."""
+        has_own = any(_SKYLINE_HEADERS.fullmatch(re.sub(r"[ .]", "", name)) for name in self.names)
+        return has_own and not any("_" in name for name in self.names if recognise(name))
+
     @property
     def signal(self) -> str | None:
         """The best field of areas that the table has."""
@@ -301,13 +326,13 @@ class Header:
         if name.strip() in self.names:
             return self.names.index(name.strip())
         if not self.has_name(name):
-            raise self.missing(f"column '{name}'", "Check the spelling")
+            raise self.missing(f"column '{name}'", "Check the spelling after --column")
         return self._positions[plain(name)]
 
     def read_as(self, headers: Mapping[str, str]) -> None:
         """Know only these headers, which are laid out as `SYNONYMS` is."""
         matches = _matches(headers)
-        self.found = [matches.get(plain(name)) for name in self.names]
+        self.found = [matches.get(plain(name)) or matches.get(plain(_without_unit(name))) for name in self.names]
         self._choose()
 
     def append(self, field: str) -> None:
@@ -324,7 +349,9 @@ class Header:
             self.reassign(self.position(name), field)
             self.assigned.add(field)
         if lost := self.assigned - set(self.columns):
-            raise InputError(f"One column of {self.source} is named for two fields. Name another for {min(lost)}.")
+            raise UnknownColumnsError(
+                f"One column of {self.source} is named for two fields. Name another with --column {min(lost)}=HEADER."
+            )
 
     def reassign(self, column: int, field: str) -> None:
         """Make this column the source of `field`, whatever its name."""
@@ -348,7 +375,10 @@ class Header:
                 continue
             first, second = self.names[best], self.names[next_best]
             if first == second:
-                raise InputError(f"{self.source} has two columns headed '{first}'. Delete or rename one of them.")
+                raise InputError(
+                    f"{self.source} has two columns headed '{first}'. Delete one, or rename them and choose with "
+                    f"--column {field}=HEADER."
+                )
             raise UnknownColumnsError(
                 f"{self.source} has both '{first}' and '{second}'. Choose one with --column {field}=HEADER."
             )
@@ -358,9 +388,11 @@ class Header:
         """The columns whose headers name no field. In a wide table they are the runs or the analytes."""
         return [column for column, found in enumerate(self.found) if not found and self.names[column]]
 
-    def missing(self, what: str, fix: str) -> UnknownColumnsError:
-        """The error to raise if the table has no `what`. It lists the headers that it does have."""
+    def missing(self, what: str, fix: str, field: str = "FIELD") -> UnknownColumnsError:
+        """The error to raise if the table has no `what`, which would hold `field`. It lists the table's headers."""
         names = listing([name[:60] for name in self.names if name], 14)
+        if "--column" not in fix:
+            fix += f". If it has another header, name that with --column {field}=HEADER"
         return UnknownColumnsError(f"{self.source} has no {what}. {fix}. The columns in its header are: {names}.")
 
     @cached_property

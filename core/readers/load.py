@@ -6,16 +6,29 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.data.experiment import Experiment
+from core.data.sample_types import plain
 from core.errors import InputError
-from core.readers.headers import SYNONYMS
+from core.readers.headers import SYNONYMS, recognise
 from core.readers.maps.concentrations import apply_map
 from core.readers.maps.multipliers import apply_multipliers
 from core.readers.read import TableSource, open_source, read_batches, read_experiment
 from core.readers.skyd.store import SkydFile
 from core.runtime.parallel import Progress, no_progress
 
-#: Users' words for fields, beside the fields' own names.
-_FIELD_NAMES = {"compound": "analyte", "sample": "replicate", "dilution": "concentration", "type": "sample_type"}
+#: Users' words for fields, as `plain` spells them. A field's own name and its usual headers serve too.
+_FIELD_NAMES = {plain(field): field for field in SYNONYMS} | {
+    word: field
+    for field, words in {
+        "analyte": "component target",
+        "replicate": "sample samplename runname",
+        "concentration": "dilution level amount",
+        "area": "height signal",
+        "reference_area": "is istd internalstandard reference isresponse",
+        "acquired": "time date",
+        "used": "use include included",
+    }.items()
+    for word in words.split()
+}
 
 
 def load(
@@ -98,11 +111,18 @@ def load(
 
 def _by_field(columns: Mapping[str, str]) -> dict[str, str]:
     """`columns` under the fields' own names."""
-    renamed = {_FIELD_NAMES.get(field, field): header for field, header in columns.items()}
-    if unknown := set(renamed) - set(SYNONYMS):
-        usual = "analyte, transition, replicate, concentration, area, sample_type, dilution_factor, batch, group, order"
-        raise InputError(f"There is no field '{min(unknown)}' to name a column for. The usual ones are: {usual}.")
-    return renamed
+    return {_field(word): header for word, header in columns.items()}
+
+
+def _field(word: str) -> str:
+    if field := _FIELD_NAMES.get(plain(word)):
+        return field
+    if match := recognise(word):
+        return match.field
+    raise InputError(
+        f"There is no field '{word}' to name a column for. The usual ones are: analyte, transition, replicate, "
+        "concentration, area, reference_area, sample_type, dilution_factor, batch, acquired, excluded, used, sn."
+    )
 
 
 def _found_in(source: TableSource, encoding: str | None, columns: Mapping[str, str]) -> dict[str, str]:

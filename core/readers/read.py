@@ -19,27 +19,40 @@ from core.readers.containers.decoding import open_table, sha256
 from core.readers.containers.table import Table
 from core.readers.containers.typed_tables import open_frame
 from core.readers.formats import (
+    analyst,
     diann,
     encyclopedia,
     feature_table,
     generic,
+    labsolutions,
     masshunter,
+    masshunter_compounds,
+    mrmhub,
+    sciex,
     skyline_report,
     spectronaut,
     targetlynx,
     tracefinder,
+    waters_connect,
 )
 from core.readers.formats.protocol import TableFormat
 from core.readers.sky import document as sky_document
 from core.readers.skyd.store import SkydFile
 from core.readers.tables.column_choice import choose_columns
+from core.readers.tables.unused_columns import name_unused_columns
 from core.runtime.parallel import Progress, no_progress
 
 #: The first that recognises a table's header reads it.
 FORMATS: dict[str, TableFormat] = {
+    "masshunter_compounds": masshunter_compounds,
     "masshunter": masshunter,
     "targetlynx": targetlynx,
     "tracefinder": tracefinder,
+    "sciex": sciex,
+    "analyst": analyst,
+    "waters_connect": waters_connect,
+    "labsolutions": labsolutions,
+    "mrmhub": mrmhub,
     "encyclopedia": encyclopedia,
     "diann": diann,
     "spectronaut": spectronaut,
@@ -127,6 +140,7 @@ def _read_table(table: Table, format: str, named_columns: Mapping[str, str], has
         reader = _reader(table, format)  # these formats are told apart by the columns that are in use
     reading = reader.read(table)
     reading.ends_mid_line = table.ends_mid_line
+    name_unused_columns(table, reading.rows)
     pa.default_memory_pool().release_unused()  # Arrow would keep what the cells' text took, which NumPy cannot use
     return reader.TITLE, reading
 

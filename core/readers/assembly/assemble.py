@@ -11,6 +11,7 @@ from core.data.replicate_table import with_input_on_record
 from core.errors import InputError, listing
 from core.readers.assembly.agreement import agree
 from core.readers.assembly.analytes import analyte_kinds, describe_analytes
+from core.readers.assembly.exclusions import follow_exclusions
 from core.readers.assembly.identities import Identities, has_repeats, identify
 from core.readers.assembly.names import distinct_names, file_in_path, first_filled, look_alikes, shared
 from core.readers.assembly.pairing import doubtful_pairs
@@ -59,6 +60,7 @@ def assemble(reading: Reading, source: Source) -> Experiment:
     rows = without_summed_transitions(reading.rows)
     reading.rows = rows
     tidy_targets(rows)
+    follow_exclusions(rows)
     _drop_infinite(rows)
     groups = identify(rows, reading.omits_non_detections)
     measured = _measured_rows(rows)

@@ -14,10 +14,14 @@ from core.errors import InputError
 from core.readers.containers.size_limits import MAX_LINE_BYTES, check_columns, long_line_error
 from core.readers.containers.table import HEADER_SEARCH_ROWS, Chunk, Table, best_header, empty_error
 from core.readers.containers.text_blocks import text_blocks
-from core.readers.headers import Header
+from core.readers.headers import Header, header_score
 from core.runtime.parallel import Progress
 
 _DELIMITERS = ",\t;|"
+#: Analyst lists every analyte's calibration above its table.
+_LONG_PREAMBLE_ROWS = 3000
+#: The number of fields that a header so far down must name.
+_SURE_HEADER = 3
 
 
 class _Layout(NamedTuple):
@@ -63,7 +67,15 @@ def open_delimited(path: Path, encoding: str | None, progress: Progress) -> Tabl
 
 def _find_layout(head: bytes) -> _Layout:
     """The delimiter and the line that together make the best header."""
-    lines = head.split(b"\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]
+    layout = _best_layout(head, HEADER_SEARCH_ROWS)
+    if header_score(layout.names) > 0:
+        return layout
+    further_down = _best_layout(head, _LONG_PREAMBLE_ROWS)
+    return further_down if header_score(further_down.names) >= _SURE_HEADER else layout
+
+
+def _best_layout(head: bytes, row_count: int) -> _Layout:
+    lines = head.split(b"\n", row_count)[:row_count]
     header_rows = {delimiter: best_header(_cells(line, delimiter) for line in lines) for delimiter in _DELIMITERS}
     delimiter = max(header_rows, key=lambda candidate: header_rows[candidate].score)
     header_row = header_rows[delimiter]

@@ -44,6 +44,8 @@ class Table:
         For the user; every step of the reading may add to them.
     overruled
         The fields that a map is going to replace, so that a fault in them need not stop the reading.
+    used_columns
+        The positions of those that the reading has drawn on.
     """
 
     header: Header
@@ -54,6 +56,7 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     overruled: frozenset[str] = frozenset()
     all_rows: Callable[[], Iterable[Sequence[str]]] = tuple
+    used_columns: set[int] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         check_columns(self.name, len(self.header.names))

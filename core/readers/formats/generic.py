@@ -5,6 +5,7 @@ from pathlib import PurePath
 import numpy as np
 
 from core.data.experiment import REFERENCE_LABEL
+from core.errors import UnknownColumnsError
 from core.readers.assembly.reading import Reading
 from core.readers.assembly.repeats import count_totals_once
 from core.readers.containers.table import Table
@@ -24,15 +25,15 @@ def recognises(header: Header) -> bool:
 def read(table: Table) -> Reading:
     header = table.header
     if header.signal is None:
-        raise header.missing("column 'area'", f"Add Area to the Skyline report. {_LAYOUT}")
+        raise _missing(header, "area", "Area")
     area = header.columns[header.signal]
     constants = {}
     if not header.has_any(ANALYTE_NAMES):
         if "response" not in header or "transition" in header:
-            raise header.missing("column 'analyte'", f"Add Peptide or Molecule Name to the Skyline report. {_LAYOUT}")
+            raise _missing(header, "analyte", "Peptide or Molecule Name")
         constants["analyte"] = PurePath(table.name).stem
     if not header.has_any(RUN_NAMES) and ("concentration" not in header or "transition" in header):
-        raise header.missing("column 'replicate'", _LAYOUT)
+        raise _missing(header, "replicate", "Replicate Name")
 
     is_msstats = header.signal == "response" and "concentration" in header and "transition" not in header
     if is_msstats and "replicate" not in header.assigned:
@@ -48,6 +49,11 @@ def read(table: Table) -> Reading:
     if header.signal == "total_area":
         rows = count_totals_once(rows, header.name_of("total_area"), "add each transition's own area")
     return Reading(rows)
+
+
+def _missing(header: Header, field: str, in_skyline: str) -> UnknownColumnsError:
+    fix = f"Add {in_skyline} to the Skyline report" if header.looks_like_skyline else _LAYOUT
+    return header.missing(f"column '{field}'", fix, field)
 
 
 def _without_empty_reference(rows: Rows) -> Rows:

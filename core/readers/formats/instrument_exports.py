@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from core.data.experiment import REFERENCE_LABEL
 from core.data.sample_types import SampleType, plain, sample_type
 from core.errors import listing
-from core.readers.containers.table import Chunk, Table
+from core.readers.containers.table import Chunk, Table, empty_error
 from core.readers.tables.rows import Column, Rows
 
 QUANTIFIER = "quantifier"
+_POLARITIES = {"positive": "1", "+": "1", "negative": "-1", "-": "-1"}
 _NAMED_AS_BLANK = re.compile(r"(?i)blank|blk|solvent")
 _TRANSITION = re.compile(r"(?P<precursor>\d+(?:[.,]\d+)?)\s*-?>\s*(?P<product>\d+(?:[.,]\d+)?)")
 
@@ -28,6 +30,22 @@ def mz_in(text: str) -> dict[str, float]:
     return {f"{ion}_mz": float(mz.replace(",", ".")) for ion, mz in found.groupdict().items()} if found else {}
 
 
+def all_cells(table: Table) -> pd.DataFrame:
+    """The table as text, by column position. A line that repeats the header is emptied."""
+    names = table.header.names
+    chunks = [
+        pd.DataFrame(
+            {at: array.cast("string").fill_null("").to_pylist() for at, array in enumerate(chunk)}, dtype=object
+        )
+        for chunk in table.chunks(range(len(names)))
+    ]
+    if not any(map(len, chunks)):
+        raise empty_error(table.name)
+    cells = pd.concat(chunks, ignore_index=True).map(str.strip).astype(object)
+    cells.loc[(cells == names).all(axis=1)] = ""
+    return cells
+
+
 def replace_cells(table: Table, cells: pd.DataFrame, added: Mapping[str, pd.Series]) -> None:
     """Make `table` hold this text, with a row for each of its lines, and further columns for these fields."""
     columns = [cells[position] for position in range(len(table.header.names))] + list(added.values())
@@ -40,10 +58,31 @@ def replace_cells(table: Table, cells: pd.DataFrame, added: Mapping[str, pd.Seri
     table.chunks = chunks
 
 
-def finish(rows: Rows, own_types: Mapping[str, SampleType]) -> None:
-    """Mark the qualifiers, and settle the sample types and dilutions.
+def areas_from_ratios(rows: Rows, block_count: int, quantifier_of_ratio: Mapping[int, int]) -> None:
+    """`quantifier_of_ratio` has, for each block that holds percentages, the block that they are of."""
+    by_block = np.array(rows.area).reshape(block_count, -1)
+    for block, quantifier in quantifier_of_ratio.items():
+        by_block[block] *= by_block[quantifier] / 100
+    rows.area = by_block.ravel()
 
-    `own_types` has the names that only this program uses, as `plain` spells them.
+
+def without_absent_ions(rows: Rows) -> Rows:
+    """Not every analyte has a reference, or as many qualifiers as the columns allow."""
+    ion = rows.group(["analyte", "transition"]).numbers
+    has_area, is_reference = ~np.isnan(rows.area), rows.texts("label") == REFERENCE_LABEL
+    is_measured = np.bincount(ion, has_area & ~is_reference)[ion] > 0
+    has_reference = np.bincount(ion, has_area & is_reference)[ion] > 0
+    is_qualifier = rows.columns["transition"].map(lambda name: name if name.startswith("qualifier") else "").filled_rows
+    rows = rows.take((is_measured | ~is_qualifier) & (has_reference | ~is_reference))
+    rows.columns = {name: Column.of(column.values[column.codes]) for name, column in rows.columns.items()}
+    return rows
+
+
+def finish(rows: Rows, own_types: Mapping[str, SampleType], dilutes_standards: bool = False) -> None:
+    """Mark the qualifiers, and settle the sample types, polarities and dilutions.
+
+    `own_types` has the names that only this program uses, as `plain` spells them. With `dilutes_standards`,
+    every concentration is that before the dilution.
     """
     if "quantitative" not in rows:
         rows.columns["quantitative"] = rows.columns["transition"].map(lambda name: float(name == QUANTIFIER))
@@ -52,7 +91,11 @@ def finish(rows: Rows, own_types: Mapping[str, SampleType]) -> None:
         rows.columns["sample_type"] = types.map(
             lambda text: own_types[plain(text)].title if plain(text) in own_types else text
         )
-    if "dilution_factor" in rows:
+    if "precursor_charge" in rows:
+        rows.columns["precursor_charge"] = rows.columns["precursor_charge"].map(
+            lambda text: _POLARITIES.get(text.casefold(), text if text.lstrip("+-").isdigit() else "")
+        )
+    if "dilution_factor" in rows and not dilutes_standards:
         _settle_dilutions(rows)
     _warn_of_untyped_blanks(rows)
 

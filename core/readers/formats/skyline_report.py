@@ -36,10 +36,12 @@ def read(table: Table) -> Reading:
     blocks = [] if "area" in header or header.assigned_signal else pivoted_blocks(header)
     if not blocks:
         if header.signal is None:
-            raise header.missing("column 'Area'", "Add Area, under Transition Results, to the Skyline report")
+            fix = "Add Area, under Transition Results, to the Skyline report" if header.looks_like_skyline else "Add it"
+            raise header.missing("column 'Area'", fix, "area")
         blocks = [Block(header.columns[header.signal], header.columns)]
     if not any(name in blocks[0].columns or name in blocks[0].constants for name in RUN_NAMES):
-        raise header.missing("column 'Replicate Name' or 'File Name'", "Add one of them to the Skyline report")
+        fix = "Add one of them to the Skyline report" if header.looks_like_skyline else "Add one of them"
+        raise header.missing("column 'Replicate Name' or 'File Name'", fix, "replicate")
     rows = unpivot(table, blocks)
     _read_precursor_text(rows)
     _tell_peptides_from_molecules(rows)

@@ -52,10 +52,10 @@ def read(table: Table) -> Reading:
     cells, compound = _long_cells(table)
     for needed, name in (("area", "Area"), ("replicate", "Name")):
         if needed not in header:
-            raise header.missing(f"column '{name}'", "Add it to the summary's columns")
+            raise header.missing(f"column '{name}'", "Add it to the summary's columns", needed)
     qualifiers = [column for column, name in enumerate(header.names) if _QUALIFIER_AREA.fullmatch(plain(name))]
-    _warn_of_exclusions(table, cells)
     added = {"analyte": compound, **_acquired(header, cells), **_masses(header, cells, compound)}
+    added |= _exclusions(table, cells)
     added["standard_type"] = _set_apart_internal_standards(header, cells, compound)
     unit = next((name for name in header.names if parse_unit(name)), "")
     replace_cells(table, cells, added)
@@ -138,12 +138,13 @@ def _set_apart_internal_standards(header: Header, cells: pd.DataFrame, compound:
     return is_standard.map({True: INTERNAL_STANDARD, False: ""})
 
 
-def _warn_of_exclusions(table: Table, cells: pd.DataFrame) -> None:
-    """They are mostly excluded for missing the curve, so following them would flatter the limits."""
+def _exclusions(table: Table, cells: pd.DataFrame) -> dict[str, pd.Series]:
+    """X marks a point that the lab has excluded from its calibration."""
     flags = _column(table.header, cells, "Primary Flags", "Detection Flags", "Flags")
-    count = 0 if flags is None else int(flags.str.contains("X").sum())
-    if count:
-        table.warnings.append(
-            f"{table.name}: {counted(count, 'point')} that TargetLynx flags X, as excluded from its calibration, count "
-            "here. Exclude those that have a known fault."
-        )
+    if flags is None or "used" in table.header or not (is_excluded := flags.str.contains("X")).any():
+        return {}
+    table.warnings.append(
+        f"{table.name}: {counted(int(is_excluded.sum()), 'point')} that TargetLynx flags X are excluded here too. "
+        "If they were excluded only for missing the curve, the limits and the accuracy look better than they are."
+    )
+    return {"used": is_excluded.map({True: "false", False: ""})}

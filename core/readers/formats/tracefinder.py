@@ -8,7 +8,7 @@ from core.data.experiment import INTERNAL_STANDARD, REFERENCE_LABEL
 from core.data.sample_types import SampleType, plain
 from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
-from core.readers.formats.instrument_exports import finish, replace_cells
+from core.readers.formats.instrument_exports import all_cells, finish, replace_cells
 from core.readers.headers import Header
 from core.readers.tables.parsing import is_placeholder
 from core.readers.tables.unpivot import Block, unpivot
@@ -31,6 +31,7 @@ HEADERS = {
     "area": "Area|Total Area|Height",
     "reference_area": "ISTD Response|ISTD Area",
     "retention_time": "Actual RT",
+    "signal_to_noise": "S/N",
 }
 _TELLTALES = ("Peak Label", "Theoretical Amt", "Calculated Amt", "ISTD Response", "Actual RT", "Batch Order")
 _TYPES = {"lcs": SampleType.QC, "lcsd": SampleType.QC, "negative": SampleType.BLANK, "specimen": SampleType.UNKNOWN}
@@ -47,13 +48,8 @@ def read(table: Table) -> Reading:
     header = table.header
     for needed, name in (("area", "Area"), ("analyte", "Compound"), ("replicate", "Filename")):
         if needed not in header:
-            raise header.missing(f"column '{name}'", "Add it to the exported columns")
-    positions = range(len(header.names))
-    chunks = [
-        pd.DataFrame({at: array.cast("string").to_pylist() for at, array in enumerate(chunk)})
-        for chunk in table.chunks(positions)
-    ]
-    cells = pd.concat(chunks or [pd.DataFrame(columns=positions)], ignore_index=True).astype(object).fillna("")
+            raise header.missing(f"column '{name}'", "Add it to the exported columns", needed)
+    cells = all_cells(table)
     compound = cells[header.columns["analyte"]]
     label = cells[header.columns["transition"]].str.strip() if "transition" in header else compound.map(lambda _: "")
     # A compound with several peaks also has a row without a label, for their sum.
@@ -64,6 +60,8 @@ def read(table: Table) -> Reading:
         is_standard = cells[header.position("Type")].map(plain) == plain(INTERNAL_STANDARD)
     if "concentration" in header:
         cells.loc[is_standard, header.columns["concentration"]] = ""
+    if "signal_to_noise" in header:
+        cells.loc[label.str.match(_CONFIRMING), header.columns["signal_to_noise"]] = ""
     added = {
         "transition": label,
         "quantitative": label.map(lambda text: str(not _CONFIRMING.match(text))),

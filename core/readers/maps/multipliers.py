@@ -20,7 +20,10 @@ def apply_multipliers(experiment: Experiment, source: TableSource, encoding: str
     choose_columns(table)
     key = next((name for name in ANALYTE_NAMES if name in header), None)
     if key is None or "multiplier" not in header:
-        raise header.missing("columns 'peptide' and 'multiplier'", "A multiplier file needs both")
+        raise InputError(
+            f"{header.source} has no columns 'peptide' and 'multiplier'. A multiplier file needs just these headers, "
+            "since --column does not apply to it."
+        )
     rows = unpivot(table, [Block(None, {field: header.columns[field] for field in (key, "multiplier")})])
     pairs = analytes_named(experiment, rows.texts(key))
     values = rows.numbers("multiplier")[pairs["row"]]

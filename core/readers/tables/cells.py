@@ -207,9 +207,13 @@ def is_flag(text: str) -> bool:
     return text.casefold() in _TRUE or text.casefold() in _FALSE
 
 
+def is_true(text: str) -> bool:
+    return text.casefold() in _TRUE
+
+
 def parse_flags(values: Texts, place: Callable[[int], str], essential: bool, warnings: list[str]) -> Floats:
     """1 for true, 0 for false, NaN for missing."""
-    flags = np.array([float(value.casefold() in _TRUE) if is_flag(value) else np.nan for value in values])
+    flags = np.array([float(is_true(value)) if is_flag(value) else np.nan for value in values])
     odd = [index for index, value in enumerate(values) if not is_flag(value) and value.casefold() not in MISSING]
     if odd:
         problem = f"{place(odd[0])}: '{values[odd[0]][:40]}' is neither True nor False."

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from core.data.sample_types import SampleType, plain, sample_type
 from core.data.units import parse_unit
-from core.errors import InputError
+from core.errors import UnknownColumnsError
 from core.readers.containers.table import Table
 from core.readers.headers import ANALYTE_NAMES, RUN_NAMES, SIGNALS, Header
 from core.readers.tables.parsing import is_placeholder, suits
@@ -25,8 +25,9 @@ def choose_columns(table: Table) -> None:
     suitable = _suitable(table, _contested(header))
     for field in header.assigned:
         if header.columns[field] not in suitable:
-            raise InputError(
-                f"{table.name}: the column '{header.name_of(field)}', named as {field}, is empty. Name another."
+            raise UnknownColumnsError(
+                f"{table.name}: the column '{header.name_of(field)}', named as {field}, is empty. Name another "
+                "with --column."
             )
     for column in _contested(header):
         if suitable.get(column) or header.field_of(column) in header.assigned:

@@ -17,6 +17,7 @@ from core.errors import listing
 from core.readers.containers.size_limits import check_cells
 from core.readers.containers.table import Table, empty_error
 from core.readers.headers import AREAS, FLAGS, NUMBERS, TIMES
+from core.readers.tables.batch_column import filled_down
 from core.readers.tables.cells import Cells, holds_words, parse_times
 from core.readers.tables.concentration_columns import settle_dilution_factors, settle_units
 from core.readers.tables.parsing import TYPED_UNIT, FieldColumn, Parsed, parse_columns
@@ -89,6 +90,7 @@ def unpivot(table: Table, blocks: Sequence[Block], are_known: bool = False) -> R
     content = _read(table, [source.column for source in sources], _area_columns(blocks), time_columns)
     check_cells(table.name, len(content.lines) * len(blocks))
     _drop_summary_rows(table, blocks[0], content)
+    _fill_batches_down(table, blocks, content)
     if not are_known:
         blocks = _without_text_columns(table, blocks, content)
     parsed = parse_columns(table, sources, content.texts, _area_cells(table, blocks, content), content.lines)
@@ -117,6 +119,7 @@ def _area_columns(blocks: Sequence[Block]) -> list[int]:
 
 def _read(table: Table, text_columns: list[int], area_columns: list[int], time_columns: list[int]) -> _Content:
     wanted = list(dict.fromkeys([*text_columns, *area_columns, *time_columns]))
+    table.used_columns.update(wanted)
     times: dict[int, list[Floats]] = {column: [] for column in time_columns}
     pieces: dict[int, list[_Piece]] = {column: [] for column in text_columns}
     areas: dict[int, list[pa.Array]] = {column: [] for column in area_columns}
@@ -170,6 +173,18 @@ def _drop_summary_rows(table: Table, block: Block, content: _Content) -> None:
             f"(line {listing(content.lines[summaries])}). Rename them if they are measurements."
         )
         content.keep(~summaries)
+
+
+def _fill_batches_down(table: Table, blocks: Sequence[Block], content: _Content) -> None:
+    sources = blocks[0].sources
+    batches = filled_down({name: content.texts[source.column] for name, source in sources.items()})
+    if batches is not None:
+        column = sources["batch"].column
+        content.texts[column] = batches
+        table.warnings.append(
+            f"{table.name}: '{table.header.names[column]}' is filled in on the first row of "
+            f"{listing(batches.values[batches.filled])} only. The runs below each are taken to be of that batch."
+        )
 
 
 def _without_text_columns(table: Table, blocks: Sequence[Block], content: _Content) -> Sequence[Block]:
