@@ -191,6 +191,10 @@ class Curve:
         A labelled form was diluted, so an unknown's own amount is told by its ratio to that form.
     fixed : bool
         Its one signal stands for transitions that are not to be chosen among.
+    has_qualifiers : bool
+        The input's non-quantitative transitions are a lab's qualifiers.
+    mismatch : str
+        Why its batches should not have been pooled; empty if they may be.
     """
 
     name: str
@@ -235,6 +239,8 @@ class Curve:
     flagged: bool = False
     reverse: bool = False
     fixed: bool = False
+    has_qualifiers: bool = False
+    mismatch: str = ""
     series_are_stated: bool = False
     kept_faults: str = ""
     shared_variance: float = 0.0
@@ -245,6 +251,15 @@ class Curve:
     def everything(self) -> Bools:
         """The set of all candidates."""
         return ~np.zeros(len(self.transitions), np.bool_)  # twice as quick as np.ones
+
+    @property
+    def original(self) -> Bools:
+        """The set that a choice is compared with: the lab's quantifier if it has qualifiers, else all candidates."""
+        return self.marked.copy() if self.has_qualifiers and self.marked.any() else self.everything
+
+    @property
+    def qualifiers(self) -> Bools:
+        return ~self.original
 
     @property
     def standards(self) -> Bools:

@@ -20,6 +20,7 @@ from core.curves.settings import CurveSettings
 from core.curves.standards import reference_concentrations
 from core.curves.units import Units
 from core.data.experiment import Experiment
+from core.data.pooling import Mismatch, mismatches, only_in_other_runs, pooling_objection
 from core.data.sample_types import SampleType
 from core.data.status import Status
 from core.errors import counted, listing
@@ -85,10 +86,14 @@ class CurveSet:
         self._standard_amount = experiment.analytes["internal_standard_concentration"].fillna(1.0).to_numpy()
 
         analyte_names = experiment.analytes["name"].tolist()
+        self._mismatches: dict[int, Mismatch] = {}
         if self.settings.separate_batches:
             keys = self._keys_by_batch()
         else:
             keys = [_CurveKey(analyte, batch="") for analyte in range(len(analyte_names))]
+            self._mismatches = mismatches(experiment)
+            if objection := pooling_objection(experiment, self._mismatches):
+                self.warnings.insert(0, f"{objection} Use --separate-batches, which gives each its own curves.")
             self.warnings += self._pooling_warnings()
         self.analytes: Ints = np.array([key.analyte for key in keys])
         self.batches = [key.batch for key in keys]
@@ -123,15 +128,28 @@ class CurveSet:
     @cached_property
     def assumed_series(self) -> str:
         """How many replicate series are assumed, and from what, such as '3 from the run names'."""
-        analytes = range(len(self.experiment.analytes))
-        used = Counter(self._groups_of(analyte).description or "none known" for analyte in analytes)
+        keys = zip(self.analytes.tolist(), self.batches, strict=True)
+        used = Counter(self._groups_of(analyte, batch).description or "none known" for analyte, batch in keys)
         if len(used) == 1:
             return next(iter(used))
         return ", ".join(f"{own} for {counted(count, 'analyte')}" for own, count in used.most_common())
 
-    def _groups_of(self, analyte: int) -> RunGroups:
+    def _groups_of(self, analyte: int, batch: str = "") -> RunGroups:
+        """Along all the analyte's runs. Those of other batches are in no series of a batch that stands alone."""
         results, planned = self.experiment.results_of(analyte), self.plan.results
-        return self._series.of(self._run[results], planned.concentration[results], planned.sample_type[results])
+        sample_type = planned.sample_type[results]
+        if batch and self.plan.batches_stand_alone:
+            sample_type = np.where(self._batch[self._run[results]] == batch, sample_type, SampleType.SOLVENT)
+        return self._series.of(self._run[results], planned.concentration[results], sample_type)
+
+    def measured_elsewhere(self, analyte: int, batch: str) -> Bools:
+        """Along the analyte's transitions: those that only other batches have, and so are not in this one's curve."""
+        area = self.experiment.block(self.experiment.area, analyte)
+        if not (self.settings.separate_batches and self.plan.batches_stand_alone):
+            return np.zeros(len(area), np.bool_)
+        elsewhere = only_in_other_runs(area, self._batch[self._run[self.experiment.results_of(analyte)]] == batch)
+        leaves_a_candidate = (self.candidates[self.experiment.transitions_of(analyte)] & ~elsewhere).any()
+        return elsewhere & leaves_a_candidate
 
     @property
     def resolved(self) -> dict[str, Any]:
@@ -160,7 +178,7 @@ class CurveSet:
     @cached_property
     def strays(self) -> Strays | None:
         """The experiment's peaks as their times judge them; None if it has none."""
-        return Strays.of(self.experiment)
+        return Strays.of(self.experiment, by_batch=self.settings.separate_batches)
 
     def index_of_result(self, result: int) -> int:
         """That of the curve which has this row of the experiment's results."""
@@ -194,11 +212,13 @@ class CurveSet:
         own_rows = experiment.transitions_of(analyte)
         results = experiment.results_of(analyte)
         (candidates,) = self.candidates[own_rows].nonzero()
+        if self.settings.separate_batches:
+            candidates = candidates[~self.measured_elsewhere(analyte, batch)[candidates]]
         rows = candidates + own_rows.start
         runs = self._run[results]
         peaks = peaks_of(experiment, analyte, repairs)
         x, sample_type = self.plan.results.concentration[results], self.plan.results.sample_type[results]
-        groups = self._groups_of(analyte)
+        groups = self._groups_of(analyte, batch)
         no_run = np.zeros(len(runs), np.bool_)
         curve = Curve(
             name=name,
@@ -238,6 +258,8 @@ class CurveSet:
             note=plans.note[analyte],
             flagged=bool(plans.flagged[analyte]),
             reverse=bool(plans.reverse[analyte]),
+            has_qualifiers=self.plan.has_qualifiers,
+            mismatch=str(self._mismatches.get(analyte, "")),
         )
         if repairs:
             curve.repaired = np.isin(curve.results, [repair.result for repair in repairs])
@@ -295,7 +317,7 @@ class CurveSet:
 
     def _pooling_warnings(self) -> list[str]:
         batches = sorted(set(self._batch) - {""})
-        if len(batches) < 2:
+        if len(batches) < 2 or self._mismatches:
             return []
         return [
             f"The batches {listing(batches)} are pooled. --calibrate set to per-batch gives each a scale, and "

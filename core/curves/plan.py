@@ -90,3 +90,7 @@ class CurvePlan:
     warnings: list[str]
     #: Those on runs that are not in the curves.
     run_warnings: list[str]
+    #: The non-quantitative transitions are a lab's qualifiers. Not so in the projects of formats 1 and 2.
+    has_qualifiers: bool = False
+    #: A separate batch's curve has only its own transitions and series. Not so in those projects either.
+    batches_stand_alone: bool = False

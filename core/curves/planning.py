@@ -60,7 +60,7 @@ def plan_as_measured(experiment: Experiment) -> CurvePlan:
         transitions=TransitionPlans(every, reference=none, marked=every, partner=np.full(count, NONE), protected=none),
         results=ResultPlans(levels.concentration, experiment.sample_types),
         divisors={},
-        warnings=levels.warnings,
+        warnings=[*levels.warnings, *experiment.time_warnings],
         run_warnings=ignored_runs(experiment),
     )
 
@@ -91,6 +91,7 @@ class _Planner:
         levels = merged_levels(experiment)
         self.choice = _choose_labels(experiment, settings, isotopologs)
         self.warnings = [*levels.warnings, *back_calculation_warnings(experiment), *self.choice.warnings]
+        self.warnings += experiment.time_warnings
         self.analytes = replace(AnalytePlans.plain(self._normalizations(isotopologs)), isotopologs=isotopologs)
         ms_level = _ms_level(experiment, settings)
         candidates = choose_candidates(
@@ -107,6 +108,8 @@ class _Planner:
             divisors=self._divisors(),
             warnings=self.warnings,
             run_warnings=[] if isotopologs.all() else ignored_runs(experiment),
+            has_qualifiers=experiment.has_qualifiers,
+            batches_stand_alone=True,
         )
         self.divided_by = self._standard_transitions()
 

@@ -10,6 +10,7 @@ import pandas as pd
 from core.data.acquisition import acquisition_days
 from core.data.chromatogram import Chromatograms, PeakTimes
 from core.data.sample_types import SampleType, sample_type
+from core.errors import listing
 from core.runtime.arrays import Bools, Floats, Ints, offsets
 
 #: The label of a generic table's `reference_area`, which is no transition of its own in the results.
@@ -169,6 +170,15 @@ class Experiment:
         return bool((self.transitions["locator"] != "").any())
 
     @cached_property
+    def has_qualifiers(self) -> bool:
+        """Whether its non-quantitative transitions are a lab's qualifiers.
+
+        Those of Skyline and Spectronaut are fragments that an earlier choice has dropped.
+        """
+        is_earlier_choice = self.source.is_skyline or self.source.format.startswith("Spectronaut")
+        return not (is_earlier_choice or self.transitions["quantitative"].all())
+
+    @cached_property
     def sample_types(self) -> Ints:
         """Shape (results,): the SampleType of each. Where none is stated, the concentration decides."""
         written = self.results["sample_type"].cat
@@ -205,6 +215,19 @@ class Experiment:
     def run_days(self) -> Floats:
         """Along the runs, as `acquisition_days`."""
         return acquisition_days(self.runs["acquired"])
+
+    @property
+    def time_warnings(self) -> list[str]:
+        """On the runs whose acquisition times cannot be read, or are missing where others have one."""
+        untimed, texts = np.isnan(self.run_days), self.runs["acquired"]
+        if not untimed.any() or (texts == "").all():
+            return []
+        warning = f"No acquisition time that can be read: {listing(self.runs['name'][untimed])}."
+        if unread := [text for text in texts[untimed] if text]:
+            warning += (
+                f" Their days and order are not known from '{unread[0]}'. Write it in the form 2025-03-31 14:05:00."
+            )
+        return [warning]
 
     @cached_property
     def run_order(self) -> Floats:

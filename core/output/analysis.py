@@ -10,6 +10,7 @@ import pandas as pd
 from core.data.experiment import Source
 from core.output.earlier_results import RECORD
 from core.output.files import Writer
+from core.output.folder_lock import sole_writer
 from core.output.result_folder import OptionalOutput, Written, write_results
 from core.output.text import csv_writer, json_text, text_writer
 from core.runtime.parallel import Progress, no_progress
@@ -98,4 +99,5 @@ def write_analysis(
     writers[folder / RECORD] = text_writer(json_text(analysis.record()))
     named = [document for name, document in analysis.documents.items() if name in documents or document.always]
     optional = [*extra, *(document.output(analysis, folder, progress) for document in reversed(named))]
-    return write_results(folder, writers, optional, analysis.source.paths, current)
+    with sole_writer(folder, progress):
+        return write_results(folder, writers, optional, analysis.source.paths, current)

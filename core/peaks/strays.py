@@ -5,6 +5,7 @@ import pandas as pd
 
 from core.data.chromatogram import PeakTimes
 from core.data.experiment import Experiment
+from core.data.pooling import mismatches
 from core.data.sample_types import SampleType
 from core.peaks.alignment import median_shifts, run_shifts
 from core.peaks.precursors import Precursors, find_precursors
@@ -41,21 +42,24 @@ class Strays:
         precursors. Those two are NaN if the input has no boundaries.
     """
 
-    def __init__(self, experiment: Experiment, times: PeakTimes) -> None:
+    def __init__(self, experiment: Experiment, times: PeakTimes, by_batch: bool = False) -> None:
         self.precursors: Precursors = find_precursors(experiment, times)
         peaks = self.precursors.peaks
         peaks["target"] = pd.factorize(target_names(experiment))[0][peaks["analyte"]]
-        peaks["is_high"] = _in_high_standards(experiment, peaks)
-        _add_usual(peaks)
-        _add_expected(peaks)
-        _follow_partners(peaks)
+        if by_batch or mismatches(experiment):  # another instrument has other times, widths and areas
+            batches = peaks.groupby(experiment.runs["batch"].to_numpy()[peaks["run"]])
+            judged = pd.concat([_judged(experiment, own.reset_index()) for _, own in batches])
+            peaks = judged.set_index("index").sort_index().rename_axis(None)
+            self.precursors = self.precursors._replace(peaks=peaks)
+        else:
+            _judged(experiment, peaks)
         peaks["stray"] = _is_far(peaks) & ~experiment.analytes["decoy"].to_numpy()[peaks["analyte"]]
         self.results = _stray_results(peaks)
 
     @classmethod
-    def of(cls, experiment: Experiment) -> "Strays | None":
-        """None if the input has no times."""
-        return None if experiment.times is None else cls(experiment, experiment.times)
+    def of(cls, experiment: Experiment, by_batch: bool = False) -> "Strays | None":
+        """None if the input has no times. Batches that cannot be pooled are always judged `by_batch`."""
+        return None if experiment.times is None else cls(experiment, experiment.times, by_batch)
 
     def along_transitions(self, experiment: Experiment) -> Bools:
         """Along the experiment's `area`: whether each peak is stray."""
@@ -70,6 +74,15 @@ def target_names(experiment: Experiment) -> pd.Series:
     analytes = experiment.analytes
     names = analytes["modified_sequence"].mask(analytes["modified_sequence"] == "", analytes["peptide"])
     return names.mask(names == "", analytes["name"])
+
+
+def _judged(experiment: Experiment, peaks: pd.DataFrame) -> pd.DataFrame:
+    """`peaks` itself, with the columns that say where each belongs."""
+    peaks["is_high"] = _in_high_standards(experiment, peaks)
+    _add_usual(peaks)
+    _add_expected(peaks)
+    _follow_partners(peaks)
+    return peaks
 
 
 def _in_high_standards(experiment: Experiment, peaks: pd.DataFrame) -> pd.Series:

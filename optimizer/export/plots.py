@@ -49,10 +49,13 @@ class AnalytePlots(NamedTuple):
 
 def set_views(method: Method, members: Bools, result: AnalyteResult) -> list[SetView]:
     """The original set, and in front of it `members` if that differs."""
-    count, chosen = len(members), result.chosen
-    label, shade = ("All transitions", BLUE) if members.all() and chosen.all() else ("Original", ORANGE)
-    original = _with_limits(SetView.of(method, method.curve.everything, f"{label} ({count})", shade), result.original)
-    if members.all():
+    before, chosen = method.curve.original, result.chosen
+    is_original = (members == before).all()
+    label, shade = "Original", ORANGE
+    if is_original and (chosen == before).all():
+        label, shade = "All transitions" if before.all() else "Without qualifiers", BLUE
+    original = _with_limits(SetView.of(method, before, f"{label} ({before.sum()})", shade), result.original)
+    if is_original:
         return [original]
     if (members == chosen).all():
         optimized = SetView.of(method, members, f"Optimized ({members.sum()})", BLUE)

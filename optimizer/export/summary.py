@@ -77,6 +77,8 @@ def _ions_line(results: list[AnalyteResult]) -> str:
 
 
 def _batch_line(results: list[AnalyteResult]) -> str:
+    if mixed := sum("separate_batches" in result.advised_settings for result in results):
+        return f"The batches of {counted(mixed, 'analyte')} cannot be pooled; use --separate-batches."
     helped = sum("calibrate" in result.advised_settings for result in results)
     if not helped:
         return ""
@@ -89,11 +91,17 @@ def _batch_line(results: list[AnalyteResult]) -> str:
 def _minimum_lines(optimization: Optimization) -> list[str]:
     least = optimization.choice.min_transitions
     searched = [result for result in optimization.finished if result.searched]
-    stuck = sum(1 < len(result.rows) <= least for result in searched)
+    stuck = sum(1 < len(result.rows) <= least for result in searched if _binds(optimization, result))
     costly = sum(len(result.rows) > least and "min_transitions" in result.advised_settings for result in searched)
     effects = {"leaves no choice": stuck, "costs much": costly}
     said = " and ".join(f"{effect} for {counted(count, 'analyte')}" for effect, count in effects.items() if count)
     return [f"A minimum of {least} transitions {said}; see their advice."] if said else []
+
+
+def _binds(optimization: Optimization, result: AnalyteResult) -> bool:
+    """The minimum count does not apply to qualifiers."""
+    plan = optimization.curves.plan
+    return not plan.has_qualifiers or bool(plan.transitions.marked[result.rows].all())
 
 
 def _limits_line(optimization: Optimization) -> str:

@@ -133,6 +133,9 @@ def transitions_table(optimization: Optimization) -> pd.DataFrame:
             **_identity(experiment.transitions, _TRANSITION_IDENTITY, layout.row),
         }
     )
+    if curves.settings.separate_batches:
+        elsewhere = map(curves.measured_elsewhere, curves.analytes, curves.batches)
+        table = table[~np.concatenate(list(elsewhere))].reset_index(drop=True)
     if REFERENCE_LABEL in experiment.labels:  # a generic table's reference_area is a column, not a transition
         table = table[table["label"] != REFERENCE_LABEL].drop(columns="label").reset_index(drop=True)
     return table

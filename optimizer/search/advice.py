@@ -56,6 +56,11 @@ def advice_without_curve(status: Status) -> str:
     return next(known, "Check its labels, transitions and runs in the input.")
 
 
+def advice_to_separate_batches(curve: Curve) -> Advice:
+    text = f"Its batches cannot be pooled ({curve.mismatch}): use --separate-batches."
+    return Advice(text, {"separate_batches": True})
+
+
 def advice_without_limit(method: Method, members: Bools, figures: Figures, strays: StrayEffect | None) -> Advice:
     """The first that applies: the runs to check, the levels to add, no response, or what would give it a range."""
     curve = method.curve

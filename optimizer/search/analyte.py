@@ -21,6 +21,7 @@ from optimizer.search.advice import (
     NO_RESPONSE,
     Advice,
     advice_to_calibrate_batches,
+    advice_to_separate_batches,
     advice_without_curve,
     advice_without_limit,
     levels_to_add,
@@ -69,6 +70,10 @@ def optimize_curve(
     """
     result = _attempt(with_choices(curve, edit.runs), method, parameters, choice, edit)
     result.method_revision = method.revision
+    if curve.mismatch and curve.problem is None:  # any other advice would rest on the pooled curve
+        advice = advice_to_separate_batches(curve)
+        result.advice, result.advised_settings, result.levels_to_add = advice.text, dict(advice.settings), []
+        result.flagged = True
     if unrepaired is not None:
         quick = replace(choice, validate=False)
         result.unrepaired_lloq = _attempt(
@@ -88,7 +93,7 @@ def _attempt(
     return AnalyteResult(
         name=curve.name,
         rows=curve.rows,
-        chosen=curve.everything,
+        chosen=curve.original,
         original=figures,
         optimized=figures,
         note=curve.note,
@@ -104,11 +109,11 @@ def _optimize(method: Method, choice: Choice, edit: Edit) -> AnalyteResult:
     if choice.ions == "selective":
         stated = selective_only(method, stated)
     goal = without_silent(stated, method)
-    original = method.figures(curve.everything)
+    original = method.figures(curve.original)
     if len(goal.pinned_out) == count:
         nothing = Figures(status=Status.no_limit("every transition is pinned out"))
         advice = advice_without_curve(nothing.status)
-        return AnalyteResult(curve.name, curve.rows, curve.everything, original, nothing, flagged=True, advice=advice)
+        return AnalyteResult(curve.name, curve.rows, curve.original, original, nothing, flagged=True, advice=advice)
 
     trace, found = _choose(method, stated, choice)
     automatic = as_members(count, trace.chosen)
@@ -126,7 +131,8 @@ def _optimize(method: Method, choice: Choice, edit: Edit) -> AnalyteResult:
             result.keep_frequency = keep_frequencies(method, goal, found)
         # Cross-validation repeats the optimizer's choice, so it says nothing about a set made by hand.
         if not by_hand and result.optimized.limit(goal.objective) > 0:
-            result.validated_gain = validated_gain(method, goal, choice.refine, changed=not chosen.all())
+            changed = bool((chosen != curve.original).any())
+            result.validated_gain = validated_gain(method, goal, choice.refine, changed)
     if method.thorough or result.validated_gain > 0:
         result.expected_gain = expected_gain(result.gain(goal.objective), result.validated_gain)
     if cleaned := without_stray(method):
@@ -168,7 +174,7 @@ def _choose(method: Method, stated: Goal, choice: Choice) -> _Chosen:
     goal = without_silent(stated, method)
     trace = four_steps(method, goal)
     found = refine(method, goal, trace, explore=choice.refine) if choice.refine or method.thorough else None
-    if method.thorough:
+    if method.thorough or stated.qualifiers:
         hold_back(method, stated, trace)
     return _Chosen(trace, found)
 
@@ -215,7 +221,7 @@ def _advice_on_the_minimum(result: AnalyteResult, method: Method, stated: Goal, 
 def _result_of(method: Method, chosen: Bools, original: Figures) -> AnalyteResult:
     """The part of the result that follows from the set alone, however it was chosen."""
     curve = method.curve
-    optimized = original if chosen.all() else method.figures(chosen)
+    optimized = original if (chosen == curve.original).all() else method.figures(chosen)
     return AnalyteResult(
         name=curve.name,
         rows=curve.rows,

@@ -39,14 +39,14 @@ def validated_gain(method: Method, goal: Goal, refined: bool, changed: bool = Tr
         return math.nan
     if not changed:
         return 1.0
-    original_points = method.points(curve.everything)
+    original_points = method.points(curve.original)
     original_readings = np.full(len(curve.x), np.nan)
     optimized_readings = np.full(len(curve.x), np.nan)
     for number in range(series.max() + 1):
         left_out = series == number
         trained = _on_curve(method, curve.with_excluded(curve.excluded | left_out))
         chosen = _choose(trained, goal, refined)
-        _read_left_out(trained, curve.everything, original_points, left_out, into=original_readings)
+        _read_left_out(trained, curve.original, original_points, left_out, into=original_readings)
         _read_left_out(trained, chosen, method.points(chosen), left_out, into=optimized_readings)
     original_limit = _limit_of_readings(method, original_readings, goal.objective)
     optimized_limit = _limit_of_readings(method, optimized_readings, goal.objective)

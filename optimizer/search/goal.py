@@ -34,6 +34,8 @@ class Goal:
         The transitions that every set must have, and that none may have, as positions in the curve.
     unselective
         By position, the unselective ions that the user has not pinned, and why they are so.
+    qualifiers
+        The positions of the lab's qualifiers, which are summed only for a gain.
     """
 
     objective: str = "lloq"
@@ -42,6 +44,7 @@ class Goal:
     pinned_in: frozenset[int] = frozenset()
     pinned_out: frozenset[int] = frozenset()
     unselective: Mapping[int, str] = field(default_factory=dict)
+    qualifiers: frozenset[int] = frozenset()
 
     @property
     def barred(self) -> frozenset[int]:
@@ -67,11 +70,12 @@ class Goal:
 
 
 def stated_goal(curve: Curve, choice: Choice, edit: Edit) -> Goal:
-    """The goal as the user's settings and pins state it."""
+    """The goal as the user's settings and pins state it. The minimum count never asks for a qualifier."""
     rows = curve.rows.tolist()
+    least = choice.min_transitions
     return Goal(
         objective=choice.objective,
-        min_transitions=choice.min_transitions,
+        min_transitions=min(least, int(curve.original.sum())) if curve.has_qualifiers else least,
         max_transitions=choice.max_transitions or len(rows),
         pinned_in=frozenset(position for position, row in enumerate(rows) if row in edit.pinned_in),
         pinned_out=frozenset(position for position, row in enumerate(rows) if row in edit.pinned_out),
@@ -80,6 +84,7 @@ def stated_goal(curve: Curve, choice: Choice, edit: Edit) -> Goal:
             for position, (row, name) in enumerate(zip(rows, curve.transitions, strict=True))
             if name in curve.unselective and row not in edit.pinned_in and row not in edit.pinned_out
         },
+        qualifiers=frozenset(curve.qualifiers.nonzero()[0].tolist()),
     )
 
 

@@ -30,6 +30,8 @@ def add_note(result: AnalyteResult, method: Method, goal: Goal, trace: Trace | N
         warnings += [f"dropped without a gain: {evidence}" for evidence in trace.interference.values()]
     if trace and trace.unselective:
         remarks.append(f"dropped as unselective, at no cost: {listing(curve.transitions[trace.unselective], 4)}")
+    if summed := [transition for transition in sorted(goal.qualifiers) if result.chosen[transition]]:
+        remarks.append(f"no longer only a qualifier: {listing(curve.transitions[summed], 4)}")
     if reliance:
         (warnings if reliance.is_notable else remarks).append(reliance.note(goal.objective))
     remarks += method.remarks(result.chosen, optimized)
@@ -56,9 +58,9 @@ def _is_the_price_of_selectivity(result: AnalyteResult, method: Method, goal: Go
     after = result.optimized.limit(goal.objective)
     if not (goal.barred and after > result.original.limit(goal.objective)):
         return False
-    selective = method.curve.everything
+    selective = method.curve.original
     selective[list(goal.barred)] = False
-    return not after > method.unchecked_figures(selective).limit(goal.objective)
+    return not selective.any() or not after > method.unchecked_figures(selective).limit(goal.objective)
 
 
 def _warnings(result: AnalyteResult, method: Method, goal: Goal, claims_a_gain: bool) -> list[str]:

@@ -14,6 +14,8 @@ _KEPT = {
     SearchStep.REFINE: "kept in the final check: the set is no better without it",
     SearchStep.HOLD_BACK: "kept: no other set lowers the {limit}",
 }
+_QUALIFIER_SUMMED = "a qualifier, now quantitative: it gives a better {limit}"
+_QUALIFIER_LEFT = "left as a qualifier: summing it gains too little"
 
 
 def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: Mapping[int, str]) -> list[str]:
@@ -37,6 +39,10 @@ def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: Mapping[int, str]) 
             text = f"left out as unselective: {goal.unselective[transition]}"
         elif goal.is_pinned(transition):
             text = "pinned in" if kept else "pinned out"
+        elif transition in goal.qualifiers:
+            text = (_QUALIFIER_SUMMED if kept else _QUALIFIER_LEFT).format(limit=goal.objective.upper())
+        elif kept and goal.qualifiers:
+            text = "kept: the lab quantifies with it"
         elif kept and trace.step.get(transition) is SearchStep.ADD:
             text = _why_added(trace, goal, transition)
         elif kept:

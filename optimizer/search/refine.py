@@ -64,7 +64,7 @@ def refine(method: Method, goal: Goal, trace: Trace, explore: bool = True) -> Se
 
 
 def search(method: Method, goal: Goal, start: Bools | None, candidates: Bools | None, explore: bool = True) -> Search:
-    """Look for the best set. The original, which is all that is not pinned out, is tried too where it is allowed.
+    """Look for the best set. The original, as far as the pins leave it, is tried too where it is allowed.
 
     Parameters
     ----------
@@ -82,15 +82,15 @@ def search(method: Method, goal: Goal, start: Bools | None, candidates: Bools | 
 
 
 def costs_of(method: Method, goal: Goal, sets: Bools, scores: Scores) -> Floats:
-    """Each set's value to rank by, raised for each unselective ion that it keeps and each transition that it drops.
+    """Each set's value to rank by, raised for each unselective ion that it keeps and each change to the original.
 
     `scores`, and so the costs, may have a leading axis of resamples. A rank that is not a number costs inf.
     """
     ranks = np.fmin(scores.rank(goal.objective), np.inf) * handicaps(method, goal, sets)
     if method.evidence == 1:
         return ranks
-    dropped = sets.shape[1] - sets.sum(axis=1)
-    return ranks * method.evidence**dropped
+    changes = (sets != method.curve.original).sum(axis=1)
+    return ranks * method.evidence**changes
 
 
 def _never_worse_costs(method: Method, goal: Goal, sets: Bools, scores: Scores, original_limit: float) -> Floats:
@@ -102,10 +102,12 @@ def _never_worse_costs(method: Method, goal: Goal, sets: Bools, scores: Scores, 
 
 
 def _original_set(method: Method, goal: Goal) -> Bools | None:
-    """All that is not pinned out; None if that is more than the maximum count."""
-    original = method.curve.everything
+    """With the pins followed; None if that leaves too few transitions or too many."""
+    original = method.curve.original
+    original[list(goal.pinned_in)] = True
     original[list(goal.pinned_out)] = False
-    return original if original.sum() <= goal.sizes(len(original)).most else None
+    least, most = goal.sizes(len(original))
+    return original if least <= original.sum() <= most else None
 
 
 def _try_given_sets(method: Method, goal: Goal, start: Bools | None, candidates: Bools | None) -> Search:

@@ -26,7 +26,8 @@ def hold_back(method: Method, goal: Goal, trace: Trace) -> None:
         if _LEAST_GAIN * _limit(method, found, goal) < _limit(method, marked, goal):
             return
         kept, trace.interference = _without_interference(method, goal, marked)
-    if as_marked := [transition for transition in goal.unselective if kept[transition]]:
+    as_marked = [transition for transition in goal.unselective if kept[transition]]
+    if as_marked and not goal.qualifiers:  # no qualifier takes the quantifier's place without a gain
         kept = _more_selective(method, goal, kept, found, _limit(method, marked, goal))
         trace.unselective = [transition for transition in as_marked if not kept[transition]]
     if kept is found or (kept is marked and (found == marked).all()):  # the trace already tells how it came about

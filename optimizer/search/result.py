@@ -59,7 +59,7 @@ class AnalyteResult:
     chosen : (T,) bool
         The transitions that stay quantitative.
     original, optimized
-        The figures of all T transitions, and of the chosen ones.
+        The figures of the curve's original set, and of the chosen one.
     note
         Warnings and remarks, joined by '; '.
     flagged

@@ -9,10 +9,12 @@ import click
 
 from core.analyses.limits.fits import Fits
 from core.analyses.limits.plot_files import plot_outputs
+from core.data.status import Status
 from core.methods import DEFAULT, REGISTRY
 from core.output.analysis import write_analysis
 from optimizer import requests
 from skyline_tool.cli.console import show_result, show_warning
+from skyline_tool.cli.failures import fail_if_all_failed
 from skyline_tool.cli.flags import (
     METHOD_NAMES,
     PATH,
@@ -23,7 +25,7 @@ from skyline_tool.cli.flags import (
     reading_flags,
     repair_flag,
 )
-from skyline_tool.cli.reading import analyse_input
+from skyline_tool.cli.reading import analyse_input, refuse_report_as_map
 from skyline_tool.cli.working import working
 
 _LOQCULATE_DEFAULT = "piecewise_cf"
@@ -90,11 +92,14 @@ def _run(request: Callable[..., Fits], options: dict[str, Any], plot_by_default:
     plot_format = _choose_plot_format(options.pop("plot"), options.pop("plot_format"), plot_by_default)
     source = options.pop("source")
     map_file = options.pop("map_file")
+    if map_file is not None:
+        refuse_report_as_map(map_file, options["encoding"])
     with working(folder) as progress:
         fits = analyse_input(request, source, folder, options, progress, map_file)
         plots = plot_outputs(fits, folder, plot_format, progress) if plot_format else []
-        written = write_analysis(fits, folder, extra=plots)
+        written = write_analysis(fits, folder, extra=plots, progress=progress)
     show_result(fits, folder, written)
+    fail_if_all_failed(map(Status.parse, fits.table()["status"]))
 
 
 def _choose_folder(out: Path | None, output_path: Path | None) -> Path:

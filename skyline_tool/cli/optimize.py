@@ -15,6 +15,7 @@ from optimizer.project.read import is_project
 from optimizer.settings import CHOICE_OPTIONS
 from skyline_tool.cli.console import show_result
 from skyline_tool.cli.documents import Wanted, document_flags, write_wanted
+from skyline_tool.cli.failures import fail_if_none_optimized
 from skyline_tool.cli.flags import (
     PATH,
     batch_flag,
@@ -76,6 +77,7 @@ def optimize(source: Path | None, out: Path, documents: Wanted, **options: Any) 
         for_skyline = skyline_outputs(optimized.optimization, out)
         written = write_wanted(optimized, out, documents, progress, for_skyline, current=[source] if source else [])
     show_result(optimized, out, written, _hints(optimized.optimization.experiment))
+    fail_if_none_optimized(optimized)
 
 
 def optimized_input(source: Path | None, out: Path, options: dict[str, Any], progress: Progress) -> Optimized:

@@ -10,6 +10,7 @@ from optimizer.panel.options import OPTIONS
 from optimizer.panel.panel import Panel
 from skyline_tool.cli.console import show_result
 from skyline_tool.cli.documents import Wanted, document_flags, write_wanted
+from skyline_tool.cli.failures import fail_if_none_optimized
 from skyline_tool.cli.flags import PATH, option_flags, out_flag
 from skyline_tool.cli.optimize import optimized_input, optimizing_flags
 from skyline_tool.cli.working import working
@@ -33,7 +34,9 @@ def panel(source: Path | None, out: Path, documents: Wanted, **options: Any) -> 
     """
     own = requests.panel_options(options)
     with working(out) as progress:
-        chosen = requests.panel(optimized_input(source, out, options, progress), own, progress)
+        optimized = optimized_input(source, out, options, progress)
+        fail_if_none_optimized(optimized)
+        chosen = requests.panel(optimized, own, progress)
         extra = panel_list_outputs(chosen, out)
         written = write_wanted(chosen, out, documents, progress, extra, current=[source] if source else [])
     show_result(chosen, out, written)

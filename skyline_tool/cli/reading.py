@@ -11,11 +11,15 @@ from core.output.analysis import Analysis
 from core.output.files import write_files
 from core.output.text import csv_writer
 from core.readers.load import load
+from core.readers.read import FORMATS, open_source
+from core.readers.sky.document import is_document
 from core.runtime.parallel import Progress
 from optimizer.requests import Data, Options
 from skyline_tool.cli.console import show_warnings
 
 TEMPLATE = "concentrations_template.csv"
+#: A map can have the headers by which these formats are known.
+_LIKE_A_MAP = ("skyline", "features", "generic")
 
 A = TypeVar("A", bound=Analysis)
 
@@ -46,6 +50,24 @@ def pop_load_arguments(options: dict[str, Any], map_argument: Path | None = None
         "chromatograms": options.pop("chromatograms"),
         "columns": _headers_by_field(options.pop("columns")),
     }
+
+
+def refuse_report_as_map(path: Path, encoding: str | None) -> None:
+    """The second file on a command line is a map, though it is easily taken for a second input."""
+    if _is_report(path, encoding):
+        raise InputError(
+            f"{path.name} holds peak areas, so it is a second report and not a concentration map. This command takes "
+            "one report; `lloq compare` compares methods, not files. Run it once for each, with an --out of its own. "
+            f"To take only the concentrations from it, write --concentrations {path}."
+        )
+
+
+def _is_report(path: Path, encoding: str | None) -> bool:
+    if is_document(path):
+        return True
+    header = open_source(path, encoding).header
+    has_areas = "area" in header or any(name.casefold().endswith(" area") for name in header.names)
+    return has_areas or any(own.recognises(header) for name, own in FORMATS.items() if name not in _LIKE_A_MAP)
 
 
 def _headers_by_field(column_flags: Iterable[str]) -> dict[str, str]:

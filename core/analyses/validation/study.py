@@ -19,7 +19,6 @@ from core.curves.settings import CurveSettings
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
 from core.data.status import Outcome
-from core.errors import listing
 from core.findings.endogenous import endogenous_level, endogenous_warnings
 from core.findings.points import Points
 from core.findings.references import lost_references
@@ -36,13 +35,11 @@ class Study:
         # Qualifiers must be among a curve's transitions, and batches are told apart here.
         self.settings = replace(settings, separate_batches=False, keep_non_quantitative=False)
         self.model = Model(parameters["fit"], parameters["weighting"])
-        self.warnings = list(experiment.warnings)
+        self.warnings = [*experiment.warnings, *experiment.time_warnings]
+        #: An optimization's marks on the experiment would pass for qualifiers, so it says whether its input had any.
+        self.has_qualifiers = experiment.has_qualifiers
         #: The labels and the normalization that were used, by the names of their options.
         self.resolved: dict[str, Any] = {}
-        runs = experiment.runs
-        untimed = np.isnan(experiment.run_days)
-        if untimed.any() and not untimed.all():
-            self.warnings.append(f"No acquisition time that can be read: {listing(runs['name'][untimed])}.")
         self.batch, names = pd.factorize(self._batch_names())
         self.batch_names = np.asarray(names, object)
 
@@ -60,9 +57,10 @@ class Study:
     def curves(self) -> CurveSet:
         """The method is fixed before it is validated, so an internal standard is not dropped for being unsteady."""
         plan = plan_curves(self.experiment, self.settings, judge_references=False)
-        curves = CurveSet(self.experiment, self.settings, plan)
+        curves = CurveSet(self.experiment, self.settings, replace(plan, has_qualifiers=self.has_qualifiers))
         self.warnings += [text for text in plan.run_warnings if not any(kind in text for kind in _USED_HERE)]
-        self.warnings += [*plan.warnings, *unused_point_options(curves)]
+        self.warnings += [text for text in plan.warnings if text not in self.warnings]
+        self.warnings += unused_point_options(curves)
         used = ("normalization", "normalization_reason", "analyte_label", "reference_label", "ms_level")
         self.resolved = {name: curves.resolved[name] for name in used}
         return curves

@@ -17,7 +17,7 @@ from core.methods.common.options import AS_PUBLISHED, GRID_POINTS, MAX_CV, RESAM
 from core.methods.common.resampling import curve_cv
 from core.methods.common.row_order import ordered_points
 from core.methods.piecewise.options import MIN_LINEAR_POINTS, MIN_NOISE_POINTS, STD_MULT
-from core.methods.piecewise.shape import Shape, Shapes, above_noise, noise_sd
+from core.methods.piecewise.shape import LEAST_WEIGHTED, Shape, Shapes, above_noise, noise_sd
 from core.options import Option
 from core.runtime.arrays import Bools, Floats
 
@@ -122,7 +122,18 @@ class Piecewise(CheckedMethod):
     def figures(self, members: Bools) -> Figures:
         # The checks need the resamples, which are too slow to fit twice.
         evaluation = self._evaluate(members)
-        return self.checked(members, evaluation.figures, self._loq_notes(members, evaluation))
+        notes = [*self._loq_notes(members, evaluation), self._unit_note(evaluation.unit)]
+        return self.checked(members, evaluation.figures, notes)
+
+    def _unit_note(self, unit: float) -> str:
+        """Only the published fits take the concentrations unscaled."""
+        x = self.curve.x[self.curve.standards]
+        if unit != 1 or not ((x > 0) & (x < LEAST_WEIGHTED)).any():
+            return ""
+        return (
+            f"as published, concentrations below {LEAST_WEIGHTED:g} all get the same weight, so the limits depend on "
+            "the unit; state them in a smaller one, such as nM"
+        )
 
     def drawing(self, members: Bools) -> Drawing:
         evaluation = self._evaluate(members)

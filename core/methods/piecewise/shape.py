@@ -9,6 +9,8 @@ import numpy as np
 from core.runtime.arrays import Floats
 
 _LARGEST_ROOT_WEIGHT = 1000.0
+#: Below this concentration, every point has the weight of a blank.
+LEAST_WEIGHTED = _LARGEST_ROOT_WEIGHT**-2
 _EPSILON = 2.0**-52
 
 

@@ -15,6 +15,13 @@ _AMOUNT = re.compile(r"(?<![\d.])(?P<number>\d+(?:[.p,]\d+)?|0[-_]\d+)[ _]?(?P<p
 _PREFIX_POWERS = {"a": -18, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "m": -3, "": 0}
 _NUMBER = re.compile(r"\d+(?:[.p]\d+)?")
 _DILUTION_WORDS = re.compile(r"\d[ _-]?(x|fold)?[ _-]?dil|nodil|undil|neat")
+_UNDILUTED = re.compile(r"no[ _-]?dil|undil|(?<![a-z])neat")
+#: 40xdil, 40dil, 40fold_dil, dil_40x.
+_DILUTED = re.compile(
+    rf"({_NUMBER.pattern})(?:(?:x|[ _-]?fold)[ _-]?)?dil|dil[a-z]*[ _-]?({_NUMBER.pattern})x(?![a-z])"
+)
+#: 5x, 5conc, x5.
+_TIMES = re.compile(rf"(?<![a-z\d.])(?:({_NUMBER.pattern})(?:x(?![a-z\d])|x?conc)|x({_NUMBER.pattern})(?![a-z\d]))")
 #: The first that is found in a name counts.
 _TYPE_WORDS = {
     SampleType.DOUBLE_BLANK: re.compile(r"double.?blank"),
@@ -34,7 +41,7 @@ def guess_from_names(table: pd.DataFrame) -> pd.DataFrame:
     """A replicate table with the empty rows filled where a run's name suggests something. It is a proposal to check."""
     names = [bare_name(name) for name in table[NAME]]
     named_types = [_type_in_name(name) for name in names]
-    amounts = _amounts_with_units(names)
+    amounts = _amounts_with_units(names) or _relative_amounts(names)
     if amounts is None:
         # The number in Blank_2 or QC_3 only counts the runs.
         amounts = _bare_amounts([name if kind is None else "" for name, kind in zip(names, named_types, strict=True)])
@@ -83,6 +90,21 @@ def _converted(amount: re.Match[str], prefix: str) -> float:
     power = _PREFIX_POWERS[amount["prefix"]] - _PREFIX_POWERS[prefix]
     # Shifting the decimal point in the text is exact, where multiplying by 0.001 is not.
     return float(f"{_decimal(amount['number'])}e{power}")
+
+
+def _relative_amounts(names: list[str]) -> list[float] | None:
+    """Relative to the undiluted mix, as in '40xdil', 'nodil' and '5x'; None if they make no series."""
+    is_undiluted = [bool(_UNDILUTED.search(name)) for name in names]
+    dilutions, times = (np.array([_factor(pattern, name) for name in names]) for pattern in (_DILUTED, _TIMES))
+    if np.isnan(dilutions).all() and not (times < 1).any() and any(map(_DILUTION_WORDS.search, names)):
+        dilutions = times  # beside 'neat' alone, 5x is a dilution
+    amounts = np.where(is_undiluted, 1.0, np.where(np.isnan(dilutions), times, 1 / dilutions))
+    return amounts.tolist() if len(set(amounts[amounts > 0])) >= _LEAST_LEVELS else None
+
+
+def _factor(pattern: re.Pattern[str], name: str) -> float:
+    found = pattern.search(name)
+    return (_decimal(found[1] or found[2]) or math.nan) if found else math.nan
 
 
 def _bare_amounts(names: list[str]) -> list[float]:

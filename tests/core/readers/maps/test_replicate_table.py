@@ -22,7 +22,12 @@ TABLE = replicate_table(experiment_of("a", "b", "c"))
         (["500amol_1", "2p5fmol_1", "10fmol_1", "Blank_1"], [0.5, 2.5, 10, 0]),
         (["std_0.1_r1", "std_1_r2", "std_10_r3", "std_100_r1"], [0.1, 1, 10, 100]),
         (["run1", "run2", "run3", "run4"], [np.nan] * 4),
-        (["2x", "5xdil", "20xdil", "40xdil"], [np.nan] * 4),
+        (["2x", "5xdil", "20xdil", "40xdil"], [2, 0.2, 0.05, 0.025]),
+        (["0526_16_Q1_40xdil_rep1", "0526_28_Q1_nodil_rep1", "0526_36_Q1_5x_rep1", "Blank_2"], [0.025, 1, 5, 0]),
+        (["003_MSQC1_1_40dil_1", "015_MSQC1_NoDil_3", "021_MSQC1_x2_3"], [0.025, 1, 2]),
+        (["004_QCdil_20dil_1", "011_nodil_2", "017_5conc_2"], [0.05, 1, 5]),
+        (["neat", "10x", "100x"], [1, 0.1, 0.01]),
+        (["0p5x", "1x", "2x"], [0.5, 1, 2]),
     ],
 )
 def test_guesses_from_names(names, amounts):
