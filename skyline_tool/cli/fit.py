@@ -92,7 +92,7 @@ def _run(request: Callable[..., Fits], options: dict[str, Any], plot_by_default:
     plot_format = _choose_plot_format(options.pop("plot"), options.pop("plot_format"), plot_by_default)
     source = options.pop("source")
     map_file = options.pop("map_file")
-    if map_file is not None:
+    if map_file is not None and options["concentrations"] is None:
         refuse_report_as_map(map_file, options["encoding"])
     with working(folder) as progress:
         fits = analyse_input(request, source, folder, options, progress, map_file)
