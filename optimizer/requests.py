@@ -159,9 +159,9 @@ def panel(optimized: Optimized, options: Options, progress: Progress) -> Panel:
     return Panel(Offer.of(review.optimization), review.optimization.panel_limits | dict(options)).run(progress)
 
 
-def open_assay(source: str | os.PathLike[str] | Optimized | Panel, progress: Progress) -> OpenAssay:
-    """That of an assay's file, of a project's, or of an optimization."""
-    if isinstance(source, Optimized | Panel):
+def open_assay(source: str | os.PathLike[str] | Optimized | Panel | Validation, progress: Progress) -> OpenAssay:
+    """That of an assay's file, of a project's, or of an analysis."""
+    if isinstance(source, Optimized | Panel | Validation):
         return OpenAssay(source.assay(), {})
     if not isinstance(source, str | os.PathLike):
         raise InputError("The assay must be the path of an assay.json or of a project, or the result of optimize.")

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from core.analyses.validation.validation import Validation
 from core.data.experiment import Experiment
 from core.peaks.repairs import with_repairs
@@ -27,11 +30,14 @@ def _as_reviewed(optimization: Optimization) -> Experiment:
     """What findings leave out is back in, since the rules have rejections of their own."""
     experiment = optimization.experiment
     excluded = experiment.results["excluded"].to_numpy(copy=True)
+    reasons = np.full(len(excluded), "", object)
+    reasons[:] = experiment.results.get("exclusion_reason", "")
     for index, edit in optimization.edits.items():
         results = optimization.curves[index].results
         for choice in edit.runs:
             excluded[results[choice.run]] = choice.excluded
+            reasons[results[choice.run]] = choice.reason
     if repairs := [repair for edit in optimization.edits.values() for repair in edit.repairs]:
         warning = f"The areas of {len(repairs):,} peak groups are those of repairs that were made in this tool."
         experiment = replace(with_repairs(experiment, repairs), warnings=(*experiment.warnings, warning))
-    return replace(experiment, results=experiment.results.assign(excluded=excluded))
+    return replace(experiment, results=experiment.results.assign(excluded=excluded, exclusion_reason=pd.Categorical(reasons)))

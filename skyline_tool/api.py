@@ -401,6 +401,8 @@ def validate(
     concentrations: TableSource | None = None,
     *,
     rules: str = "m10",
+    ranges: TableSource | None = None,
+    title_fields: Mapping[str, str] | None = None,
     repair_peaks: bool = False,
     jobs: int | None = None,
     progress: Progress = no_progress,
@@ -418,11 +420,15 @@ def validate(
         A table of each run's concentration, sample type and batch, as in `read`.
     rules : {'m10', 'accuracy-profile', 'cptac'}, default 'm10'
         Whose criteria to apply.
+    ranges : path or DataFrame, optional
+        A table of `analyte` and any of `lloq`, `uloq`, `fit` and `weighting`, for the analytes that have their own.
+    title_fields : dict, optional
+        The laboratory's own lines on the report's first page, such as {'Study': 'PK-12'}.
     repair_peaks, jobs, progress
         As in `optimize`. A validation needs only one processor.
     **options
-        `fit` ('linear' or 'quadratic'), `weighting` ('none', '1/x' or '1/x2'), `beta` and `limit` of the accuracy
-        profile, and the settings on samples, labels and normalization of `optimize`.
+        `fit` ('linear' or 'quadratic'), `weighting` ('none', '1/x' or '1/x2'), `range` ('all' or 'auto') and
+        `tolerance` of M10, `beta` and `limit` of the accuracy profile, and the settings on samples, labels and normalization of `optimize`.
 
     Returns
     -------
@@ -434,12 +440,12 @@ def validate(
     InputError
         If the input or an option cannot be used.
     """
-    options |= {"rules": rules, "repair_peaks": repair_peaks}
+    options |= {"rules": rules, "ranges": ranges, "title_fields": title_fields, "repair_peaks": repair_peaks}
     return ValidationResult(requests.validate(_unwrapped(source), options, progress, concentrations))
 
 
 def quantify(
-    assay: str | os.PathLike[str] | OptimizeResult | PanelResult,
+    assay: str | os.PathLike[str] | OptimizeResult | PanelResult | ValidationResult,
     source: Data,
     concentrations: TableSource | None = None,
     *,
@@ -451,8 +457,8 @@ def quantify(
 
     Parameters
     ----------
-    assay : path, OptimizeResult or PanelResult
-        An assay.json, a saved project, or what `optimize` or `panel` returned.
+    assay : path, OptimizeResult, PanelResult or ValidationResult
+        An assay.json, a saved project, or what `optimize`, `panel` or `validate` returned.
     source : path, list of paths, DataFrame or Experiment
         Any input of `optimize`, with one or more batches. Several files are one batch each.
     concentrations : path or DataFrame, optional

@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.data.acquisition import acquisition_days
 from core.data.chromatogram import Chromatograms, PeakTimes
+from core.data.purposes import purpose
 from core.data.sample_types import SampleType, sample_type
 from core.errors import listing
 from core.runtime.arrays import Bools, Floats, Ints, offsets
@@ -99,6 +100,7 @@ class Experiment:
         - sample_name: tells the samples of one file apart.
         - batch, series, group, order (of injection), acquired (date and time, as written).
         - replicate_number: within its level and day, as text.
+        - purpose, lot: what a QC or blank is to show, as written, and the lot of its matrix. See `purposes`.
         - input_sample_type, input_concentration, input_batch, input_dilution_factor: as Skyline gave them, before
           any map or edit. The type is empty if it gave none.
         - dilution_factor: 10 for a sample that was diluted tenfold; 1 if unstated.
@@ -115,6 +117,8 @@ class Experiment:
         - reported: bool, false for a non-detection that the input left out or imputed.
         - signal_to_noise: as the input states it.
         - reference_concentration: how much internal standard this run got, such as a CPTAC report's IS Spike.
+        - Only where the input has them: vendor_concentration and vendor_flags, which are another program's result and
+          its remarks on that; and exclusion_reason. The last two are categorical.
     area : ndarray of float, shape (peaks,)
         In the input's own unit. NaN is a missing peak; 0 is a value. `block` gives one analyte's part.
     truncated : ndarray of bool, shape (peaks,)
@@ -203,6 +207,16 @@ class Experiment:
         dilution_factor = self.runs["dilution_factor"].to_numpy()[results["run"]]
         injected = np.where(results["explicit"], nominal, nominal * multiplier / dilution_factor)
         return np.where(self.sample_types == SampleType.BLANK, 0.0, injected)
+
+    @cached_property
+    def purposes(self) -> Ints:
+        """Along the runs: the Purpose of each."""
+        return np.array([purpose(text) for text in self.runs["purpose"]], np.int8)
+
+    @cached_property
+    def has_purposes(self) -> bool:
+        """Whether any run states a purpose or a lot."""
+        return bool((self.runs[["purpose", "lot"]] != "").any(axis=None))
 
     @cached_property
     def samples_in_files(self) -> pd.Series:

@@ -41,7 +41,7 @@ class Document:
     default
         When the command writes it unasked. With None, it never does.
     always
-        It is written with the tables, and has no flag.
+        It has no flag, and is written with the tables of any analysis for which this is true.
     remark
         Follows the file's name in the help of its flag.
     """
@@ -51,7 +51,7 @@ class Document:
     writer: Callable[[Any, Progress], Writer]
     default: UpTo | None = None
     remark: str = ""
-    always: bool = False
+    always: Callable[[Any], bool] | None = None
 
     def output(self, analysis: "Analysis", folder: Path, progress: Progress) -> OptionalOutput:
         path = folder / self.file_name
@@ -97,7 +97,7 @@ def write_analysis(
     """
     writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables_to_write(analysis).items()}
     writers[folder / RECORD] = text_writer(json_text(analysis.record()))
-    named = [document for name, document in analysis.documents.items() if name in documents or document.always]
+    named = [document for name, document in analysis.documents.items() if name in documents or (document.always and document.always(analysis))]
     optional = [*extra, *(document.output(analysis, folder, progress) for document in reversed(named))]
     with sole_writer(folder, progress):
         return write_results(folder, writers, optional, analysis.source.paths, current)

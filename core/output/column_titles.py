@@ -46,6 +46,10 @@ _TITLES = {
     "reference_concentration": "Internal standard concentration",
     "in_input": "Name in the input",
     "is_read": "Read",
+    "signal_to_noise": "S/N",
+    "vendor_concentration": "Vendor's result",
+    "vendor_flags": "Vendor's flags",
+    "interference": "Of the LLOQ's response",
 }
 _CHOICES = {
     "1/x2": "1/x²",
@@ -72,7 +76,7 @@ _CONCENTRATIONS = (
 _SHARES = (
     *("bias", "within_cv", "between_cv", "cv", "error", "deviation", "ion_ratio_deviation", "accuracy"),
     *("best_error", "keep_frequency", "stray_peak_share", "max_cv", "max_bias", "ion_ratio_window", "beta", "limit"),
-    "reference_share",
+    *("reference_share", "interference", "tolerance"),
 )
 _DECIMALS = {"r2": 4, "retention_shift": 2}
 _PERCENTAGES = re.compile(r"_(intra|inter|total)_cv$")
@@ -88,7 +92,7 @@ def title(column: str, unit: str = "") -> str:
 
 
 def is_concentration(column: str) -> bool:
-    if column.startswith("n_"):
+    if column.startswith("n_") or is_share(column):
         return False
     return column in _CONCENTRATIONS or bool(_CONCENTRATION.search(column))
 

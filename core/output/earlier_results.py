@@ -14,7 +14,8 @@ RECORD = "run.json"
 #: The names of our results, by which they are known when no record lists them.
 RESULT_NAME = re.compile(
     r"(analytes|transitions|samples|figuresofmerit|runs|bands|levels|comparison|curves|standards|filtered_features)\.csv"
-    r"|(verdicts|qc_levels|qc_batches|batches|checks|calibration|ion_ratios|repeatability)\.csv|validation\.(pdf|xlsx)"
+    r"|(verdicts|qc_levels|qc_batches|batches|checks|calibration|ion_ratios|repeatability|ranges|trials)\.csv"
+    r"|validation\.(pdf|xlsx)"
     r"|(results|matches|panel|proteins)\.csv|(results|panel)\.pdf|assay\.json"
     r"|(findings|peaks)\.csv|skyline_(annotations|exclusions|replicates|limits|transition_list)\w*\.csv"
     r"|skyline_peak_boundaries\w*\.tsv|results\.xlsx|report\.pdf|linearity\.pdf|project\.lloq"

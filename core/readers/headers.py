@@ -82,6 +82,8 @@ SYNONYMS = {
     "batch": "Batch Name|Batch|バッチ名|批次名称",
     "group": "Group|Class|Exp2 SampleGroup",
     "replicate_number": "Replicate Number",
+    "purpose": "Purpose|QC Purpose",
+    "lot": "Lot|Matrix Lot|Lot Number|Lot No",
     "series": "Series|Replicate Series|Day",
     "acquired": "Acquired Time|Acquisition Time|Acquired|Acquisition Date|Acq. Date-Time|采集时间",
     "order": "Sequence.Position|Injection Order|Run Order",

@@ -168,6 +168,7 @@ def _experiment(project: _ProjectFile) -> Experiment:
     tables["transitions"] = with_acquisition(tables["transitions"])
     if project.header["format_version"] < 3:
         tables["results"]["reference_concentration"] = math.nan
+        tables["runs"] = tables["runs"].assign(purpose="", lot="")
     peaks = project.table(PEAKS_TABLE)
     times = None
     if "start" in peaks:

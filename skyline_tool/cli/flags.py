@@ -8,6 +8,7 @@ import click
 
 from core.curves.normalization import CHOICES
 from core.curves.settings import MS_LEVELS, SAMPLE_OPTIONS
+from core.errors import InputError
 from core.methods import DEFAULT, REGISTRY, all_options
 from core.options import Option
 from core.readers.read import FORMATS
@@ -29,6 +30,17 @@ def flags(*decorators: Decorator) -> Decorator:
         return command
 
     return apply
+
+
+def pairs_of(texts: Iterable[str], layout: str) -> dict[str, str]:
+    """The values of a flag that is written NAME=VALUE. `layout` says so in a message."""
+    pairs = {}
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"Write {layout}, not '{text}'.")
+        name, value = text.split("=", 1)
+        pairs[name] = value
+    return pairs
 
 
 def option_flags(options: Iterable[Option]) -> Decorator:

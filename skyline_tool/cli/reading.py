@@ -16,6 +16,7 @@ from core.readers.sky.document import is_document
 from core.runtime.parallel import Progress
 from optimizer.requests import Data, Options
 from skyline_tool.cli.console import show_warnings
+from skyline_tool.cli.flags import pairs_of
 
 TEMPLATE = "concentrations_template.csv"
 #: A map can have the headers by which these formats are known.
@@ -48,7 +49,7 @@ def pop_load_arguments(options: dict[str, Any], map_argument: Path | None = None
         "encoding": options.pop("encoding"),
         "concentrations": map_flag or map_argument,
         "chromatograms": options.pop("chromatograms"),
-        "columns": _headers_by_field(options.pop("columns")),
+        "columns": pairs_of(options.pop("columns"), "--column as FIELD=HEADER, such as area=Height"),
     }
 
 
@@ -68,16 +69,6 @@ def _is_report(path: Path, encoding: str | None) -> bool:
     header = open_source(path, encoding).header
     has_areas = "area" in header or any(name.casefold().endswith(" area") for name in header.names)
     return has_areas or any(own.recognises(header) for name, own in FORMATS.items() if name not in _LIKE_A_MAP)
-
-
-def _headers_by_field(column_flags: Iterable[str]) -> dict[str, str]:
-    headers = {}
-    for text in column_flags:
-        if "=" not in text:
-            raise InputError(f"Write --column as FIELD=HEADER, such as area=Height, not '{text}'.")
-        field, header = text.split("=", 1)
-        headers[field] = header
-    return headers
 
 
 def analyse_input(

@@ -13,7 +13,7 @@ from optimizer import requests
 from optimizer.project.read import is_project
 from skyline_tool.cli.console import show_result
 from skyline_tool.cli.documents import Wanted, document_flags, write_wanted
-from skyline_tool.cli.flags import PATH, option_flags, out_flag, reading_flags, repair_flag, sample_flags
+from skyline_tool.cli.flags import PATH, option_flags, out_flag, pairs_of, reading_flags, repair_flag, sample_flags
 from skyline_tool.cli.project_flags import analyse_project
 from skyline_tool.cli.reading import analyse_input
 from skyline_tool.cli.working import working
@@ -24,6 +24,10 @@ from skyline_tool.cli.working import working
 @out_flag
 @click.option("--demo", is_flag=True, help="Use a simulated three-day validation as the input.")
 @option_flags(OPTIONS)
+@click.option("--ranges", type=PATH, metavar="TABLE", help="A table of analyte, lloq, uloq, fit and weighting.")
+@click.option(
+    "--title-field", "title_fields", multiple=True, metavar="LABEL=TEXT", help="A line on the report's first page."
+)
 @sample_flags
 @repair_flag
 @document_flags(Validation)
@@ -37,9 +41,10 @@ def validate(sources: tuple[Path, ...], out: Path, demo: bool, documents: Wanted
 
     if demo == bool(sources):
         raise InputError("Name an input file, or use --demo.")
+    options["title_fields"] = pairs_of(options["title_fields"], "--title-field as LABEL=TEXT, such as Study=PK-12") or None
     with working(out) as progress:
         if len(sources) == 1 and is_project(sources[0]):
-            own_names = [option.name for option in (*OPTIONS, *SAMPLE_OPTIONS)]
+            own_names = ["ranges", "title_fields", *(option.name for option in (*OPTIONS, *SAMPLE_OPTIONS))]
             analysis = analyse_project(requests.validate, sources[0], own_names, options, progress)
         else:
             analysis = analyse_input(

@@ -3,10 +3,10 @@
 from typing import Any
 
 from core.analyses.validation.validation import Validation
-from skyline_tool.results.base import WithReport, WithWorkbook, table
+from skyline_tool.results.base import WithAssay, WithReport, WithWorkbook, table
 
 
-class ValidationResult(WithReport, WithWorkbook):
+class ValidationResult(WithReport, WithWorkbook, WithAssay):
     """Each analyte's verdict and the evidence for it, as `validate` returns them.
 
     A verdict is 'pass', 'fail' or 'not assessed'. Concentrations are in the input's unit, and errors are fractions.
@@ -17,6 +17,11 @@ class ValidationResult(WithReport, WithWorkbook):
         A row for each analyte. `lloq` and `uloq` are NaN unless it passes.
     qc_levels, qc_batches : DataFrame
         A row for each analyte and QC level: over all batches, and in each.
+    ranges : DataFrame
+        A row for each analyte, with the range, fit and weighting that it was judged with. `validate` takes it back.
+    trials : DataFrame
+        A row for each lot, condition or factor and level of the runs that test selectivity, the matrix effect,
+        stability or a dilution.
     batches, checks : DataFrame
         A row for each analyte and batch, and for each rule that was applied to it.
     calibration : DataFrame
@@ -36,6 +41,8 @@ class ValidationResult(WithReport, WithWorkbook):
     verdicts = table("verdicts")
     qc_levels = table("qc_levels")
     qc_batches = table("qc_batches")
+    ranges = table("ranges")
+    trials = table("trials")
     batches = table("batches")
     checks = table("checks")
     calibration = table("calibration")

@@ -91,6 +91,12 @@ class AssayAnalyte:
         As in `Signature`.
     reference_concentration
         How much internal standard the standards held, or the samples of a reverse curve; NaN if unstated.
+    verdict
+        That of the validation that it comes from; empty if it comes from a curve.
+    most_dilution
+        The highest dilution factor that a validation showed to hold; NaN if it is not from a validation.
+    tolerance
+        How far a standard or QC could be off in that validation, as a share; NaN for the guideline's limit.
     """
 
     name: str
@@ -112,6 +118,9 @@ class AssayAnalyte:
     reference_area: float = math.nan
     carry_over_share: float = math.nan
     reference_concentration: float = math.nan
+    verdict: str = ""
+    most_dilution: float = math.nan
+    tolerance: float = math.nan
 
     @property
     def is_read_by_amounts(self) -> bool:

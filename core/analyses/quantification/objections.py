@@ -18,6 +18,7 @@ class Objection(Enum):
     EXCLUDED = "excluded"
     REJECTED_BATCH = "rejected batch"
     REJECTED_DILUTION = "rejected dilution"
+    BEYOND_DILUTION = "diluted more than was validated"
     NO_RANGE = "no range"
     UNCALIBRATED = "its batch has too few standards"
     NO_SPIKE = "the spiked amount is not known"
@@ -31,6 +32,8 @@ class Objection(Enum):
     ABOVE_ULOQ = "above the ULOQ"
     ABOVE_TOP = "above the top standard"
     WEAK_REFERENCE = "weak reference"
+    LOW_SIGNAL_TO_NOISE = "S/N under 3"
+    UNTESTED_DILUTION = "no QC shows that its dilution holds"
     SPIKE_OUT_OF_RANGE = "spike outside the range"
     MISSING_TRANSITION = "missing transition"
     ION_RATIO = "ion ratio off"
@@ -64,6 +67,7 @@ REPORTING: Wording = {
     "no range": (Objection.NO_RANGE,),
     "not read: its batch has too few standards": (Objection.UNCALIBRATED,),
     "rejected dilution": (Objection.REJECTED_DILUTION,),
+    "diluted more than was validated": (Objection.BEYOND_DILUTION,),
     _REVERSE: (Objection.NO_SPIKE,),
     "its internal standard is lost": (Objection.LOST_REFERENCE, Objection.NO_REFERENCE),
     BELOW: (Objection.NO_PEAK, Objection.BELOW_LLOQ),

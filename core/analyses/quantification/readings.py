@@ -19,6 +19,8 @@ from core.runtime.arrays import Bools, Floats
 
 #: By standard addition, a total is reported down to this share of the matrix's own level.
 _OF_THE_MATRIX = 0.8
+#: Below this a peak is not even detected, by the usual convention.
+_LEAST_SIGNAL_TO_NOISE = 3.0
 
 
 class Bounds(NamedTuple):
@@ -200,6 +202,7 @@ class Readings:
         is_quantified = self.concentration >= self.range.low
         return {
             Objection.MISSING_TRANSITION: lacks.any(axis=0) & (self._responses[0] > 0),
+            Objection.LOW_SIGNAL_TO_NOISE: (curve.signal_to_noise < _LEAST_SIGNAL_TO_NOISE) & (self._responses[0] > 0),
             Objection.ION_RATIO: np.asarray(self.ion_ratios.fails.any(axis=0)),
             Objection.RETENTION: np.abs(self.retention_shift) > self.signature.allowed_shift,
             Objection.CARRY_OVER: is_quantified & (carried > carry_over.MATTERS * self.concentration),

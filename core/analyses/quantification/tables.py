@@ -11,18 +11,20 @@ import pandas as pd
 from core.analyses.quantification.ion_ratios import WORST_COLUMNS, worst_columns
 from core.analyses.quantification.objections import ABOVE, BELOW, EXPLORING, REPORTING, WITHIN_RANGE, flags, statuses
 from core.analyses.quantification.readings import Readings
+from core.data.experiment import Experiment
 from core.data.sample_types import TYPE_TITLES
-from core.runtime.arrays import Bools, Floats
+from core.runtime.arrays import Bools, Floats, Ints
 
 Columns = dict[str, np.ndarray]
 _REPORTED_DIGITS = 4
 _NUMBERS = ("normalized_area", "reading", "nominal", "dilution_factor", "ion_ratio_deviation", "lloq", "uloq")
 _TEXTS = ("analyte", "batch", "replicate", "sample_type", "ion_ratio", "ion_ratio_qualifier", "batch_verdict")
+_OF_THE_VENDOR = ("vendor_concentration", "signal_to_noise", "vendor_flags")
 _NO_ROWS = {
     **dict.fromkeys(_NUMBERS, np.empty(0)),
     **dict.fromkeys(_TEXTS, np.empty(0, object)),
     "excluded": np.empty(0, np.bool_),
-    "bits": np.empty(0, np.int64),
+    **dict.fromkeys(("bits", "result"), np.empty(0, np.int64)),
 }
 
 
@@ -35,6 +37,7 @@ def run_columns(readings: Readings, which: Bools) -> Columns:
         "batch": np.full(count, curve.batch, object),
         "replicate": curve.run_names[which],
         "sample_type": TYPE_TITLES[curve.sample_type[which]],
+        "result": curve.results[which],
         "excluded": curve.excluded[which],
         "normalized_area": readings.signal[which],
         "reading": readings.concentration[which] * dilution,
@@ -105,6 +108,16 @@ def reporting_columns(runs: Columns) -> Columns:
         "batch_verdict": runs["batch_verdict"],
         **_picked(runs, WORST_COLUMNS),
         "flags": flags(runs["bits"]),
+    }
+
+
+def vendor_columns(experiment: Experiment, results: Ints) -> Columns:
+    """What the program that wrote the input said of these results. There is a column only where it said anything."""
+    stated = experiment.results.filter(_OF_THE_VENDOR)
+    return {
+        name: column.to_numpy(object if name == "vendor_flags" else float)[results]
+        for name, column in stated.items()
+        if name == "vendor_flags" or column.notna().any()
     }
 
 

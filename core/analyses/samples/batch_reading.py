@@ -12,10 +12,12 @@ from core.analyses.quantification.signature import Signature, faulty_references,
 from core.analyses.samples.calibrating import BatchCalibration, calibrate, in_range
 from core.analyses.samples.options import STANDARDS
 from core.analyses.validation.assessment import Batch, Check, Verdict, conclusion
+from core.analyses.validation.criteria import GUIDELINE, Limits
 from core.analyses.validation.injections import Injections
-from core.analyses.validation.rules.m10.study_batch import qc_checks
+from core.analyses.validation.rules.m10.study_batch import allow_dilutions, qc_checks
 from core.curves.curve import NOT_ENDOGENOUS, Curve, Endogenous
 from core.curves.settings import CurveSettings
+from core.data.experiment import Experiment
 from core.findings.endogenous import endogenous_level
 from core.runtime.arrays import Bools, Floats, median
 
@@ -57,12 +59,12 @@ class ReadBatch(NamedTuple):
         return dict.fromkeys(np.flatnonzero(is_idle).tolist(), _OUT_OF_RANGE)
 
 
-def read_batch(entry: AssayAnalyte, curve: Curve, mode: str | None, settings: CurveSettings) -> ReadBatch:
+def read_batch(entry: AssayAnalyte, curve: Curve, experiment: Experiment, mode: str | None, settings: CurveSettings) -> ReadBatch:
     """`curve` has the runs of one batch, and is changed."""
     summing = entry.summing
     _allow_for_other_spike(entry, curve)
     reference_area = _judge_references(entry, curve)
-    injections = _injections(entry, curve, settings)
+    injections = _injections(entry, curve, experiment, settings)
     calibrated = calibrate(entry, injections, mode)
     batch = calibrated.batch
     curve.endogenous = _endogenous(entry, curve, calibrated)
@@ -76,6 +78,8 @@ def read_batch(entry: AssayAnalyte, curve: Curve, mode: str | None, settings: Cu
     readings = Readings(curve, summing, injections.signal, batch.calibration, signature, settings)
     spiked_read = readings.concentration - np.nan_to_num(readings.nominal - curve.x)
     _judge(injections, batch, calibrated.check, spiked_read)
+    if entry.most_dilution > 0:
+        allow_dilutions(injections, batch, entry.most_dilution)
     rejections = dict(batch.objections(injections))
     if not batch.calibration.exists:  # which says more than that it has no range
         rejections[Objection.UNCALIBRATED] = rejections[Objection.NO_RANGE]
@@ -111,11 +115,13 @@ def _judge_references(entry: AssayAnalyte, curve: Curve) -> float:
     return usual
 
 
-def _injections(entry: AssayAnalyte, curve: Curve, settings: CurveSettings) -> Injections:
+def _injections(entry: AssayAnalyte, curve: Curve, experiment: Experiment, settings: CurveSettings) -> Injections:
     def of(own: Curve) -> Injections:
         one_batch = np.zeros(len(own.x), np.int64)
-        return Injections(own, entry.summing, settings, np.array([own.batch], object), one_batch, own.order)
+        names = np.array([own.batch], object)
+        return Injections(own, entry.summing, settings, names, one_batch, own.order, experiment, limits=limits)
 
+    limits = Limits(entry.tolerance) if entry.tolerance > 0 else GUIDELINE
     injections = of(curve)
     beyond = injections.qcs & ~in_range(injections, entry.calibration)
     return of(replace(curve, x=np.where(beyond, np.nan, curve.x))) if beyond.any() else injections

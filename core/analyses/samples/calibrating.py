@@ -10,9 +10,9 @@ from core.analyses.quantification.assay import AssayAnalyte
 from core.analyses.samples.options import RESCALE, STANDARDS, STORED
 from core.analyses.samples.refitting import OUTLIER, Refit, with_batch_errors
 from core.analyses.validation.assessment import Batch, Check, Verdict
+from core.analyses.validation.criteria import SAME_LEVEL
 from core.analyses.validation.injections import Injections
-from core.analyses.validation.rules.m10.accuracy import SAME_LEVEL
-from core.analyses.validation.rules.m10.standards import LIMIT, Standards, batch_of
+from core.analyses.validation.rules.m10.standards import Standards, batch_of
 from core.curves.calibration import NO_CURVE, Calibration
 from core.errors import counted
 from core.runtime.arrays import Bools, distinct, median
@@ -93,7 +93,7 @@ def _rescaled(stored: Calibration, injections: Injections, calibrators: Bools) -
         )
     calibration = stored.rescaled(factor)
     read = calibration.read(signal)
-    agrees = np.abs(read - x) <= np.maximum(LIMIT * x, OUTLIER * stored.error_at(x))
+    agrees = np.abs(read - x) <= np.maximum(injections.limits.usual * x, OUTLIER * stored.error_at(x))
     if 2 * agrees.sum() <= len(x):
         found = _uncalibrated(injections, Verdict.FAIL, f"its {len(x)} calibrators disagree")
         found.batch.rejections = dict.fromkeys(np.flatnonzero(usable).tolist(), "the calibrators disagree")

@@ -10,8 +10,7 @@ import numpy as np
 from core.analyses.quantification.objections import ABOVE, BELOW, REPORTING, WITHIN_RANGE, Objection, has, statuses
 from core.analyses.samples.batch_reading import ReadBatch
 from core.analyses.validation.assessment import Verdict
-from core.analyses.validation.rules.m10.accuracy import SAME_LEVEL
-from core.analyses.validation.rules.m10.standards import LIMIT, LIMIT_AT_LLOQ
+from core.analyses.validation.criteria import SAME_LEVEL, Limits, percent
 from core.data.sample_types import TYPE_TITLES, SampleType
 from core.errors import counted, sentence
 from core.output.plot import (
@@ -194,12 +193,13 @@ def qc_plot(quantification: Quantification, analyte: ReadAnalyte) -> Plot:
 
     ends = np.array([runs.axis.low, runs.axis.high])
     limits = [level(0.0, GREY)]
-    for sign, label in ((1, f"±{LIMIT:.0%}"), (-1, "")):
-        limits.append(Layer("line", ends, np.full(2, 100 * sign * LIMIT), GREY, label))
+    allowed = Limits(float(runs.along(lambda own: own.injections.limits.usual).max()))
+    for sign, label in ((1, f"±{percent(allowed.usual)}"), (-1, "")):
+        limits.append(Layer("line", ends, np.full(2, 100 * sign * allowed.usual), GREY, label))
     if (judged & (nominal < runs.along(lambda own: own.batch.lowest) * SAME_LEVEL)).any():
-        for sign, label in ((1, f"±{LIMIT_AT_LLOQ:.0%}, at the LLOQ"), (-1, "")):
+        for sign, label in ((1, f"±{percent(allowed.at_lloq)}, at the LLOQ"), (-1, "")):
             limits.append(
-                Layer("line", ends, np.full(2, 100 * sign * LIMIT_AT_LLOQ), GREY, label, faint=True, thin=True)
+                Layer("line", ends, np.full(2, 100 * sign * allowed.at_lloq), GREY, label, faint=True, thin=True)
             )
     layers = [*runs.backdrop(1.27 * reach), *limits, *layers]
     return Plot(title, runs.axis, Axis("Error (%)", -1.15 * reach, 1.4 * reach), layers)

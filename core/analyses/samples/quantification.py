@@ -121,7 +121,7 @@ class Quantification(Analysis):
         for number in np.unique(batch_of).tolist():
             in_batch = curve.in_runs(np.flatnonzero(batch_of == number))
             in_batch.batch = self.batch_names[number]
-            analyte.batches.append(read_batch(entry, in_batch, self.mode, self.settings))
+            analyte.batches.append(read_batch(entry, in_batch, self.experiment, self.mode, self.settings))
         analyte.problem = "" if analyte.batches else f"it has no results in {self.source.name}"
         return analyte
 

@@ -16,6 +16,7 @@ from core.analyses.quantification.objections import Objection, has
 from core.analyses.samples.batch_reading import ReadBatch
 from core.analyses.samples.options import RESCALE, STORED
 from core.analyses.validation.assessment import Verdict
+from core.analyses.validation.criteria import GUIDELINE
 from core.curves.curve import Curve
 from core.curves.settings import CurveSettings
 from core.data.sample_types import SampleType
@@ -61,6 +62,8 @@ def input_warnings(quantification: Quantification, curves: AssayCurves) -> list[
         warnings.append(f"The table of matches says why {len(unmatched) - _MOST_PROBLEMS:,} more are not read.")
     if without := [own.entry.name for own in quantification.panel if own.entry.problem]:
         warnings.append(f"The assay has no range for {counted(len(without), 'analyte')}: {listing(without)}.")
+    if unproven := [own.entry.name for own in quantification.panel if own.entry.verdict == Verdict.NOT_ASSESSED.value]:
+        warnings.append(f"The assay's validation was too small for a verdict on {listing(unproven)}.")
     others = experiment.analytes["name"].drop([own.row for own in quantification.analytes], errors="ignore")
     if len(others):
         warnings.append(f"Not in the assay, and so not read: {listing(others)}.")
@@ -111,6 +114,14 @@ def batch_warnings(quantification: Quantification) -> list[str]:
     warnings += warn(
         lambda own: ((own.readings.curve.x > 0) & np.isnan(own.injections.x)).any(),
         "Some QCs lie outside the assay's range, and are not judged, for {}.",
+    )
+    warnings += warn(
+        lambda own: own.injections.limits != GUIDELINE,
+        "Other acceptance limits than those of ICH M10 apply to {}, as they did in the assay's validation.",
+    )
+    warnings += warn(
+        lambda own: own.readings.rejections[Objection.BEYOND_DILUTION].any(),
+        "Some samples are diluted more than was validated, and get no result, for {}. Add QCs that are diluted as much.",
     )
     if quantification.mode == STORED:
         warnings.append(

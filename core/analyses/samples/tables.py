@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from core.analyses.quantification.ion_ratios import SLACK
 from core.analyses.quantification.matching import ABSENT
-from core.analyses.quantification.tables import Columns, accuracy, joined, reporting_columns
+from core.analyses.quantification.tables import Columns, accuracy, joined, reporting_columns, vendor_columns
 from core.analyses.samples.batch_reading import ReadBatch
 from core.analyses.samples.sendable import results
 from core.analyses.validation.assessment import Verdict
-from core.analyses.validation.rules.m10.study_batch import qc_limits
 from core.analyses.validation.tables import batch_row, calibration_columns, sample_columns, stacked
 from core.curves.curve import NOT_ENDOGENOUS
+from core.data.experiment import Experiment
 from core.findings.endogenous import endogenous_columns
 
 if TYPE_CHECKING:
@@ -58,23 +57,27 @@ def samples(quantification: Quantification) -> pd.DataFrame:
     read = [(position, own) for position, analyte in enumerate(panel) for own in analyte.batches]
     # In parts, since a large study's table would otherwise need several times its own memory.
     step = 1 + _ROWS_AT_A_TIME * len(quantification.batch_names) // len(quantification.experiment.runs)
-    table = pd.concat([_read_rows(read[start : start + step]) for start in range(0, len(read), step)])
+    parts = (read[start : start + step] for start in range(0, len(read), step))
+    table = pd.concat([_read_rows(quantification.experiment, part) for part in parts])
+    of_vendor = list(table.columns.difference([*_INDEX, *_SAMPLE_COLUMNS], sort=False))
     if len(unread := _unread_rows(quantification, table)):
         table = pd.concat([table, unread])
     table = table.set_index(_INDEX).sort_index()
     positions = table.index.get_level_values("position")
     of_analytes = pd.DataFrame([(own.unit, own.entry.identity.protein) for own in panel], columns=["unit", "protein"])
-    return table.assign(**{name: own.array.take(positions) for name, own in of_analytes.items()})[_SAMPLE_COLUMNS]
+    table = table.assign(**{name: own.array.take(positions) for name, own in of_analytes.items()})
+    return table[[*_SAMPLE_COLUMNS, *of_vendor]]
 
 
-def _read_rows(batches: Sequence[tuple[int, ReadBatch]]) -> pd.DataFrame:
+def _read_rows(experiment: Experiment, batches: Sequence[tuple[int, ReadBatch]]) -> pd.DataFrame:
     """Each batch comes with its analyte's position in the panel."""
     columns = joined([_sample_columns(own, position) for position, own in batches])
     columns |= reporting_columns(columns) | {"accuracy": accuracy(columns)}
     columns["in_range"] = ~np.isnan(columns["concentration"])
     for name in ("low", "high", "accuracy"):
         columns[name][np.isnan(columns["read_concentration"])] = np.nan
-    return pd.DataFrame({name: columns[name] for name in (*_INDEX, *_SAMPLE_COLUMNS) if name in columns}, copy=False)
+    ours = {name: columns[name] for name in (*_INDEX, *_SAMPLE_COLUMNS) if name in columns}
+    return pd.DataFrame(ours | vendor_columns(experiment, columns["result"]), copy=False)
 
 
 def _unread_rows(quantification: Quantification, read: pd.DataFrame) -> pd.DataFrame:
@@ -120,10 +123,6 @@ def _calibration_columns(own: ReadBatch) -> Columns:
     columns = calibration_columns(own.injections, own.batch, own.spiked_read)
     runs = np.flatnonzero(~own.readings.curve.unknowns)
     columns["nominal"] = own.readings.curve.x[runs]
-    limits = qc_limits(own.batch, columns["nominal"])
-    for at in np.flatnonzero(own.injections.qcs[runs] & (np.abs(columns["error"]) > limits * SLACK)).tolist():
-        columns["status"][at] = "fails"
-        columns["reason"][at] = f"it read {columns['error'][at]:+.1%} off, and {limits[at]:.0%} is allowed"
     for run, reason in own.unused.items():
         at = int(runs.searchsorted(run))
         columns["status"][at], columns["reason"][at] = "not used", reason

@@ -14,6 +14,7 @@ from core.analyses.quantification.readings import Readings
 from core.analyses.quantification.signature import Signature
 from core.analyses.validation.injections import Injections
 from core.curves.calibration import Calibration
+from core.data.purposes import Purpose
 from core.errors import listing
 from core.runtime.arrays import Bools, Floats
 
@@ -38,16 +39,28 @@ def within(error: Any, limit: Any) -> Any:
 
 
 class Check(NamedTuple):
-    """One rule's outcome, for one batch or for all. A pass needs the `essential` ones to be assessed."""
+    """One rule's outcome, for one batch or for all.
+
+    Attributes
+    ----------
+    essential
+        A pass needs it to be assessed.
+    aside
+        The verdict does not rest on it, as on one of a rejected batch.
+    remark
+        A pass says this too.
+    """
 
     name: str
     verdict: Verdict
     detail: str
     batch: str = ""
     essential: bool = False
+    aside: bool = False
+    remark: str = ""
 
 
-def _in_words(checks: list[Check]) -> str:
+def in_words(checks: list[Check]) -> str:
     """Of a rule that holds in several batches, only the first is spelled out."""
     by_name: dict[str, list[Check]] = {}
     for check in checks:
@@ -63,13 +76,19 @@ def _in_words(checks: list[Check]) -> str:
 def conclusion(checks: Iterable[Check]) -> tuple[Verdict, str]:
     """Any failure fails, and then any essential check that is not assessed decides. The text says which."""
     checks = list(checks)
+    remarks = [check.remark for check in checks if check.remark]
+    verdict, reason = _decided([check for check in checks if not check.aside])
+    return verdict, "; ".join([reason, *remarks])
+
+
+def _decided(checks: list[Check]) -> tuple[Verdict, str]:
     failed = [check for check in checks if check.verdict is Verdict.FAIL]
     if failed:
-        return Verdict.FAIL, _in_words(failed)
+        return Verdict.FAIL, in_words(failed)
     open_checks = [check for check in checks if check.verdict is Verdict.NOT_ASSESSED]
     lacking = [check for check in open_checks if check.essential]
     if lacking:
-        return Verdict.NOT_ASSESSED, _in_words(lacking)
+        return Verdict.NOT_ASSESSED, in_words(lacking)
     names = ", ".join(dict.fromkeys(check.name for check in open_checks))
     return Verdict.PASS, f"{MEETS}; not assessed: {names}" if names else MEETS
 
@@ -96,6 +115,20 @@ class Level:
 
 
 @dataclass
+class Trial:
+    """The runs of one purpose that are judged together, such as those of one lot at one level.
+
+    `level` has their figures. For blanks, which have none, `interference` is their highest response as a share of
+    that at the LLOQ.
+    """
+
+    purpose: Purpose
+    condition: str
+    level: Level
+    interference: float = math.nan
+
+
+@dataclass
 class Batch:
     """
     Attributes
@@ -108,8 +141,12 @@ class Batch:
         The range that it was meant to have, before any standard was rejected.
     lloq, uloq
         The range within which its samples get a concentration.
+    judges_single_qcs
+        Each of its QCs is held to the limit, as in a batch of samples. Otherwise only their means and CVs are.
     rejects_diluted
         Its diluted samples get none.
+    most_dilution
+        Nor do those that are diluted more than this; NaN if no QC has tested a dilution.
     """
 
     name: str
@@ -125,12 +162,16 @@ class Batch:
     lloq: float = math.nan
     uloq: float = math.nan
     candidate_lloq: float = math.nan
+    judges_single_qcs: bool = False
     rejects_diluted: bool = False
+    most_dilution: float = math.nan
 
     def objections(self, injections: Injections) -> Objections:
         """What its verdict says against each of its runs."""
         is_rejected = np.full(np.count_nonzero(self.runs), self.verdict is Verdict.FAIL)
+        diluted = (injections.diluted & injections.curve.unknowns)[self.runs]
         return {
+            Objection.BEYOND_DILUTION: diluted & (injections.curve.dilution[self.runs] > self.most_dilution * SLACK),
             Objection.REJECTED_BATCH: is_rejected,
             Objection.NO_RANGE: ~is_rejected & (not self.lloq > 0),
             Objection.REJECTED_DILUTION: injections.diluted[self.runs] & self.rejects_diluted,
@@ -140,6 +181,7 @@ class Batch:
         """Its runs, read off its curve and held against its accepted standards."""
         curve = injections.curve.in_runs(np.flatnonzero(self.runs))
         standards = (self.accepted & (injections.x >= np.nan_to_num(self.lloq)))[self.runs]
+        untested = (injections.diluted & injections.curve.unknowns)[self.runs] & math.isnan(self.most_dilution)
         return Readings(
             curve.but(batch=self.name),
             injections.summing,
@@ -147,8 +189,12 @@ class Batch:
             replace(self.calibration, lloq=self.lloq, uloq=self.uloq),
             Signature.of(curve, curve.marked, standards),
             injections.settings,
-            self.objections(injections),
+            {**self.objections(injections), Objection.UNTESTED_DILUTION: untested},
         )
+
+
+def runs_of(injections: Injections, batches: Iterable[Batch]) -> Bools:
+    return np.asarray(np.logical_or.reduce([np.zeros(len(injections.x), np.bool_), *(own.runs for own in batches)]))
 
 
 @dataclass
@@ -164,6 +210,12 @@ class Assessment:
         Over all batches, and in each.
     injections, read
         The analyte's runs, and the concentration that each reads off its batch's curve; None without curves.
+    trials
+        Those of every purpose but accuracy and precision.
+    most_dilution
+        The highest dilution factor that is shown to hold.
+    range_is_chosen
+        The range of `injections` was chosen on these data.
     repeatability
         The rows of a table that only these rules have.
     """
@@ -180,4 +232,7 @@ class Assessment:
     batch_levels: list[Level] = field(default_factory=list)
     injections: Injections | None = None
     read: Floats | None = None
+    trials: list[Trial] = field(default_factory=list)
+    most_dilution: float = 1.0
+    range_is_chosen: bool = False
     repeatability: list[dict[str, Any]] = field(default_factory=list)

@@ -6,9 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from core.analyses.quantification.readings import unspiked_level
+from core.analyses.validation.criteria import GUIDELINE, WHOLE, Limits, StatedRange
 from core.curves.calibration import Calibration
 from core.curves.curve import Curve, Summing
+from core.curves.fitting import Model
 from core.curves.settings import CurveSettings
+from core.data.experiment import Experiment
+from core.data.purposes import Purpose
 from core.data.sample_types import IS_WITHOUT_ANALYTE, SampleType
 from core.runtime.arrays import Bools, Floats, Ints, Texts
 
@@ -28,6 +32,10 @@ class Injections:
         A position in `batch_names`.
     day : float
         The day of acquisition; NaN if unknown.
+    experiment
+        It has what else is known of the curve's runs.
+    stated
+        Standards and QCs outside this range are not used. Its fit and weighting are filled in.
     """
 
     curve: Curve
@@ -36,6 +44,33 @@ class Injections:
     batch_names: Texts
     batch: Ints
     day: Floats
+    experiment: Experiment
+    stated: StatedRange = WHOLE
+    limits: Limits = GUIDELINE
+
+    @property
+    def model(self) -> Model:
+        return Model(self.stated.fit, self.stated.weighting)
+
+    @cached_property
+    def purpose(self) -> Ints:
+        """Values of Purpose."""
+        return self.experiment.purposes[self.curve.runs]
+
+    @property
+    def stated_purpose(self) -> Texts:
+        return np.asarray(self.experiment.runs["purpose"].to_numpy(object)[self.curve.runs])
+
+    @property
+    def lot(self) -> Texts:
+        return np.asarray(self.experiment.runs["lot"].to_numpy(object)[self.curve.runs])
+
+    @property
+    def exclusion_reasons(self) -> Texts:
+        """For the runs that are excluded."""
+        stated = self.experiment.results.get("exclusion_reason")
+        reasons = np.full(len(self.x), "", object) if stated is None else stated.iloc[self.curve.results].to_numpy(object)
+        return np.where(reasons == "", "by the user, here or in the input; no reason is given", reasons)
 
     @cached_property
     def response(self) -> Floats:
@@ -69,13 +104,30 @@ class Injections:
         return np.asarray(self.curve.sample_type == int(sample_type)) & ~self.curve.excluded
 
     @cached_property
+    def outside(self) -> Bools:
+        """The standards and QCs outside the stated range."""
+        return (self.x > 0) & ~self.curve.unknowns & ~self.stated.holds(self.x)
+
+    @cached_property
     def standards(self) -> Bools:
-        return self._counted(SampleType.STANDARD) & (self.x > 0)
+        return self._counted(SampleType.STANDARD) & (self.x > 0) & ~self.outside
+
+    @cached_property
+    def spiked(self) -> Bools:
+        """The QCs of any purpose that have a concentration within the stated range."""
+        return self._counted(SampleType.QC) & (self.x > 0) & ~self.outside
 
     @cached_property
     def qcs(self) -> Bools:
-        """Those with a concentration, dilution QCs included."""
-        return self._counted(SampleType.QC) & (self.x > 0)
+        """Those that show accuracy and precision, or a dilution."""
+        is_for_dilution = (self.purpose == Purpose.DILUTION) & self.diluted
+        return self.spiked & ((self.purpose == Purpose.ACCURACY) | is_for_dilution)
+
+    @cached_property
+    def tested(self) -> Bools:
+        """The runs that have a purpose of their own, and so are read like samples."""
+        is_standard = self.curve.sample_type == int(SampleType.STANDARD)
+        return (self.purpose != Purpose.ACCURACY) & ~(is_standard & (self.x > 0)) & ~self.curve.excluded
 
     @cached_property
     def blanks(self) -> Bools:
@@ -85,7 +137,12 @@ class Injections:
     @cached_property
     def diluted(self) -> Bools:
         """More than any standard."""
-        return self.curve.dilution > self.curve.dilution[self.standards].max(initial=1.0)
+        return self.curve.dilution > self.undiluted
+
+    @cached_property
+    def undiluted(self) -> float:
+        """The dilution factor that the standards vouch for."""
+        return float(self.curve.dilution[self._counted(SampleType.STANDARD) & (self.x > 0)].max(initial=1.0))
 
     def batches(self) -> list[tuple[str, Bools]]:
         """Each one's name and runs."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from core.analyses.validation.criteria import GUIDELINE
 from core.analyses.validation.rules import REGISTRY
 from core.methods.common.options import WEIGHTING
 from core.options import Option
@@ -13,10 +14,30 @@ def _document_fit(document: Mapping[str, Any]) -> str | None:
 
 
 RULES = Option("rules", "Rules", str, "m10", "Whose criteria to apply.", choices=tuple(REGISTRY))
+FIT = Option("fit", "Fit", str, "linear", "Each batch's curve.", ("linear", "quadratic"), from_document=_document_fit)
 OPTIONS = (
     RULES,
-    Option("fit", "Fit", str, "linear", "Each batch's curve.", ("linear", "quadratic"), from_document=_document_fit),
+    FIT,
     WEIGHTING,
+    Option(
+        name="range",
+        label="Range",
+        kind=str,
+        default="all",
+        help="For m10: all the standards, or with auto each analyte's widest range that passes in every batch.",
+        choices=("all", "auto"),
+    ),
+    Option(
+        name="tolerance",
+        label="Tolerance",
+        kind=float,
+        default=GUIDELINE.usual,
+        help="For m10: how far standards and QCs may be off, as 0.15 or 15%. The LLOQ gets 5 points more.",
+        low=0,
+        high=1,
+        exclusive=True,
+        is_share=True,
+    ),
     Option(
         name="beta",
         label="Share β",
@@ -40,3 +61,5 @@ OPTIONS = (
         is_share=True,
     ),
 )
+#: A report says if one of these is not at its default.
+ACCEPTANCE_LIMITS = ("tolerance", "beta", "limit")

@@ -11,14 +11,18 @@ import pandas as pd
 from core.analyses.arguments import unused_point_options
 from core.analyses.quantification.signature import FaultyReferences
 from core.analyses.validation.assessment import SKIPPED, Assessment, Verdict
+from core.analyses.validation.criteria import SAME_LEVEL, WHOLE, Limits, StatedRange
 from core.analyses.validation.injections import Injections
+from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
 from core.curves.fitting import Model
 from core.curves.planning import plan_curves
 from core.curves.settings import CurveSettings
 from core.data.experiment import Experiment
+from core.data.purposes import Purpose
 from core.data.sample_types import SampleType
 from core.data.status import Outcome
+from core.errors import listing
 from core.findings.endogenous import endogenous_level, endogenous_warnings
 from core.findings.points import Points
 from core.findings.references import lost_references
@@ -28,10 +32,17 @@ _USED_HERE = tuple(f"(sample type {kind.title})" for kind in (SampleType.SOLVENT
 
 
 class Study:
-    """`parameters` has a value for every option of the validation."""
+    """`parameters` has a value for every option of the validation, and `ranges` those of some analytes, by name."""
 
-    def __init__(self, experiment: Experiment, settings: CurveSettings, parameters: Mapping[str, Any]) -> None:
-        self.experiment, self.parameters = experiment, parameters
+    def __init__(
+        self,
+        experiment: Experiment,
+        settings: CurveSettings,
+        parameters: Mapping[str, Any],
+        ranges: Mapping[str, StatedRange],
+        limits: Limits,
+    ) -> None:
+        self.experiment, self.parameters, self.ranges, self.limits = experiment, parameters, ranges, limits
         # Qualifiers must be among a curve's transitions, and batches are told apart here.
         self.settings = replace(settings, separate_batches=False, keep_non_quantitative=False)
         self.model = Model(parameters["fit"], parameters["weighting"])
@@ -40,6 +51,9 @@ class Study:
         self.has_qualifiers = experiment.has_qualifiers
         #: The labels and the normalization that were used, by the names of their options.
         self.resolved: dict[str, Any] = {}
+        if unknown := dict.fromkeys(experiment.runs["purpose"][experiment.purposes == Purpose.OTHER]):
+            known = listing(kind.title for kind in Purpose if kind is not Purpose.OTHER)
+            self.warnings.append(f"QCs with the purpose {listing(unknown)} are not judged. The purposes are {known}.")
         self.batch, names = pd.factorize(self._batch_names())
         self.batch_names = np.asarray(names, object)
 
@@ -68,7 +82,7 @@ class Study:
     def each_analyte(self, assess: Callable[[Injections], Assessment]) -> Iterator[Assessment]:
         """For rules that read concentrations off curves."""
         lost, weak = self._faulty_references()
-        endogenous = []
+        endogenous, between_levels = [], []
         for curve in self.curves:
             if curve.problem is not None or not curve.marked.any():
                 reason = curve.problem.reason if curve.problem else "it has no quantitative transition"
@@ -79,8 +93,22 @@ class Study:
             curve.endogenous = endogenous_level(curve.with_excluded(curve.excluded | curve.lost_reference))
             endogenous += [curve] if curve.endogenous.level else []
             batch, day = self.batch[curve.runs], np.floor(self.experiment.run_days[curve.runs])
-            yield assess(Injections(curve, curve.summing(curve.marked), self.settings, self.batch_names, batch, day))
+            summing, stated = curve.summing(curve.marked), self._range_of(curve)
+            injections = Injections(
+                curve, summing, self.settings, self.batch_names, batch, day, self.experiment, stated, self.limits
+            )
+            between_levels += [curve.name] if _ends_between_levels(injections) else []
+            yield assess(injections)
+        if between_levels:
+            self.warnings.append(
+                f"A range ends at a standard that was prepared, so that of {listing(between_levels)} is narrower "
+                "than you stated."
+            )
         self.warnings += endogenous_warnings(endogenous, self.settings.endogenous)
+
+    def _range_of(self, curve: Curve) -> StatedRange:
+        stated = self.ranges.get(curve.name, WHOLE)
+        return stated._replace(fit=stated.fit or self.model.fit, weighting=stated.weighting or self.model.weighting)
 
     def _faulty_references(self) -> FaultyReferences:
         """Along the experiment's results."""
@@ -88,3 +116,8 @@ class Study:
         for finding in lost_references(points) if len(points.standards) else ():
             (found.lost if finding.kind.can_be_left_out else found.weak)[list(finding.results)] = True
         return found
+
+
+def _ends_between_levels(injections: Injections) -> bool:
+    levels, stated = injections.x[injections.standards], injections.stated
+    return bool(levels.min(initial=np.inf) > stated.lloq * SAME_LEVEL or levels.max(initial=0) * SAME_LEVEL < stated.uloq)

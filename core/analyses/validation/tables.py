@@ -11,13 +11,17 @@ import pandas as pd
 
 from core.analyses.quantification.objections import WITHIN_RANGE
 from core.analyses.quantification.readings import Readings
-from core.analyses.quantification.tables import Columns, ion_ratio_columns, joined, reporting_columns, run_columns
+from core.analyses.quantification.tables import Columns, ion_ratio_columns, joined, reporting_columns, run_columns, vendor_columns
 from core.analyses.validation.assessment import Assessment, Batch, Level, Verdict, within
+from core.analyses.validation.criteria import percent
 from core.analyses.validation.injections import Injections
+from core.analyses.validation.rules.m10.study_batch import qc_limits
+from core.analyses.quantification.ion_ratios import SLACK
 from core.curves.curve import NOT_ENDOGENOUS
+from core.data.purposes import Purpose
 from core.data.sample_types import TYPE_TITLES
 from core.findings.endogenous import endogenous_columns
-from core.runtime.arrays import Bools, Floats
+from core.runtime.arrays import Bools, Floats, Texts
 
 if TYPE_CHECKING:
     from core.analyses.validation.validation import Validation
@@ -51,7 +55,7 @@ def verdicts(validation: Validation, assessments: Some) -> pd.DataFrame:
             if own.injections
             else "",
             "normalization": own.injections.curve.normalization if own.injections else "",
-            "chosen_on_these_data": own.name in validation.chosen_here,
+            "chosen_on_these_data": own.name in validation.chosen_here or own.range_is_chosen,
         }
         for own in assessments
     ).assign(**endogenous_columns(levels))
@@ -71,6 +75,38 @@ def qc_batches(validation: Validation, assessments: Some) -> pd.DataFrame:
     columns = ["batch", *_LEVEL_COLUMNS[:5]]
     rows = ({"analyte": own.name, **_level_row(level, columns)} for own in assessments for level in own.batch_levels)
     return _table(rows, ["analyte", *columns, "verdict", "level", "reason"])
+
+
+def trials(validation: Validation, assessments: Some) -> pd.DataFrame:
+    columns = ["batch", *_LEVEL_COLUMNS[:4]]
+    rows = (
+        {
+            "analyte": own.name,
+            "purpose": trial.purpose.title,
+            "condition": trial.condition,
+            **{name: getattr(trial.level, name) for name in columns},
+            "cv": trial.level.within_cv,
+            "interference": trial.interference,
+            "verdict": trial.level.verdict.value,
+            "reason": trial.level.reason,
+        }
+        for own in assessments
+        for trial in own.trials
+    )
+    return _table(rows, ["analyte", "purpose", "condition", *columns, "cv", "interference", "verdict", "reason"])
+
+
+def ranges(validation: Validation, assessments: Some) -> pd.DataFrame:
+    """What each analyte was judged with, as `--ranges` takes it."""
+    units = dict(zip(validation.experiment.analytes["name"], validation.units.by_analyte, strict=True))
+    rows = []
+    for own in assessments:
+        if own.injections and own.injections.standards.any():
+            levels, model = own.injections.x[own.injections.standards], own.injections.model
+            ends = {"lloq": levels.min(), "uloq": levels.max()}
+            more = {"unit": units[own.name], "chosen_on_these_data": own.range_is_chosen}
+            rows.append({"analyte": own.name, **ends, **model._asdict(), **more})
+    return _table(rows, ["analyte", "lloq", "uloq", "fit", "weighting", "unit", "chosen_on_these_data"])
 
 
 class _ReadBatch(NamedTuple):
@@ -146,19 +182,43 @@ def stacked(blocks: Iterable[Columns], names: list[str]) -> pd.DataFrame:
     return pd.DataFrame(joined(blocks)) if blocks else pd.DataFrame(columns=["analyte", "batch", *names])
 
 
+class _Statuses(NamedTuple):
+    status: Texts
+    reason: Texts
+
+
+def _statuses(injections: Injections, batch: Batch, read: Floats, error: Floats) -> _Statuses:
+    """Along all the analyte's runs. A later rule overrules an earlier one."""
+    curve = injections.curve
+    status, reason = np.full(len(curve.x), "counted", object), np.full(len(curve.x), "", object)
+    status[batch.accepted] = "accepted"
+    for run in np.flatnonzero(batch.runs & injections.spiked & np.isnan(read)).tolist():
+        status[run], reason[run] = "fails", injections.why_unread(run) if batch.calibration.exists else "it has no curve"
+    if batch.judges_single_qcs:
+        limits = qc_limits(injections, batch, injections.x)
+        for run in np.flatnonzero(batch.runs & injections.qcs & (np.abs(error) > limits * SLACK)).tolist():
+            status[run], reason[run] = "fails", f"it read {error[run]:+.1%} off, and {percent(limits[run])} is allowed"
+    for run, why in batch.rejections.items():
+        status[run], reason[run] = "rejected", why
+    is_blank = injections.blanks | ((injections.purpose == Purpose.SELECTIVITY) & ~(injections.x > 0))
+    for is_unused, why in (
+        (~(injections.standards | injections.spiked | is_blank), "it has no concentration, or its sample type is not known"),
+        (injections.spiked & (injections.purpose == Purpose.OTHER), "its purpose is not known"),
+        (injections.spiked & (injections.purpose == Purpose.SELECTIVITY), "selectivity is judged on blanks"),
+        (injections.outside, "it lies outside the analyte's range"),
+    ):
+        status[is_unused], reason[is_unused] = "not used", why
+    status[curve.excluded], reason[curve.excluded] = "excluded", injections.exclusion_reasons[curve.excluded]
+    return _Statuses(status, reason)
+
+
 def calibration_columns(injections: Injections, batch: Batch, read: Floats) -> Columns:
     """Every run of a batch but the unknowns, with each rejection and exclusion. `read` runs along all the runs."""
     curve = injections.curve
     runs = np.flatnonzero(batch.runs & ~curve.unknowns)
-    status, reason = np.full(len(curve.x), "counted", object), np.full(len(curve.x), "", object)
-    status[batch.accepted] = "accepted"
-    for run in np.flatnonzero(batch.runs & injections.qcs & np.isnan(read)).tolist():
-        status[run], reason[run] = "fails", injections.why_unread(run)
-    for run, why in batch.rejections.items():
-        status[run], reason[run] = "rejected", why
-    is_unused = ~(injections.standards | injections.qcs | injections.blanks)
-    status[is_unused], reason[is_unused] = "not used", "it has no concentration, or its sample type is not known"
-    status[curve.excluded], reason[curve.excluded] = "excluded", "by the user, here or in the input"
+    error = read / np.where(injections.x > 0, injections.x, np.nan) - 1
+    status, reason = _statuses(injections, batch, read, error)
+    stated = {"purpose": injections.stated_purpose, "lot": injections.lot} if injections.experiment.has_purposes else {}
     return {
         "analyte": np.full(len(runs), curve.name, object),
         "batch": np.full(len(runs), batch.name, object),
@@ -167,9 +227,10 @@ def calibration_columns(injections: Injections, batch: Batch, read: Floats) -> C
         "nominal": injections.x[runs],
         "signal": injections.signal[runs],
         "read": read[runs],
-        "error": read[runs] / np.where(injections.x[runs] > 0, injections.x[runs], np.nan) - 1,
+        "error": error[runs],
         "status": status[runs],
         "reason": reason[runs],
+        **{name: texts[runs] for name, texts in stated.items()},
     }
 
 
@@ -190,7 +251,8 @@ def sample_columns(readings: Readings, batch: Batch) -> Columns:
 
 def samples(validation: Validation, assessments: Some) -> pd.DataFrame:
     blocks = [sample_columns(own.readings, own.batch) for own in _each_batch(validation, assessments)]
-    return pd.DataFrame(reporting_columns(joined(blocks)))
+    runs = joined(blocks)
+    return pd.DataFrame(reporting_columns(runs) | vendor_columns(validation.experiment, runs["result"]))
 
 
 def ion_ratios(validation: Validation, assessments: Some) -> pd.DataFrame:
@@ -214,5 +276,8 @@ def failing(table: pd.DataFrame) -> Bools:
 #: By the stems of their files.
 TABLES = {
     table.__name__: table
-    for table in (verdicts, qc_levels, qc_batches, batches, checks, calibration, samples, ion_ratios, repeatability)
+    for table in (
+        *(verdicts, ranges, qc_levels, qc_batches, trials, batches, checks),
+        *(calibration, samples, ion_ratios, repeatability),
+    )
 }

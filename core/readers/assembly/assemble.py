@@ -24,7 +24,10 @@ from core.readers.tables.rows import Column, Rows
 from core.readers.tables.summary_rows import without_summed_transitions
 from core.runtime.arrays import Bools, Floats, Ints, group, offsets
 
-_RUN_TEXTS = (*RUN_NAMES, OTHER_RUN_NAME, "sample_name", "batch", "series", "acquired", "group", "replicate_number")
+_RUN_TEXTS = (
+    *(*RUN_NAMES, OTHER_RUN_NAME, "sample_name", "batch", "series", "acquired", "group", "replicate_number"),
+    *("purpose", "lot"),
+)
 _RUN_NUMBERS = ("tic", "order", "global_standard_area")
 _RESULT_FIELDS = (
     *("concentration", "explicit_concentration", "sample_type", "excluded", "imputed", "signal_to_noise"),

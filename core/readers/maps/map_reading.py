@@ -17,7 +17,7 @@ from core.readers.tables.unpivot import Block, unpivot
 _LAYOUT = "A concentration map has the columns Replicate Name (or File Name) and Analyte Concentration"
 _NAME_IT = "Name another header with --column concentration=HEADER"
 #: What a map can say of a run.
-RUN_FIELDS = ("batch", "series", "acquired", "group", "dilution_factor", "order")
+RUN_FIELDS = ("batch", "series", "acquired", "group", "dilution_factor", "order", "purpose", "lot")
 _STATEMENTS = ("concentration", "sample_type", "excluded", *RUN_FIELDS)
 _FIELDS = (*RUN_NAMES, OTHER_RUN_NAME, "protein", *ANALYTE_NAMES, *_STATEMENTS, "unit")
 

@@ -19,6 +19,7 @@ class Rules(Protocol):
     TITLE: str
     CITATION: str
     #: The criteria in a few sentences, with what they do not cover, and which between-batch CV is meant.
+    #: {usual} and {at_lloq} stand for the acceptance limits.
     DESCRIPTION: str
     #: The names of the validation's options that bear on them.
     OPTIONS: tuple[str, ...]

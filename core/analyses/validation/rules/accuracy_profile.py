@@ -10,11 +10,10 @@ from scipy.special import stdtrit
 
 from core.analyses.validation.assessment import Assessment, Batch, Check, Level, Verdict, conclusion, within
 from core.analyses.validation.injections import Injections
-from core.analyses.validation.rules.m10 import study_batch
+from core.analyses.validation.rules.m10 import study_batch, trials
 from core.analyses.validation.rules.m10.standards import calibrated_batch
 from core.analyses.validation.study import Study
 from core.analyses.validation.variance import sample_sd, variances
-from core.curves.fitting import Model
 from core.errors import counted, listing
 from core.runtime.arrays import Bools, Floats, Ints
 
@@ -27,43 +26,42 @@ DESCRIPTION = (
     "At each QC level, a share β of future results is expected between the tolerance limits, which hold the bias and "
     "the scatter within and between batches. The range is where both lie within the acceptance limit, and its ends are "
     "interpolated between levels. CVs are relative to the nominal value, and the between-batch CV is that of the "
-    "total variance. No standard is rejected, except in a further batch of samples, which is accepted as in ICH M10."
+    "total variance. No standard is rejected, except in a further batch of samples, which is accepted as in ICH M10. "
+    "So are runs that test selectivity, the matrix effect, stability or a dilution."
 )
-OPTIONS = ("fit", "weighting", "beta", "limit")
+OPTIONS = ("fit", "weighting", "ranges", "beta", "limit")
 #: Scatter below this share of the mean is only rounding.
 _NO_SCATTER = 1e-12
 
 
 class _Criteria(NamedTuple):
-    model: Model
     beta: float
     limit: float
 
 
 def assess(study: Study) -> Iterator[Assessment]:
-    return study.each_analyte(
-        partial(_assess, _Criteria(study.model, study.parameters["beta"], study.parameters["limit"]))
-    )
+    return study.each_analyte(partial(_assess, _Criteria(study.parameters["beta"], study.parameters["limit"])))
 
 
 def _assess(criteria: _Criteria, injections: Injections) -> Assessment:
     read = np.full(len(injections.x), np.nan)
     has_curve = np.zeros(len(read), np.bool_)
-    batches, of_profile = [], []
+    batches, of_profile, routine = [], [], []
     for name, runs in injections.batches():
         if _is_study_batch(injections, runs):
-            batch, calibration = calibrated_batch(injections, name, runs, criteria.model, keeps_its_ends=False)
+            batch, calibration = calibrated_batch(injections, name, runs, keeps_its_ends=False)
             read[runs] = injections.read(batch.calibration, runs)
             study_batch.accept(injections, batch, calibration, read)
+            routine.append(batch)
         else:
-            batch = _batch(injections, name, runs, criteria.model)
+            batch = _batch(injections, name, runs)
             read[runs] = injections.read(batch.calibration, runs)
             has_curve[runs] = batch.calibration.exists
             of_profile += [batch] if has_curve[runs].any() else []
         batches.append(batch)
     samples, judged, group = injections.qcs & has_curve & ~injections.diluted, read, injections.batch
     if not samples.any():
-        samples, judged, group = _cross_validated(injections, criteria.model)
+        samples, judged, group = _cross_validated(injections)
     x = injections.x
     levels = [
         _level(judged[samples & (x == at)], group[samples & (x == at)], at, criteria)
@@ -74,9 +72,13 @@ def _assess(criteria: _Criteria, injections: Injections) -> Assessment:
     lloq, uloq, where = _range(levels, criteria.limit)
     has_verdicts = any(level.verdict is not Verdict.NOT_ASSESSED for level in levels)
     can_judge = design.verdict is Verdict.PASS and has_verdicts
+    tried = trials.assess(injections, batches, routine, read)
+    for batch in batches:
+        study_batch.allow_dilutions(injections, batch, tried.most_dilution)
     checks = [
         design,
         Check("range", Verdict.of(lloq > 0) if can_judge else Verdict.NOT_ASSESSED, where, essential=True),
+        *tried.checks,
     ]
     verdict, reason = conclusion(checks)
     passes = verdict is Verdict.PASS
@@ -99,6 +101,8 @@ def _assess(criteria: _Criteria, injections: Injections) -> Assessment:
         levels=levels,
         injections=injections,
         read=read,
+        trials=tried.trials,
+        most_dilution=float(np.fmax(tried.most_dilution, injections.undiluted)),
     )
 
 
@@ -112,21 +116,24 @@ def _is_study_batch(injections: Injections, runs: Bools) -> bool:
     return is_routine(runs) and not all(is_routine(own) for _, own in injections.batches())
 
 
-def _batch(injections: Injections, name: str, runs: Bools, model: Model) -> Batch:
+def _batch(injections: Injections, name: str, runs: Bools) -> Batch:
     standards = runs & injections.standards
     fitted = standards & ~np.isnan(injections.signal)
     unread = {run: injections.why_unread(run) for run in np.flatnonzero(standards & ~fitted).tolist()}
-    calibration = model.calibrate(injections.x[fitted], injections.signal[fitted])
-    return Batch(name, runs, fitted, calibration, unread, reason="it has too few levels of standards for a curve")
+    calibration = injections.model.calibrate(injections.x[fitted], injections.signal[fitted])
+    batch = Batch(name, runs, fitted, calibration, unread, reason="it has too few levels of standards for a curve")
+    if standards.any():
+        batch.lowest, batch.highest = float(injections.x[standards].min()), float(injections.x[standards].max())
+    return batch
 
 
-def _cross_validated(injections: Injections, model: Model) -> tuple[Bools, Floats, Ints]:
+def _cross_validated(injections: Injections) -> tuple[Bools, Floats, Ints]:
     """Without QCs, each replicate series of standards is read off the curve of the others."""
     series, read = injections.curve.series, np.full(len(injections.x), np.nan)
     samples = injections.standards & (series >= 0)
     for number in np.unique(series[samples]).tolist():
         fitted = samples & (series != number) & ~np.isnan(injections.signal)
-        calibration = model.calibrate(injections.x[fitted], injections.signal[fitted])
+        calibration = injections.model.calibrate(injections.x[fitted], injections.signal[fitted])
         read[series == number] = calibration.read(injections.signal[series == number])
     return samples, read, series
 

@@ -12,6 +12,7 @@ from core.analyses.validation.study import Study
 from core.analyses.validation.variance import sample_sd
 from core.curves.labels import find_label
 from core.data.experiment import REFERENCE_LABEL, Experiment
+from core.data.purposes import Purpose
 from core.data.sample_types import SampleType
 from core.errors import InputError, listing
 from core.runtime.arrays import Bools, Floats, Ints, as_codes
@@ -50,7 +51,7 @@ def _design(study: Study) -> _Design:
     experiment = study.experiment
     runs, results = experiment.runs, experiment.results
     run = results["run"].to_numpy()
-    level = np.where(results["excluded"], -1, _levels(experiment))
+    level = np.where(results["excluded"] | (experiment.purposes[run] != Purpose.ACCURACY), -1, _levels(experiment))
     if (level < 0).all():
         raise InputError(
             f"{experiment.source.name} has no runs at a low, medium and high level. Add the column Exp2 SampleGroup, "

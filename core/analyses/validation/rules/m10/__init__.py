@@ -1,48 +1,63 @@
 """ICH M10 for chromatographic assays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from core.analyses.validation.assessment import Assessment, Verdict, conclusion
+from core.analyses.validation.assessment import Assessment, Batch, Check, Verdict, conclusion, in_words
 from core.analyses.validation.injections import Injections
-from core.analyses.validation.rules.m10 import accuracy, blanks, study_batch
+from core.analyses.validation.rules.m10 import accuracy, blanks, study_batch, trials
 from core.analyses.validation.rules.m10.standards import calibrated_batch
+from core.analyses.validation.rules.m10.widest_range import widest
 from core.analyses.validation.study import Study
-from core.curves.fitting import Model
+from core.data.purposes import Purpose
+from core.errors import listing
 
 TITLE = "ICH M10"
 CITATION = "ICH guideline M10, Bioanalytical method validation and study sample analysis (2022), section 3"
 DESCRIPTION = (
-    "Standards must read within 15% (20% at the LLOQ); at least 75% of them, at six levels. QCs at four levels, five "
-    "times in each of three batches, must have a mean within 15% and a CV of at most 15% (20% at the LLOQ), in each "
-    "batch and over all. The between-batch CV is that of all values. Blanks may have 20% of the response at the LLOQ. "
-    "Selectivity and the matrix effect in six lots, stability and reanalysis are not assessed."
+    "Standards must read within {usual} ({at_lloq} at the LLOQ); at least 75% of them, at six levels. QCs at four "
+    "levels, five times in each of three batches, must have a mean within {usual} and a CV of at most {usual} "
+    "({at_lloq} at the LLOQ), in each batch and over all. One batch may miss that by 2.5 points if the overall "
+    "within-run figures meet it. The between-batch CV is that of all values. Blanks may have 20% of the response at "
+    "the LLOQ. Selectivity and the matrix effect in six lots, stability and dilution are judged where runs have that "
+    "purpose. Reanalysis is not assessed."
 )
-OPTIONS = ("fit", "weighting")
+OPTIONS = ("fit", "weighting", "range", "ranges", "tolerance")
+#: A pass says if these were not assessed. A dilution matters only if samples had one.
+_EXPECTED = (Purpose.SELECTIVITY, Purpose.MATRIX_EFFECT, Purpose.STABILITY)
 
 
 def assess(study: Study) -> Iterator[Assessment]:
-    return study.each_analyte(partial(_assess, study.model))
+    return study.each_analyte(partial(widest, _assess) if study.parameters["range"] == "auto" else _assess)
 
 
-def _assess(model: Model, injections: Injections) -> Assessment:
+def _assess(injections: Injections) -> Assessment:
     read = np.full(len(injections.x), np.nan)
-    batches, for_accuracy, checks = [], [], []
+    batches, for_accuracy, routine, checks = [], [], [], []
     for name, runs in injections.batches():
         is_for_accuracy = accuracy.is_designed_for_it(injections, runs)
-        batch, calibration = calibrated_batch(injections, name, runs, model, keeps_its_ends=is_for_accuracy)
+        batch, calibration = calibrated_batch(injections, name, runs, keeps_its_ends=is_for_accuracy)
         read[runs] = injections.read(batch.calibration, runs)
         batches.append(batch)
-        for_accuracy += [batch] if is_for_accuracy else []
+        (for_accuracy if is_for_accuracy else routine).append(batch)
         checks += [calibration, *blanks.checks(injections, batch)]
         checks += study_batch.accept(injections, batch, calibration, read)
 
     calibrated = [batch for batch in for_accuracy or batches if (batch.runs & injections.standards).any()]
+    if rejected := _outweighed_rejections(injections, batches, for_accuracy):
+        checks = [check._replace(aside=check.batch in rejected) for check in checks]
+        checks.append(_rejections_listed(rejected))
+        # A batch with a sound curve stays in the figures even if its QCs reject its samples, since they are the figures.
+        calibrated = [batch for batch in calibrated if batch.calibration_verdict is not Verdict.FAIL]
     shown = accuracy.assess(injections, calibrated, read)
-    checks += [*shown.checks, *study_batch.checks_over_batches(injections, batches, for_accuracy, read)]
-    verdict, reason = conclusion(checks)
+    tried = trials.assess(injections, batches, routine, read, _EXPECTED)
+    for batch in batches:
+        study_batch.allow_dilutions(injections, batch, tried.most_dilution)
+    checks += [*shown.checks, *blanks.presence(injections, calibrated), *tried.checks]
+    checks += [*trials.of_diluted_samples(injections, batches), *study_batch.checks_over_batches(injections, routine, read)]
+    verdict, reason = conclusion(checks if injections.spiked.any() else _of_a_plain_curve(checks))
     candidates = [batch.candidate_lloq for batch in calibrated] or [np.nan]
     return Assessment(
         injections.curve.name,
@@ -57,4 +72,32 @@ def _assess(model: Model, injections: Injections) -> Assessment:
         batch_levels=shown.batch_levels,
         injections=injections,
         read=read,
+        trials=tried.trials,
+        most_dilution=float(np.fmax(tried.most_dilution, injections.undiluted)),
     )
+
+
+def _outweighed_rejections(injections: Injections, batches: Sequence[Batch], for_accuracy: Sequence[Batch]) -> dict[str, str]:
+    """Each rejected batch's reason by its name, if the verdict can rest on the others; otherwise they fail it.
+
+    That takes three accepted batches for accuracy and precision, and more accepted batches than rejected ones.
+    """
+    rejected = {batch.name: batch.reason for batch in batches if batch.verdict is Verdict.FAIL}
+    accepted = [batch for batch in batches if batch.verdict is not Verdict.FAIL and batch.calibration.exists]
+    showing = [
+        batch for batch in for_accuracy if batch.calibration_verdict is Verdict.PASS and (batch.runs & injections.qcs).any()
+    ]
+    return rejected if len(showing) >= accuracy.LEAST_BATCHES and len(accepted) > len(rejected) else {}
+
+
+def _rejections_listed(rejected: dict[str, str]) -> Check:
+    named = listing((f"{name or 'the runs without a batch'} ({reason})" for name, reason in rejected.items()), 3)
+    remark = f"{'batch' if len(rejected) == 1 else 'batches'} rejected: {named}"
+    return Check("rejected batches", Verdict.NOT_ASSESSED, listing(rejected, len(rejected)), aside=True, remark=remark)
+
+
+def _of_a_plain_curve(checks: list[Check]) -> list[Check]:
+    """Without QCs there is no validation to fail. What would fail is still said."""
+    failed = in_words([check for check in checks if check.verdict is Verdict.FAIL])
+    remark = f"its curve alone misses the criteria ({failed})" if failed else ""
+    return [Check("design", Verdict.NOT_ASSESSED, "it lacks QCs at known concentrations", essential=True, remark=remark)]

@@ -7,23 +7,24 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.analyses.quantification.ion_ratios import SLACK
-from core.analyses.validation.assessment import Batch, Check, Level, Verdict, within
+from core.analyses.validation.assessment import Batch, Check, Level, Verdict, runs_of, within
+from core.analyses.validation.criteria import SAME_LEVEL, percent
 from core.analyses.validation.injections import Injections
-from core.analyses.validation.rules.m10.standards import LIMIT, LIMIT_AT_LLOQ
 from core.analyses.validation.variance import sample_sd, variances
 from core.errors import counted, listing
 from core.runtime.arrays import Bools, Floats
 
-LEAST_REPLICATES, _LEAST_BATCHES, _LEAST_DAYS = 5, 3, 2
-#: QCs come from a stock of their own, so one within this factor of a standard is at its level.
-SAME_LEVEL = 1.05
+LEAST_REPLICATES, LEAST_BATCHES, _LEAST_DAYS = 5, 3, 2
 #: The low QC is at most this multiple of the LLOQ, and the high one at least this share of the ULOQ.
 _LOW, _HIGH = 3.0, 0.75
-_MEDIUM = (0.3, 0.5)
+#: The guideline puts the medium one at 'around' 30 to 50% of the range.
+_MEDIUM = (0.2, 0.6)
+#: One batch that misses a limit by no more than this is outweighed, if the figures of all batches meet it.
+_NARROW_MISS = 0.025
 _NEEDED = {
     "LLOQ": "the LLOQ",
     "low": "a low level (up to 3 × the LLOQ)",
-    "medium": "a medium level",
+    "medium": "a medium level (around 30 to 50% of the range)",
     "high": "a high level (from 75% of the ULOQ)",
 }
 _OUTSIDE = "outside the range"
@@ -41,8 +42,8 @@ class Shown:
 
 
 def is_designed_for_it(injections: Injections, runs: Bools) -> bool:
-    """One with samples is a study batch, unless it has replicate QCs at its LLOQ, or five at three levels."""
-    if not (runs & injections.curve.unknowns).any():
+    """One with samples, or runs of another purpose, needs replicate QCs at its LLOQ, or five at three levels."""
+    if not (runs & (injections.curve.unknowns | injections.tested)).any():
         return True
     levels, counts = np.unique(injections.x[runs & injections.qcs], return_counts=True)
     lowest = injections.x[runs & injections.standards].min(initial=np.inf)
@@ -59,40 +60,44 @@ def assess(injections: Injections, batches: Sequence[Batch], read: Floats) -> Sh
         lloq=float(max(x[batch.runs & injections.standards].min() for batch in batches)),
         uloq=float(min(x[batch.runs & injections.standards].max() for batch in batches)),
     )
-    qcs = injections.qcs & ~injections.diluted & np.logical_or.reduce([batch.runs for batch in batches])
+    qcs = injections.qcs & ~injections.diluted & runs_of(injections, batches)
     for nominal in np.unique(x[qcs]).tolist():
-        runs, name = qcs & (x == nominal), _level_name(nominal, shown)
+        runs, name = qcs & (x == nominal), level_name(nominal, shown.lloq, shown.uloq)
+        limit = float(injections.limits.at(name == "LLOQ"))
         own = [
-            _in_batch(read[runs & batch.runs], nominal, name, batch.name)
+            _in_batch(read[runs & batch.runs], figures(read[runs & batch.runs], nominal, limit, name, batch.name))
             for batch in batches
             if (runs & batch.runs).any()
         ]
         level = _over_batches(read[runs], injections.batch[runs], own)
         shown.batch_levels += own
         shown.levels.append(level)
-        shown.checks.append(Check(f"QCs at {nominal:.4g}", level.verdict, level.reason))
+        is_outweighed = level.verdict is Verdict.PASS and any(each.verdict is Verdict.FAIL for each in own)
+        remark = f"QCs at {nominal:.4g}: {level.reason}" if is_outweighed else ""
+        shown.checks.append(Check(f"QCs at {nominal:.4g}", level.verdict, level.reason, remark=remark))
         if level.verdict is Verdict.PASS:
             shown.checks += [_too_few(short) for short in own if short.verdict is Verdict.NOT_ASSESSED]
-    shown.checks += [_design(shown), *_medium_level(shown), *_copied_batches(injections, batches)]
+    shown.checks += [_design(shown), *_copied_batches(injections, batches)]
     shown.checks += [_days(injections.day[qcs])] if qcs.any() else []
     return shown
 
 
-def _level_name(nominal: float, shown: Shown) -> str:
-    if not shown.lloq / SAME_LEVEL < nominal < shown.uloq * SAME_LEVEL:
+def level_name(nominal: float, lloq: float, uloq: float) -> str:
+    if not lloq / SAME_LEVEL < nominal < uloq * SAME_LEVEL:
         return _OUTSIDE
-    if nominal < shown.lloq * SAME_LEVEL:
+    if nominal < lloq * SAME_LEVEL:
         return "LLOQ"
-    if nominal <= _LOW * shown.lloq * SLACK:
+    if nominal <= _LOW * lloq * SLACK:
         return "low"
-    return "high" if nominal * SLACK >= _HIGH * shown.uloq else "medium"
+    if nominal * SLACK >= _HIGH * uloq:
+        return "high"
+    return "medium" if _MEDIUM[0] <= round((nominal - lloq) / (uloq - lloq), 2) <= _MEDIUM[1] else "further"
 
 
-def figures(read: Floats, nominal: float, name: str = "", batch: str = "") -> Level:
+def figures(read: Floats, nominal: float, limit: float, name: str = "", batch: str = "") -> Level:
     """A QC that reads nothing stays in the count. `within_cv` is the CV of all these values."""
     known = read[~np.isnan(read)]
     mean = float(known.mean()) if len(known) else math.nan
-    limit = LIMIT_AT_LLOQ if name == "LLOQ" else LIMIT
     cv = sample_sd(known) / abs(mean) if mean else math.nan
     return Level(nominal, len(read), mean, mean / nominal - 1, within_cv=cv, level=name, batch=batch, limit=limit)
 
@@ -104,12 +109,11 @@ def misses(read: Floats, level: Level, cv: float) -> str:
     beyond = [
         f"{name} {value:.1%}" for name, value in (("bias", level.bias), ("CV", cv)) if not within(value, level.limit)
     ]
-    return f"{' and '.join(beyond)}, where {level.limit:.0%} is allowed" if beyond else ""
+    return f"{' and '.join(beyond)}, where {percent(level.limit)} is allowed" if beyond else ""
 
 
-def _in_batch(read: Floats, nominal: float, name: str, batch: str) -> Level:
-    level = figures(read, nominal, name, batch)
-    if name == _OUTSIDE:
+def _in_batch(read: Floats, level: Level) -> Level:
+    if level.level == _OUTSIDE:
         level.reason = "it lies outside the standards"
     elif level.n < LEAST_REPLICATES:
         level.reason = f"it has {counted(level.n, 'replicate')}, and needs {LEAST_REPLICATES}"
@@ -120,36 +124,42 @@ def _in_batch(read: Floats, nominal: float, name: str, batch: str) -> Level:
 
 
 def _over_batches(read: Floats, batch: np.ndarray, in_batches: list[Level]) -> Level:
-    """It passes only if each batch does too. The pooled within-batch CV is given for the user to argue from."""
-    level = figures(read, in_batches[0].nominal, in_batches[0].level)
-    known = ~np.isnan(read)
+    """Where a batch misses, the guideline asks for the overall within-batch figures."""
+    first, known = in_batches[0], ~np.isnan(read)
+    level = figures(read, first.nominal, first.limit, first.level)
     if len(in_batches) > 1:
-        level.between_cv = level.within_cv
-        level.within_cv = math.sqrt(variances(read[known], batch[known]).mean_square_within) / (
-            abs(level.mean) or math.nan
-        )
+        pooled_sd = math.sqrt(variances(read[known], batch[known]).mean_square_within)
+        level.between_cv, level.within_cv = level.within_cv, pooled_sd / (abs(level.mean) or math.nan)
     complete = sum(own.verdict is not Verdict.NOT_ASSESSED for own in in_batches)
-    reasons = [
-        f"{own.reason}{f' (batch {own.batch})' if own.batch else ''}"
-        for own in in_batches
-        if own.verdict is Verdict.FAIL
-    ]
-    if complete >= _LEAST_BATCHES and (overall := misses(read, level, level.between_cv)):
-        reasons = [f"{overall} (over all batches)"]
-    if reasons:
-        level.verdict, level.reason = (
-            Verdict.FAIL,
-            reasons[0] + (f", and in {len(reasons) - 1} more" if reasons[1:] else ""),
-        )
+    missing = [own for own in in_batches if own.verdict is Verdict.FAIL]
+    overall = misses(read, level, level.between_cv) if complete >= LEAST_BATCHES else ""
+    if overall:
+        level.verdict, level.reason = Verdict.FAIL, f"{overall} (over all batches)"
+    elif missing:
+        level.verdict = Verdict.of(complete >= LEAST_BATCHES and _is_outweighed(missing, level))
+        level.reason = _in_words(missing, level)
     elif level.level == _OUTSIDE:
-        level.reason = in_batches[0].reason
-    elif complete < _LEAST_BATCHES:
-        level.reason = (
-            f"it has {LEAST_REPLICATES} replicates in {_batches(complete)}, and needs them in {_LEAST_BATCHES}"
-        )
+        level.reason = first.reason
+    elif complete < LEAST_BATCHES:
+        level.reason = f"it has {LEAST_REPLICATES} replicates in {_batches(complete)}, and needs them in {LEAST_BATCHES}"
     else:
         level.verdict, level.reason = Verdict.PASS, f"bias {level.bias:+.1%}, CV {level.between_cv:.1%}"
     return level
+
+
+def _is_outweighed(missing: list[Level], overall: Level) -> bool:
+    is_narrow = within(max(abs(missing[0].bias), missing[0].within_cv), overall.limit + _NARROW_MISS)
+    return len(missing) == 1 and is_narrow and within(overall.within_cv, overall.limit)
+
+
+def _in_words(missing: list[Level], overall: Level) -> str:
+    first, *others = missing
+    text = first.reason + (f" (batch {first.batch})" if first.batch else "")
+    text += f", and in {len(others)} more" if others else ""
+    if math.isnan(overall.between_cv) or math.isnan(overall.within_cv):
+        return text
+    joint = "but" if overall.verdict is Verdict.PASS else "and"
+    return f"{text}, {joint} the overall within-run bias is {overall.bias:+.1%} and CV {overall.within_cv:.1%}"
 
 
 def _batches(count: int) -> str:
@@ -163,7 +173,7 @@ def _design(shown: Shown) -> Check:
     if absent := [text for name, text in _NEEDED.items() if name not in present]:
         lacks.append(f"QCs at {listing(absent)}")
     if short := [f"{level.nominal:.4g}" for level in shown.levels if level.level in _NEEDED.keys() - assessed]:
-        lacks.append(f"{LEAST_REPLICATES} replicates in each of {_LEAST_BATCHES} batches at {listing(short)}")
+        lacks.append(f"{LEAST_REPLICATES} replicates in each of {LEAST_BATCHES} batches at {listing(short)}")
     if lacks:
         return Check("design", Verdict.NOT_ASSESSED, f"it lacks {' and '.join(lacks)}", essential=True)
     return Check("design", Verdict.PASS, f"QCs at {len(shown.levels)} levels", essential=True)
@@ -172,15 +182,6 @@ def _design(shown: Shown) -> Check:
 def _too_few(level: Level) -> Check:
     name = f"QCs at {level.nominal:.4g} in batch {level.batch} (n = {level.n}, bias {level.bias:+.0%})"
     return Check(name, Verdict.NOT_ASSESSED, level.reason, level.batch)
-
-
-def _medium_level(shown: Shown) -> list[Check]:
-    """The guideline says 'around' 30 to 50% of the range, so another place is listed but fails nothing."""
-    width = shown.uloq - shown.lloq
-    shares = [(level.nominal - shown.lloq) / width for level in shown.levels if level.level == "medium"]
-    if not shares or any(_MEDIUM[0] <= round(share, 1) <= _MEDIUM[1] for share in shares):
-        return []
-    return [Check("QCs at 30 to 50% of the range", Verdict.NOT_ASSESSED, f"the medium level is at {shares[-1]:.0%}")]
 
 
 def _copied_batches(injections: Injections, batches: Sequence[Batch]) -> list[Check]:

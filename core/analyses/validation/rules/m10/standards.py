@@ -6,13 +6,13 @@ import numpy as np
 
 from core.analyses.quantification.ion_ratios import SLACK
 from core.analyses.validation.assessment import Batch, Check, Verdict, within
+from core.analyses.validation.criteria import percent
 from core.analyses.validation.injections import Injections
 from core.analyses.validation.variance import sample_sd
 from core.curves.calibration import NO_CURVE, Calibration
 from core.errors import counted, listing
 from core.runtime.arrays import Bools, Floats
 
-LIMIT, LIMIT_AT_LLOQ = 0.15, 0.2
 LEAST_LEVELS = 6
 
 
@@ -33,7 +33,7 @@ class Standards:
         self._injections, self._model, self.keeps_its_ends = injections, model, keeps_its_ends
         self.x, self._signal = injections.x[runs], injections.signal[runs]
         self.levels, self._level, self._sizes = np.unique(self.x, return_inverse=True, return_counts=True)
-        self._limit = np.maximum(np.where(self._level == 0, LIMIT_AT_LLOQ, LIMIT), leeway)
+        self._limit = np.maximum(injections.limits.at(self._level == 0), leeway)
         self.accepted = ~np.isnan(self._signal)
         self.rejections = {int(run): injections.why_unread(run) for run in self.runs[~self.accepted]}
         self.calibration = NO_CURVE
@@ -47,10 +47,19 @@ class Standards:
             worst = min(trials, key=lambda suspect: self._misfit(suspect, trials[suspect][1]))
             # It is judged by the curve of the others, since it may have pulled their common one toward itself.
             error = trials[worst][1][worst] if trials[worst][0].exists else self.errors[worst]
-            reading = "the curve does not reach its signal" if np.isnan(error) else f"it read {error:+.1%} off"
-            self.rejections[int(self.runs[worst])] = f"{reading}, and {self._limit[worst]:.0%} is allowed"
-            self.accepted = self._without(worst)
+            self._reject_one(worst, error)
             self.calibration, self.errors = trials[worst]
+        # A curve that has failed is not fitted again, but a standard that misses it is not accepted for that.
+        if self.failure:
+            for missed in np.flatnonzero(self.accepted & ~within(self.errors, self._limit)).tolist():
+                self._reject_one(missed, self.errors[missed])
+
+    def _reject_one(self, standard: int, error: float) -> None:
+        reason = f"it read {error:+.1%} off, and {percent(self._limit[standard])} is allowed"
+        if np.isnan(error):
+            reason = "the curve does not reach its signal" if self.calibration.exists else "too few are left for a curve"
+        self.rejections[int(self.runs[standard])] = reason
+        self.accepted = self._without(standard)
 
     def _fit(self, which: Bools) -> tuple[Calibration, Floats]:
         """With the error of every standard."""
@@ -102,13 +111,13 @@ class Calibrated(NamedTuple):
     check: Check
 
 
-def calibrated_batch(injections: Injections, name: str, runs: Bools, model: Model, keeps_its_ends: bool) -> Calibrated:
+def calibrated_batch(injections: Injections, name: str, runs: Bools, keeps_its_ends: bool) -> Calibrated:
     if not (runs & injections.standards).any():
         batch = Batch(name, runs, np.zeros(len(runs), np.bool_), NO_CURVE)
         return Calibrated(batch, Check("calibration", Verdict.NOT_ASSESSED, "it has no standards", name))
-    standards = Standards(injections, runs & injections.standards, model, keeps_its_ends)
+    standards = Standards(injections, runs & injections.standards, injections.model, keeps_its_ends)
     calibrated = batch_of(standards, name, runs)
-    calibrated.batch.candidate_lloq = _candidate_lloq(injections, standards, model)
+    calibrated.batch.candidate_lloq = _candidate_lloq(injections, standards)
     return calibrated
 
 
@@ -137,19 +146,20 @@ def _judge(standards: Standards) -> tuple[Verdict, str]:
     return Verdict.PASS, detail
 
 
-def _candidate_lloq(injections: Injections, of_batch: Standards, model: Model) -> float:
+def _candidate_lloq(injections: Injections, of_batch: Standards) -> float:
     """The lowest level that passes as the LLOQ once those below it are dropped; NaN if none does."""
+    limit = injections.limits.at_lloq
     for lowest in of_batch.levels[: 1 - LEAST_LEVELS].tolist():
         standards = of_batch
         if lowest > of_batch.levels[0] or of_batch.rejections:
-            standards = Standards(injections, of_batch.which & (injections.x >= lowest), model, keeps_its_ends=True)
-        if not standards.failure and _replicates_pass(standards.errors[standards.x == lowest]):
+            standards = Standards(injections, of_batch.which & (injections.x >= lowest), injections.model, keeps_its_ends=True)
+        if not standards.failure and _replicates_pass(standards.errors[standards.x == lowest], limit):
             return lowest
     return np.nan
 
 
-def _replicates_pass(errors: Floats) -> bool:
+def _replicates_pass(errors: Floats, limit: float) -> bool:
     if len(errors) < 2:
         return True
     cv = sample_sd(errors) / (1 + errors.mean())
-    return within(np.abs(errors).mean(), LIMIT_AT_LLOQ) and within(cv, LIMIT_AT_LLOQ)
+    return within(np.abs(errors).mean(), limit) and within(cv, limit)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.analyses.validation.assessment import Batch, Check, Verdict, conclusion, within
+from core.analyses.validation.assessment import Batch, Check, Verdict, conclusion, runs_of, within
+from core.analyses.validation.criteria import SAME_LEVEL, percent
 from core.analyses.validation.injections import Injections
-from core.analyses.validation.rules.m10.accuracy import LEAST_REPLICATES, SAME_LEVEL, figures, misses
-from core.analyses.validation.rules.m10.standards import LIMIT, LIMIT_AT_LLOQ
+from core.analyses.validation.rules.m10.accuracy import figures, misses
 from core.errors import counted
 from core.runtime.arrays import Bools, Floats
 
@@ -27,9 +27,10 @@ def accept(injections: Injections, batch: Batch, calibration: Check, read: Float
 
 
 def qc_checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]:
-    """Also sets `batch.rejects_diluted`."""
+    """Also sets `batch.judges_single_qcs` and `batch.rejects_diluted`."""
     if np.isnan(batch.lowest):
         return []
+    batch.judges_single_qcs = True
     qcs = batch.runs & injections.qcs
     found = [_of_qcs(injections, batch, qcs & ~injections.diluted, read)]
     if (batch.runs & injections.curve.unknowns).any():
@@ -44,20 +45,28 @@ def qc_checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]
     return found
 
 
-def qc_limits(batch: Batch, x: Floats) -> Floats:
-    return np.where(x < batch.lowest * SAME_LEVEL, LIMIT_AT_LLOQ, LIMIT)
+def allow_dilutions(injections: Injections, batch: Batch, validated: float) -> None:
+    """Its samples may be diluted as far as was `validated`, which may be NaN, or as its own QCs show to hold."""
+    own = batch.runs & injections.qcs & injections.diluted
+    passed = own.any() and not batch.rejects_diluted
+    batch.most_dilution = float(np.fmax(validated, injections.curve.dilution[own].max() if passed else np.nan))
+
+
+def qc_limits(injections: Injections, batch: Batch, x: Floats) -> Floats:
+    return injections.limits.at(x < batch.lowest * SAME_LEVEL)
 
 
 def _failing_share(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> str:
     """Empty if two thirds of the QCs pass, and half at each level."""
     x = injections.x[qcs]
-    passes = within(read[qcs] / x - 1, qc_limits(batch, x))
+    passes = within(read[qcs] / x - 1, qc_limits(injections, batch, x))
+    allowed = percent(injections.limits.usual)
     if 3 * passes.sum() < 2 * len(x):
-        return f"{_only(passes)} of {counted(len(x), 'QC')} read within 15%, and two thirds must"
+        return f"{_only(passes)} of {counted(len(x), 'QC')} read within {allowed}, and two thirds must"
     for level in np.unique(x).tolist():
         own = passes[x == level]
         if 2 * own.sum() < len(own):
-            return f"{_only(own)} of {counted(len(own), 'QC')} at {level:.4g} read within 15%, and half must"
+            return f"{_only(own)} of {counted(len(own), 'QC')} at {level:.4g} read within {allowed}, and half must"
     return ""
 
 
@@ -105,38 +114,17 @@ def _placing(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> 
     return Check("QC levels among the samples", verdict, f"{among} lie within their range, and 2 should", batch.name)
 
 
-def checks_over_batches(
-    injections: Injections, batches: Sequence[Batch], for_accuracy: Sequence[Batch], read: Floats
-) -> list[Check]:
-    """Dilution integrity in the batches for accuracy, and the QCs of all accepted study batches together."""
-
-    def runs_of(chosen: Sequence[Batch]) -> Bools:
-        return injections.qcs & np.logical_or.reduce([np.zeros(len(read), np.bool_), *(batch.runs for batch in chosen)])
-
+def checks_over_batches(injections: Injections, batches: Sequence[Batch], read: Floats) -> list[Check]:
+    """The QCs of all accepted batches of samples together."""
+    accepted = [batch for batch in batches if batch.verdict is Verdict.PASS]
+    if len(accepted) < 2:
+        return []
     found = []
-    diluted, factors = runs_of(for_accuracy) & injections.diluted, injections.curve.dilution
-    for factor in np.unique(factors[diluted]).tolist():
-        runs = diluted & (factors == factor)
-        name, miss = f"{factor:g}-fold dilution", _miss_of_all(read[runs] / injections.x[runs])
-        if runs.sum() < LEAST_REPLICATES:
-            found.append(Check(name, Verdict.NOT_ASSESSED, f"it needs {LEAST_REPLICATES} replicates"))
-        else:
-            found.append(Check(name, Verdict.of(not miss), miss or "bias and CV are within 15%"))
-
-    accepted = [
-        batch
-        for batch in batches
-        if batch.verdict is Verdict.PASS and not any(batch is other for other in for_accuracy)
-    ]
-    qcs = runs_of(accepted) & ~injections.diluted
-    for level in np.unique(injections.x[qcs]).tolist() if len(accepted) > 1 else ():
-        if miss := _miss_of_all(read[qcs & (injections.x == level)] / level):
-            found.append(
-                Check(f"study QCs at {level:.4g}", Verdict.NOT_ASSESSED, f"{miss}; that calls for an investigation")
-            )
+    qcs = injections.qcs & ~injections.diluted & runs_of(injections, accepted)
+    for nominal in np.unique(injections.x[qcs]).tolist():
+        own = read[qcs & (injections.x == nominal)]
+        level = figures(own, nominal, injections.limits.usual)
+        if miss := misses(own, level, np.nan_to_num(level.within_cv)):
+            detail = f"{miss}; that calls for an investigation"
+            found.append(Check(f"study QCs at {nominal:.4g}", Verdict.NOT_ASSESSED, detail))
     return found
-
-
-def _miss_of_all(accuracy: Floats) -> str:
-    level = figures(accuracy, 1.0)
-    return misses(accuracy, level, np.nan_to_num(level.within_cv))
