@@ -147,7 +147,7 @@ _SKYLINE_HEADERS = re.compile(
     r"|FragmentIon|IsotopeLabelType|\w+Locator"
 )
 _OVERLONG_HEADER = 300
-_REMARK = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_REMARK = re.compile(r"\s*[(\[（]([^()\[\]（）]*)[)\]）]\s*$")
 #: With one of these remarks, 'Area (…)' or 'Concentration (…)' is another quantity.
 _OTHER_QUANTITY = re.compile(r"(?i)calc|measured|found|final|observed|ratio|norm|stock|\b(IS|ISTD|CV|SD|RSD)\b")
 

@@ -24,7 +24,7 @@ def group_components(
 
     Labs also use groups for classes of compounds, so a stated group holds only if its times and levels agree.
     """
-    if "transition" in components.table.header:
+    if components.table.header.assigned & {"analyte", "transition"}:
         return
     name = components.of("analyte")
     is_candidate = (name != "") & (components.of("standard_type") == "")
@@ -59,7 +59,7 @@ def group_components(
         column = components.table.header.name_of("analyte")
         warnings.append(
             f"{source}: these are read as qualifiers, by their groups, names and times: {listing(unstated, 4)}. "
-            f'To keep them apart, add --column "transition={column}".'
+            f'To keep them apart, add --column "analyte={column}".'
         )
     if alone := [member for member in members if described["is_qualifier"][member]]:
         warnings.append(

@@ -120,8 +120,9 @@ def number_injections(components: Components, index: pd.Series | None = None) ->
     copy = run.groupby([run, components.of("analyte"), components.of("transition")]).cumcount()
     is_filled = components.of("analyte") != ""
     if (is_repeat := (copy > 0) & is_filled).any():
+        repeated = name.where(name != "", components.of("file_name"))[is_repeat].unique()
         components.table.warnings.append(
-            f"{components.table.name}: {listing(name[is_repeat].unique())} occur more than once, and are read as "
+            f"{components.table.name}: {listing(repeated)} occur more than once, and are read as "
             "separate injections. Delete any row that is only a copy."
         )
     run = name + "\n" + components.of("file_name") + "\n" + stated + "\n" + copy.astype(str)
@@ -148,7 +149,10 @@ def link_internal_standards(components: Components, link: pd.Series, is_marked: 
     is_reference = name.isin(serves.index[serves]) | name.isin(set(link[~is_standard]) - {""})
     components.empty("concentration", is_standard)
     components.added["standard_type"] = is_standard.map({True: INTERNAL_STANDARD, False: ""})
-    components.added["reference_area"] = reference.mask(is_standard, "")
+    if "reference_area" in components.table.header:
+        components.cells[components.table.header.columns["reference_area"]] = reference.mask(is_standard, "")
+    else:
+        components.added["reference_area"] = reference.mask(is_standard, "")
     components.cells.loc[is_reference] = ""
     components.added = {key: values.mask(is_reference, "") for key, values in components.added.items()}
 

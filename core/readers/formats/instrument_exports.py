@@ -30,6 +30,10 @@ def mz_in(text: str) -> dict[str, float]:
     return {f"{ion}_mz": float(mz.replace(",", ".")) for ion, mz in found.groupdict().items()} if found else {}
 
 
+def single_spaced(text: str) -> str:
+    return " ".join(text.split())
+
+
 def all_cells(table: Table) -> pd.DataFrame:
     """The table as text, by column position. A line that repeats the header is emptied."""
     names = table.header.names
@@ -41,8 +45,8 @@ def all_cells(table: Table) -> pd.DataFrame:
     ]
     if not any(map(len, chunks)):
         raise empty_error(table.name)
-    cells = pd.concat(chunks, ignore_index=True).map(str.strip).astype(object)
-    cells.loc[(cells == names).all(axis=1)] = ""
+    cells = pd.concat(chunks, ignore_index=True).map(single_spaced).astype(object)
+    cells.loc[(cells == [single_spaced(name) for name in names]).all(axis=1)] = ""
     return cells
 
 

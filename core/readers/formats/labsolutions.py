@@ -15,6 +15,7 @@ from core.readers.formats.components import (
     number_injections,
     read_components,
 )
+from core.readers.formats.instrument_exports import single_spaced
 from core.readers.headers import Header
 
 TITLE = "LabSolutions results"
@@ -64,12 +65,12 @@ def read(table: Table) -> Reading:
 
 def _long_cells(table: Table) -> tuple[pd.DataFrame, pd.Series]:
     """Every line below the first header in that header's columns, and its compound. Other lines are emptied."""
-    names = table.header.names
+    names = [single_spaced(name) for name in table.header.names]
     titles = set(names) - {""}
     lines, compounds = [], []
     number, compound, positions, seen = "", "", list(range(len(names))), set()
     for line, row in enumerate(table.all_rows(), 1):
-        cells = [cell.strip() for cell in row]
+        cells = [single_spaced(cell) for cell in row]
         first, second = [*cells, "", ""][:2]
         is_injection = False
         if plain(first) == "id#":

@@ -145,6 +145,7 @@ def _exclusions(table: Table, cells: pd.DataFrame) -> dict[str, pd.Series]:
         return {}
     table.warnings.append(
         f"{table.name}: {counted(int(is_excluded.sum()), 'point')} that TargetLynx flags X are excluded here too. "
-        "If they were excluded only for missing the curve, the limits and the accuracy look better than they are."
+        "If they were excluded only for missing the curve, the limits and the share of accepted standards look better "
+        "than they are."
     )
     return {"used": is_excluded.map({True: "false", False: ""})}

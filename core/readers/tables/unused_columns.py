@@ -48,7 +48,7 @@ def name_unused_columns(table: Table, rows: Rows) -> None:
         if names:
             quoted = listing((f"'{name}'" for name in names), 4)
             rows.warnings.append(
-                f"{table.name}: {quoted} looks like {meaning}, but is not used. If it is one, name the column "
+                f"{table.name}: what looks like {meaning} is not used: {quoted}. To use it, name the column "
                 f"{'of its areas ' if field == 'reference_area' else ''}with --column {field}=HEADER."
             )
 

@@ -77,8 +77,8 @@ def test_no_in_waters_connect_excludes_only_a_standard(tmp_path):
 @pytest.mark.parametrize("columns", [{}, {"sn": "Signal / Noise"}, {"S/N": "Signal / Noise"}])
 def test_multiquants_signal_to_noise_gives_limits(columns):
     experiment = lloq.read(EXPORTS / "63-multiquant.txt", EXPORTS / "63-map.csv", columns=columns)
-    limits = lloq.fit(experiment, method="sn", jobs=1).limits
-    assert limits[["lod", "lloq"]].to_numpy().tolist() == [[5, 10], [20, 50]]
+    limits = lloq.fit(experiment, method="sn", jobs=1).figures
+    assert limits[["LOD", "LOQ"]].to_numpy().tolist() == [[5, 10], [20, 50]]
 
 
 @pytest.mark.parametrize(
@@ -93,6 +93,19 @@ def test_multiquants_signal_to_noise_gives_limits(columns):
 )
 def test_a_group_is_one_analyte_only_if_it_elutes_together(tmp_path, rows, expected):
     assert ions(read(tmp_path, SCIEX + "".join(f"s,{row},100,True\n" for row in rows))) == expected
+
+
+def test_the_warning_tells_how_to_keep_components_apart(tmp_path):
+    (warning,) = read(tmp_path, SCIEX + "s,A 1,,,2,100,True\ns,A 2,,,2,50,True\n").warnings
+    assert '--column "analyte=Component Name"' in warning
+    assert len(lloq.read(tmp_path / "export.csv", columns={"analyte": "Component Name"}).analytes) == 2
+
+
+@pytest.mark.parametrize("name", ["52-sciex-os.txt", "54-analyst.txt", "55-labsolutions.txt"])
+def test_odd_spaces_and_brackets_change_nothing(tmp_path, name):
+    text = (EXPORTS / name).read_text().replace(" ", "\u00a0").replace("(", "（").replace(")", "）")
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    pd.testing.assert_series_equal(cells(lloq.read(tmp_path / name)), cells(fixture(name)))
 
 
 def test_a_qualifier_that_is_not_used_does_not_exclude_the_run(tmp_path):
