@@ -49,6 +49,5 @@ def run_window(
     sys.excepthook = report
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would hold Ctrl-C back
     window.show()
-    if request is not None:
-        QTimer.singleShot(0, lambda: window.open(request))
+    QTimer.singleShot(0, lambda: window.begin(request))
     return application.exec()

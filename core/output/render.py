@@ -1,4 +1,4 @@
-"""Draw plots with matplotlib, into PNG files and PDF pages."""
+"""Draw plots with matplotlib, into PNG and SVG files and PDF pages."""
 
 import contextlib
 import logging
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.errors import InputError
 from core.output.files import Writer
 from core.output.label_rows import near
 from core.output.plot import Axis, Layer, Plot
@@ -25,6 +26,8 @@ _MOST_ENTRIES_OUTSIDE = 16
 _DIGIT_POINTS = 5.4
 _ARROW = np.array([(0, 1), (0.8, 0), (0.25, 0), (0.25, -1), (-0.25, -1), (-0.25, 0), (-0.8, 0), (0, 1)])
 _MARKERS = {"o": "o", "s": "s", "t": "^", "d": "D", "x": "x", "up": _ARROW, "down": -_ARROW}
+#: The formats of a plot's file. Without a date, the same plot gives the same file.
+_METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 #: For names in Japanese or Chinese, where the computer has one of them.
 _FALLBACK_FONTS = ("Microsoft YaHei", "Yu Gothic", "Hiragino Sans", "Noto Sans CJK JP")
 
@@ -40,6 +43,7 @@ def _style() -> Iterator[None]:
         "font.size": 8.5,
         "font.family": fonts,
         "text.parse_math": False,
+        "svg.hashsalt": PRODUCT,  # or else an SVG's ids are random
         "axes.spines.top": False,
         "axes.spines.right": False,
     }
@@ -250,21 +254,27 @@ def _legend_above(axes: Any, entries: list[_LegendEntry], room: float, bottom: f
     return _ROW_POINTS * math.ceil(len(entries) / columns)
 
 
+def plot_format(path: Path) -> str:
+    """The format that the file's name says."""
+    format = path.suffix.lower().removeprefix(".")
+    if format not in _METADATA:
+        raise InputError(f"A plot cannot be saved as {path.name}. End the name in .png, .svg or .pdf.")
+    return format
+
+
 def plot_writer(plots: Sequence[Plot], format: str) -> Writer:
-    """The plots one above the other, the first the tallest, as 'png' or 'pdf'."""
+    """The plots one above the other, the first the tallest, as 'png', 'svg' or 'pdf'."""
 
     def write(path: Path) -> None:
         from matplotlib.figure import Figure
 
         heights = [1.6] + [1] * (len(plots) - 1)
-        # Without a date, the same plot gives the same file.
-        metadata = {"CreationDate": None} if format == "pdf" else None
         with _style():
             figure = Figure(figsize=(7, 2.2 + 2.4 * len(plots)))
             grid = figure.add_gridspec(len(plots), height_ratios=heights, top=0.94, bottom=0.1, right=0.96, hspace=0.28)
             for row, plot in enumerate(plots):
                 draw(figure.add_subplot(grid[row]), plot)
-            figure.savefig(path, format=format, dpi=130, metadata=metadata)
+            figure.savefig(path, format=format, dpi=130, metadata=_METADATA.get(format))
 
     return write
 

@@ -1,4 +1,4 @@
-"""The user's folders for caches, logs and settings. The tool's own folder is never written to."""
+"""The user's folders for caches, logs, settings and unsaved work. The tool's own folder is never written to."""
 
 import os
 import tempfile
@@ -10,9 +10,9 @@ _NAME = "LLOQ Optimizer"
 
 
 def user_folder(kind: str) -> Path | None:
-    """A writable folder for `kind` ('cache', 'log' or 'config'), or None if there is none.
+    """A writable folder for `kind` ('cache', 'log', 'config' or 'data'), or None if there is none.
 
-    The variable LLOQ_HOME moves all three. A folder that cannot be written is replaced by one in the
+    The variable LLOQ_HOME moves them all. A folder that cannot be written is replaced by one in the
     temporary folder.
     """
     preferred = preferred_folder(kind)

@@ -1,28 +1,46 @@
 """Open a file or the demo, without losing what is open until the user has agreed."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from core.analyses.quantification.assay_file import OpenAssay, read_assay
 from core.data.experiment import Experiment
 from core.errors import InputError
 from core.readers.load import load
 from core.runtime.parallel import Progress
+from gui.commands.columns_dialog import ask_for_columns
 from gui.commands.project import ProjectSaver
 from gui.commands.saving import Saver
 from gui.state import task_keys
+from gui.state.named_columns import ColumnChoice, load_table
 from gui.state.session import Session
 from gui.state.skyline_link import SkylineLink
 from optimizer.optimization import Optimization
-from optimizer.project.read import is_project, open_project
+from optimizer.project.read import is_project, open_project, project_stamp
 
-#: Data to optimize, the optimization of a project, or a saved assay.
-Opened = Experiment | Optimization | OpenAssay
+
+class Opened(NamedTuple):
+    """What came of a request.
+
+    Attributes
+    ----------
+    content
+        Data to optimize, the optimization of a project, or a saved assay. None if the user must first name columns.
+    columns
+        Of a table that no reader knows.
+    stamp
+        Of a project's file.
+    """
+
+    content: Experiment | Optimization | OpenAssay | None
+    columns: ColumnChoice | None = None
+    stamp: str = ""
 
 
 def is_assay(path: Path) -> bool:
@@ -46,6 +64,8 @@ class Request:
         More files, each of which is a batch, as `path` then is. Beside an assay, they are the samples to read.
     demo
         Which demo, if there is no `path`.
+    columns
+        Which column is what, if the user has just said so.
     """
 
     path: Path | None = None
@@ -53,22 +73,24 @@ class Request:
     from_skyline: bool = False
     further_batches: tuple[Path, ...] = ()
     demo: str = "curve"
+    columns: ColumnChoice | None = None
 
     def read(self, skyline: SkylineLink, progress: Progress) -> Opened:
         if self.path is None:
             from core.simulation.demo import demo_experiment
 
-            return load(demo_experiment(self.demo), **self.reading)
+            return Opened(load(demo_experiment(self.demo), **self.reading))
         if any(map(is_assay, self.further_batches)):
             raise InputError("Open one assay at a time.")
         if is_assay(self.path):
-            return read_assay(self.path)
-        if self.further_batches:
-            return load([self.path, *self.further_batches], **self.reading, progress=progress)
-        if is_project(self.path):
-            return open_project(self.path)
-        experiment = load(self.path, **self.reading, progress=progress)
-        return skyline.with_settings(experiment, progress) if self.from_skyline else experiment
+            return Opened(read_assay(self.path))
+        if not self.further_batches and is_project(self.path):
+            stamp = project_stamp(self.path)  # first, so that a save during the reading counts as a change
+            return Opened(open_project(self.path), stamp=stamp)
+        experiment, columns = load_table([self.path, *self.further_batches], self.reading, self.columns, progress)
+        if experiment is not None and self.from_skyline:
+            experiment = skyline.with_settings(experiment, progress)
+        return Opened(experiment, columns)
 
 
 class Opener(QObject):
@@ -89,6 +111,7 @@ class Opener(QObject):
 
     def __init__(
         self,
+        parent: QWidget,
         session: Session,
         saver: Saver,
         project: ProjectSaver,
@@ -97,12 +120,27 @@ class Opener(QObject):
         may_discard_table: Callable[[], bool],
     ) -> None:
         super().__init__(session)
+        self._parent = parent
         self._session = session
         self._saver = saver
         self._project = project
         self._skyline = skyline
         self._options = options
         self._may_discard_table = may_discard_table
+        #: The request of what is open, with the columns that it was read by.
+        self._current = Request()
+
+    @property
+    def has_named_columns(self) -> bool:
+        return self._current.columns is not None
+
+    def change_columns(self) -> None:
+        """Show the columns that the open table was read by, and read it again by those that the user then names."""
+        self._ask_for_columns(self._current)
+
+    def _ask_for_columns(self, request: Request) -> None:
+        assert request.columns is not None
+        ask_for_columns(self._parent, request.columns, lambda chosen: self.open(replace(request, columns=chosen)))
 
     def open(self, request: Request) -> None:
         """Start on `request`, in place of any other that is not yet shown."""
@@ -115,7 +153,10 @@ class Opener(QObject):
 
     def _read(self, request: Request) -> None:
         def done(opened: Opened) -> None:
-            self._after_saves(partial(self._ask_about_table, request, opened))
+            if opened.content is None:
+                self._ask_for_columns(replace(request, columns=opened.columns))
+            else:
+                self._after_saves(partial(self._ask_about_table, request, opened))
 
         self._session.tasks.start(task_keys.OPEN, partial(request.read, self._skyline), done, "Reading")
 
@@ -139,5 +180,6 @@ class Opener(QObject):
             self._saver.folder = request.path.absolute().parent
             if not request.further_batches:
                 self.opened.emit(request.path)
-        self._session.adopt(opened, request.path, self._options)
+        self._current = replace(request, columns=opened.columns)
+        self._session.adopt(opened.content, request.path, self._options, opened.stamp)
         self.adopted.emit(request)

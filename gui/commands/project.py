@@ -6,16 +6,21 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from core.errors import OutputError
 from gui.commands.saving import Saver, input_stem
 from gui.state import task_keys
 from gui.state.session import Session
 from gui.widgets import dialogs
 from optimizer.optimization import Optimization
 from optimizer.project.format import SUFFIX
+from optimizer.project.read import project_stamp
 from optimizer.project.write import project_writer
 
 _SAVE = "Save…"
 _DISCARD = "Discard"
+_SAVE_AS = "Save Under Another Name…"
+_OVERWRITE = "Overwrite"
+_CHANGED = "{} has changed since this window opened or saved it, perhaps in another window."
 
 
 class ProjectSaver:
@@ -72,26 +77,48 @@ class ProjectSaver:
         session = self._session
         assert session.optimization is not None
         snapshot = session.optimization.snapshot()
+        revision = session.revision
         path = self._path_for(snapshot, ask_for_path)
         if path is None:
             return
-        revision = session.revision
+        stamp = project_stamp(path)
+
+        def write(part: Path) -> None:
+            nonlocal stamp
+            project_writer(snapshot)(part)
+            if project_stamp(path) != stamp:  # a large project takes seconds
+                raise OutputError(f"{path.name} was not saved, since it changed meanwhile. Save again.")
+            stamp = project_stamp(part)
 
         def saved() -> None:
             if self._is_still_open(snapshot):
-                session.project_path = path
+                session.project_path, session.project_stamp = path, stamp
                 session.saved_revision = revision
             session.state_changed.emit()
             then()
 
-        self._saver.write(path, lambda _path, _progress: project_writer(snapshot), saved, task_keys.WRITE_PROJECT)
+        self._saver.write(path, lambda _path, _progress: write, saved, task_keys.WRITE_PROJECT)
 
     def _path_for(self, snapshot: Optimization, ask_for_path: bool) -> Path | None:
         path = self._session.project_path
-        if path is not None and not ask_for_path:
-            return path
-        name = path.name if path else input_stem(snapshot.experiment.source) + SUFFIX
+        if path is None or ask_for_path:
+            path = self._choose(path.name if path else input_stem(snapshot.experiment.source) + SUFFIX)
+        while path is not None and self._holds_other_work(path):
+            question = f"{_CHANGED.format(path.name)} Overwriting it erases those changes."
+            answer = dialogs.ask(self._parent, question, _SAVE_AS, _OVERWRITE)
+            if answer == _OVERWRITE:
+                break
+            path = self._choose(f"{path.stem} copy{SUFFIX}") if answer == _SAVE_AS else None
+        return path
+
+    def _choose(self, name: str) -> Path | None:
         return self._saver.choose(name, f"Projects (*{SUFFIX})")
+
+    def _holds_other_work(self, path: Path) -> bool:
+        """Whether it is this project's file, and somebody else has written it. Of other files, the chooser asks."""
+        own = self._session.project_path
+        is_own = own is not None and own.resolve() == path.resolve()
+        return is_own and project_stamp(path) not in ("", self._session.project_stamp)
 
     def _is_still_open(self, snapshot: Optimization) -> bool:
         """A rerun or a new replicate table keeps the array of areas; another file brings its own."""

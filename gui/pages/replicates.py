@@ -32,6 +32,7 @@ from gui.widgets.controls import button, label
 from gui.widgets.layout import Stretch, column, row
 from gui.widgets.table_view import TableView
 from gui.widgets.typed_numbers import decimal_mark
+from optimizer.project.recovery import TypedTable
 
 _ADVICE = (
     "Give each standard its concentration; 0 makes it a blank. Type, or paste from Excel: a column of values, "
@@ -111,6 +112,14 @@ class ReplicatesPage(QWidget):
         self.view.setColumnWidth(TYPE_COLUMN, max(self.view.columnWidth(TYPE_COLUMN), room_for_any_type))
         self.view.setCurrentIndex(self._model.index(0, CONCENTRATION_COLUMN))
         self.view.setFocus()
+
+    @property
+    def unapplied(self) -> TypedTable | None:
+        return TypedTable(self._experiment, self._table) if self.edited and self._experiment is not None else None
+
+    def take_up(self, table: pd.DataFrame) -> None:
+        """Show what the user typed earlier for the experiment on offer."""
+        self._change(lambda: table)
 
     def _show(self, table: pd.DataFrame, remark: str = "") -> None:
         self._table = table

@@ -22,6 +22,7 @@ from gui.state.waiting import Waiting
 from optimizer.arguments import options_of, settings_of
 from optimizer.edits import NO_EDIT
 from optimizer.optimization import Optimization
+from optimizer.project.recovery import Work
 from optimizer.review.history import Review, carried_edits
 from optimizer.search.result import AnalyteResult
 
@@ -50,8 +51,8 @@ class Session(QObject):
         Its settings, as the command line names them.
     current
         The index of the curve that the tabs show, or `NO_ANALYTE`.
-    project_path
-        The project file that Save writes to, once there is one.
+    project_path, project_stamp
+        The project file that Save writes to, once there is one, and its stamp when this window last read or wrote it.
     assay, assay_name
         A saved assay that is open in place of an optimization, and the name of its file.
     sample_paths
@@ -85,6 +86,7 @@ class Session(QObject):
         self.options: dict[str, Any] = {}
         self.current = NO_ANALYTE
         self.project_path: Path | None = None
+        self.project_stamp = ""
         self.assay: OpenAssay | None = None
         self.assay_name = ""
         self.sample_paths: list[Path] = []
@@ -118,6 +120,13 @@ class Session(QObject):
         return self.review.optimization.curves.names[self.current]
 
     @property
+    def name(self) -> str:
+        """That of the file that is open."""
+        if self.project_path is not None:
+            return self.project_path.name
+        return self.optimization.experiment.source.name if self.optimization else self.assay_name
+
+    @property
     def inputs(self) -> list[str]:
         """Every file that was read, none of which a result may replace."""
         of_curve = self.optimization.experiment.source.paths if self.optimization else []
@@ -141,18 +150,24 @@ class Session(QObject):
             self.current_changed.emit()
 
     def adopt(
-        self, opened: Experiment | Optimization | OpenAssay, path: Path | None, options: Mapping[str, Any]
+        self,
+        opened: Experiment | Optimization | OpenAssay | None,
+        path: Path | None,
+        options: Mapping[str, Any],
+        stamp: str = "",
     ) -> None:
         """Start on what was just read, in place of all that is open.
 
         Parameters
         ----------
         opened
-            Data to optimize, the optimization of a project, or a saved assay.
+            Data to optimize, the optimization of a project, or a saved assay. None for data that come later.
         path
             The file that it was read from.
         options
             The settings for new data. A project brings its own.
+        stamp
+            That of a project's file, from before it was read.
         """
         self.tasks.drop(task_keys.BUILD_CURVES)
         self.waiting.drop(task_keys.BUILD_CURVES, task_keys.GO_BACK, task_keys.SAVE)
@@ -161,6 +176,7 @@ class Session(QObject):
         self.revision = next(self._revisions)
         self.saved_revision = self.revision
         self.project_path = path if isinstance(opened, Optimization) else None
+        self.project_stamp = stamp
         self.assay = opened if isinstance(opened, OpenAssay) else None
         self.assay_name = path.name if path and self.assay else ""
         self.sample_paths = []
@@ -173,7 +189,15 @@ class Session(QObject):
         else:
             self._show(None)
             self.options = dict(options)
-            self.configure(options, opened)
+            if opened is not None:
+                self.configure(options, opened)
+
+    def recover(self, work: Work) -> None:
+        """As `adopt`, for work that is not saved. Its replicate table is left to the caller."""
+        self.adopt(work.optimization, work.project_path, work.options, work.project_stamp)
+        if work.optimization is not None:
+            self.revision, self._has_work = next(self._revisions), True
+            self.state_changed.emit()
 
     def configure(
         self, options: Mapping[str, Any], experiment: Experiment | None = None, table_edited: bool = False

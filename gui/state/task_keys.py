@@ -21,6 +21,7 @@ SAMPLES = "samples"
 SAVE = "save"
 #: All projects share this one, since the save that ends last decides which project is open.
 WRITE_PROJECT = "write project"
+RECOVERY = "recovery"
 EXPORT = "export"
 CHECK_INSTALLATION = "doctor"
 #: Reading Skyline's document, to show what Apply would change.

@@ -18,7 +18,7 @@ import pyqtgraph as pg
 
 from core.output.files import Writer
 from core.output.plot import Axis, Layer, Plot, empty_plot, number
-from core.output.render import plot_writer
+from core.output.render import plot_format, plot_writer
 from core.runtime.arrays import Floats
 from core.runtime.parallel import Progress
 from gui.widgets.controls import menu_text, tooltip
@@ -288,9 +288,9 @@ class PlotView(pg.PlotWidget):
         zoomed = replace(self.shown, x=x, y=y)
 
         def make_writer(path: Path, _: Progress) -> Writer:
-            return plot_writer([zoomed], "pdf" if path.suffix.lower() == ".pdf" else "png")
+            return plot_writer([zoomed], plot_format(path))
 
-        self._saver.save_as(f"{self._name.lower()}.png", "PNG (*.png);;PDF (*.pdf)", make_writer)
+        self._saver.save_as(f"{self._name.lower()}.png", "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)", make_writer)
 
 
 def _same_frame(one: Plot, other: Plot) -> bool:

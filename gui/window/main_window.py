@@ -15,6 +15,7 @@ from gui.commands.exporting import Exporter
 from gui.commands.help import check_installation, open_log_folder, open_manual
 from gui.commands.opening import Opener, Request, is_assay
 from gui.commands.project import ProjectSaver
+from gui.commands.recovery import Recovery
 from gui.commands.saving import Saver
 from gui.commands.skyline import SkylineCommands
 from gui.field_names import with_field_names
@@ -32,6 +33,7 @@ from gui.window.menus import Menus
 from gui.window.preferences import Preferences
 from gui.window.recent_files import RecentFiles
 from gui.window.status_bar import StatusBar
+from optimizer.project.recovery import Work
 
 if TYPE_CHECKING:
     from gui.pages.assay import AssayPage
@@ -78,7 +80,10 @@ class MainWindow(QMainWindow):
 
         self.project = ProjectSaver(self, self.session, self.saver)
         self.exporter = Exporter(self, self.session, self.saver, skyline)
-        self._opener = Opener(self.session, self.saver, self.project, skyline, options, self.replicates.may_discard)
+        self.recovery = Recovery(self, self.session, lambda: self.replicates.unapplied)
+        self._opener = Opener(
+            self, self.session, self.saver, self.project, skyline, options, self.replicates.may_discard
+        )
         self._skyline = SkylineCommands(self, self.session, self.saver, skyline, self.exporter.export_results)
 
         self.status = StatusBar(self.session.tasks)
@@ -143,6 +148,7 @@ class MainWindow(QMainWindow):
             "reset": lambda: self.session.reset(self.workspace.analytes.selected()),
             "reset_all": self.session.reset_all,
             "replicates": self._edit_replicates,
+            "columns": self._opener.change_columns,
             "settings": lambda: self.docks.toggle(self.docks.settings),
             "find": lambda: self.workspace.analytes.search.setFocus(),
             "next": lambda: self.workspace.step(1),
@@ -165,6 +171,7 @@ class MainWindow(QMainWindow):
         self._opener.adopted.connect(self._turn_to_first_tab)
         self._opener.opened.connect(self._recent.add)
         self.saver.message.connect(self.status.showMessage)
+        self.recovery.message.connect(self.status.showMessage)
         session = self.session
         session.tasks.failed.connect(self.show_error)
         session.tasks.progressed.connect(self._follow_tasks)
@@ -180,6 +187,21 @@ class MainWindow(QMainWindow):
         dialogs.tell(self, with_field_names(explain(error)), problem=True)
 
     # Opening
+
+    def begin(self, request: Request | None) -> None:
+        """Offer the work that a crash has left. Unless the user takes that up, open `request`."""
+        if not self.recovery.offer(self._show_recovered, self._may_replace) and request is not None:
+            self.open(request)
+
+    def _may_replace(self) -> bool:
+        return self.replicates.may_discard() and self.project.may_discard_edits(after_saving=lambda: None)
+
+    def _show_recovered(self, work: Work) -> None:
+        self._ensure_workspace()
+        self.session.recover(work)
+        if work.typed is not None:
+            self._show_replicates(work.typed.experiment, lacks_standards=work.optimization is None)
+            self.replicates.take_up(work.typed.table)
 
     def open(self, request: Request) -> None:
         """What is open stays so until the new file has been read, and the user has let any edits go."""
@@ -283,19 +305,13 @@ class MainWindow(QMainWindow):
 
     def _show_state(self) -> None:
         self.menus.update(self.session, self._table_history())
-        name = self._open_name()
+        self.menus.actions["columns"].setVisible(self._opener.has_named_columns)
+        name = self.session.name
         # Qt shows a star in place of [*] while the window is modified.
         self.setWindowTitle(f"{name}[*] - {PRODUCT}" if name else f"{PRODUCT}[*]")
         self.setWindowModified(self.session.unsaved)
         if self.session.project_path is not None:
             self._recent.add(self.session.project_path)
-
-    def _open_name(self) -> str:
-        if self.session.project_path is not None:
-            return self.session.project_path.name
-        if self.session.optimization is not None:
-            return self.session.optimization.experiment.source.name
-        return self.session.assay_name
 
     # Closing
 
@@ -305,6 +321,7 @@ class MainWindow(QMainWindow):
             return
         self._preferences.save_layout(self)
         self.session.shut_down()
+        self.recovery.close()
         event.accept()
 
     def _may_close(self) -> bool:

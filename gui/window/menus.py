@@ -65,6 +65,7 @@ _MENUS: dict[str, list[_Action | _Submenu | None]] = {
         _Action("reset_all", "Reset &All Analytes", needs=_Needs.EDITS),
         _SEPARATOR,
         _Action("replicates", "Re&plicates…", needs=_Needs.RESULTS),
+        _Action("columns", "&Columns…"),
         _Action("settings", "Se&ttings", keys="Ctrl+,", needs=_Needs.RESULTS),
     ],
     "&View": [

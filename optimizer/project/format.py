@@ -5,6 +5,8 @@ FORMAT_VERSION = 3
 FORMAT_NAME = "lloq-project"
 #: All that is no table and no result, as one JSON object.
 HEADER_MEMBER = "project.json"
+#: An entry of the header that only a project with such inputs has. See `inputs.large_inputs`.
+LARGE_INPUTS = "large_inputs"
 #: A line of JSON for each curve: its result, or null if that was not computed yet.
 RESULTS_MEMBER = "outcomes.jsonl"
 EXPERIMENT_TABLES = ("analytes", "transitions", "runs", "results")

@@ -4,10 +4,10 @@ import io
 import json
 import math
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -28,10 +28,12 @@ from optimizer.project.format import (
     FORMAT_NAME,
     FORMAT_VERSION,
     HEADER_MEMBER,
+    LARGE_INPUTS,
     PEAKS_TABLE,
     RESULTS_MEMBER,
     require,
 )
+from optimizer.project.inputs import changed_inputs
 from optimizer.project.migrations import (
     add_calibration,
     add_revisions,
@@ -48,6 +50,8 @@ from optimizer.project.saved_plan import PLAN_TABLES, SavedPlan, restored_plan
 from optimizer.project.saved_results import SavedResult, parse_results, restored_result
 from optimizer.settings import Settings
 
+_Part = TypeVar("_Part")
+
 
 class _ProjectFile:
     """An open project file whose sizes and format have been checked."""
@@ -55,7 +59,7 @@ class _ProjectFile:
     def __init__(self, archive: zipfile.ZipFile, path: Path) -> None:
         self._archive = archive
         self._name = name = path.name
-        self.folder = path.parent
+        self.path = path
         for member in archive.infolist():
             check_member(name, member)
         self.header = json.loads(archive.read(HEADER_MEMBER))
@@ -80,13 +84,33 @@ def is_project(path: Path) -> bool:
     return HEADER_MEMBER in (zip_names(path) or ())
 
 
+def project_stamp(path: Path) -> str:
+    """Tells one content of a project's file from another, without reading it all. Empty if there is no such file."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "".join(f"{member.CRC:08x}" for member in archive.infolist())
+    except zipfile.BadZipFile:
+        return "no project"
+    except OSError:
+        return ""
+
+
 def open_project(path: Path) -> Optimization:
     """The optimization as it was saved. A file that is damaged in any part is refused whole."""
+    return _read(path, _optimization)
+
+
+def open_data(path: Path) -> Experiment:
+    """What `data_writer` wrote."""
+    return _read(path, lambda project: _with_peak_sources(_experiment(project), project))
+
+
+def _read(path: Path, part_of: Callable[[_ProjectFile], _Part]) -> _Part:
     if not is_project(path):
         raise InputError(f"{path.name} is not a project file of {PRODUCT}. Open it as a report instead.")
     try:
         with zipfile.ZipFile(path) as archive:
-            return _optimization(_ProjectFile(archive, path))
+            return part_of(_ProjectFile(archive, path))
     except LloqError:
         raise
     except Exception as error:  # the zip, Parquet and JSON libraries each have their own
@@ -108,10 +132,7 @@ def _optimization(project: _ProjectFile) -> Optimization:
     if header["format_version"] < 3:
         saved_edits = with_run_choices(saved_edits, optimization.screening)
     optimization.edits = restored_edits(saved_edits, curves)
-    saved_limits = header["panel"] if header["format_version"] >= 3 else {}
-    optimization.panel_limits = {
-        own.name: own.checked(saved_limits[own.name]) for own in PANEL_OPTIONS if own.name in saved_limits
-    }
+    optimization.panel_limits = restored_panel_limits(header["panel"] if header["format_version"] >= 3 else {})
     if is_format_1 and optimization.settings.method == "profile":
         keep_straight(optimization, saved_results)
     _restore_defaults(optimization, header["resolved"])
@@ -132,7 +153,12 @@ def _optimization(project: _ProjectFile) -> Optimization:
             f"The saved limits come from revision {listing(older)} of the method. An analyte that you edit, and all "
             f"of them if you change a setting, get revision {revision}, whose limits can differ."
         )
+    optimization.warnings += changed_inputs(curves.experiment.source, header.get(LARGE_INPUTS, {}), project.path)
     return optimization
+
+
+def restored_panel_limits(saved: Mapping[str, Any]) -> dict[str, Any]:
+    return {own.name: own.checked(saved[own.name]) for own in PANEL_OPTIONS if own.name in saved}
 
 
 def _curves(project: _ProjectFile, saved_results: list[SavedResult | None]) -> CurveSet:
@@ -143,13 +169,18 @@ def _curves(project: _ProjectFile, saved_results: list[SavedResult | None]) -> C
         experiment = upgraded_experiment(experiment)
         plan = plan_as_saved(experiment, settings, saved_results)
     else:
-        chromatograms = _chromatograms(header["chromatograms"], project.folder)
-        experiment = replace(experiment, omits_empty_runs=bool(header["omits_empty_runs"]), chromatograms=chromatograms)
+        experiment = _with_peak_sources(experiment, project)
         if header["format_version"] == 2:
             experiment = with_whole_record(experiment)
         plan_tables = {name: project.table(name) for name in PLAN_TABLES}
         plan = restored_plan(SavedPlan(header["plan"], plan_tables), experiment)
     return CurveSet(experiment, settings, plan)
+
+
+def _with_peak_sources(experiment: Experiment, project: _ProjectFile) -> Experiment:
+    """With what format 1 lacks: where the chromatograms are, and what a missing row means."""
+    chromatograms = _chromatograms(project.header["chromatograms"], project.path.parent)
+    return replace(experiment, omits_empty_runs=bool(project.header["omits_empty_runs"]), chromatograms=chromatograms)
 
 
 def _chromatograms(location: str | None, project_folder: Path) -> Chromatograms | None:

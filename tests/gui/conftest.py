@@ -11,7 +11,8 @@ from tests.support.builders import report, saved
 
 @pytest.fixture
 def user(qtbot, monkeypatch, tmp_path):
-    monkeypatch.setattr("gui.window.preferences.user_folder", lambda kind: tmp_path)
+    for module in ("window.preferences", "commands.recovery", "state.named_columns"):
+        monkeypatch.setattr(f"gui.{module}.user_folder", lambda kind: tmp_path)
     earlier_threads = set(threading.enumerate())
 
     def no_thread_is_left():

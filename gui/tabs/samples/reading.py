@@ -15,6 +15,7 @@ from core.readers.load import load
 from core.runtime.parallel import Progress
 from core.simulation.demo import demo_experiment
 from gui.field_names import with_field_names
+from gui.state.named_columns import ColumnChoice, load_table
 from optimizer import requests
 from optimizer.analysis import Optimized
 from optimizer.panel.panel import Panel
@@ -30,17 +31,25 @@ _VERDICTS = {Verdict.FAIL: "Rejected", Verdict.NOT_ASSESSED: "Not assessed", Ver
 
 @dataclass(frozen=True)
 class SampleFiles:
-    """Each of `paths` is a batch; none means the simulated ones. `experiment` is what they hold, once that is read."""
+    """Each of `paths` is a batch; none means the simulated ones. `experiment` is what they hold, once that is read.
+
+    `columns` are those of tables that no reader knows.
+    """
 
     paths: tuple[Path, ...] = ()
     concentrations: Path | None = None
     experiment: Experiment | None = None
+    columns: ColumnChoice | None = None
 
     def loaded(self, progress: Progress) -> "SampleFiles":
         if self.experiment is not None:
             return self
-        source = self.paths or demo_experiment("samples")
-        return replace(self, experiment=load(source, self.concentrations, progress=progress))
+        if not self.paths:
+            return replace(self, experiment=load(demo_experiment("samples"), self.concentrations, progress=progress))
+        # Guesses that the user has not confirmed must not be read by.
+        chosen = None if self.columns is None or self.columns.is_guess else self.columns
+        experiment, columns = load_table(self.paths, {"concentrations": self.concentrations}, chosen, progress)
+        return replace(self, experiment=experiment, columns=columns)
 
 
 class Read(NamedTuple):
@@ -62,7 +71,9 @@ def read(
     """A refusal is returned, since it belongs in the tab beside its remedies and not in a dialog."""
     try:
         files = files.loaded(progress)
-        assert files.experiment is not None
+        if files.experiment is None:
+            assert files.columns is not None
+            return Refusal(files, in_window_words(files.columns.problem))
         opened = assay if isinstance(assay, OpenAssay) else requests.open_assay(assay, progress)
         quantification = requests.quantify(opened, files.experiment, options, progress)
     except InputError as error:

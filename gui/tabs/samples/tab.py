@@ -1,6 +1,7 @@
 """Choose later batches of samples, and read them with the assay of what is open: an optimization, or a saved assay."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from core.analyses.samples.quantification import Quantification
 from core.curves.settings import ENDOGENOUS, REFERENCE_CONCENTRATION
 from core.errors import InputError
 from core.simulation.demo import DEMO_NAME
+from gui.commands.columns_dialog import ask_for_columns
 from gui.commands.exporting import ExportButton
 from gui.commands.opening import is_assay
 from gui.commands.saving import Saver
@@ -58,6 +60,7 @@ class SamplesTab(LazyTab):
         self.quantification: Quantification | None = None
         self.choose = button("Choose Samples…", self._choose_samples, "Several files are one batch each.")
         self.load_map = button("Load a Map…", self._choose_map, _MAP_TIP)
+        self.columns = button("Columns…", self._ask_for_columns, "Say which column of the samples' table is what.")
         self.form, self.amounts = OptionsForm(in_a_row=True), OptionsForm(in_a_row=True)
         self.panel_only = QCheckBox("Panel only")
         self.panel_only.setToolTip(tooltip(_PANEL_TIP))
@@ -94,7 +97,7 @@ class SamplesTab(LazyTab):
         card.setSpacing(14)
         self._pages.addWidget(panel(card))
         self._pages.addWidget(self.results)
-        heading = row(self.choose, self.load_map, self.form, self.panel_only, Stretch(), self.export)
+        heading = row(self.choose, self.load_map, self.columns, self.form, self.panel_only, Stretch(), self.export)
         self.setLayout(column(heading, self.amounts, Stretch(self._pages), margin=6))
 
     # Choosing
@@ -121,6 +124,11 @@ class SamplesTab(LazyTab):
         path = dialogs.file_to_open(self, "Load a concentration map", self._saver.folder, dialogs.TABLES)
         if path is not None and self._files is not None:
             self._use(SampleFiles(self._files.paths, path))
+
+    def _ask_for_columns(self) -> None:
+        files = self._files
+        if files is not None and files.columns is not None:
+            ask_for_columns(self, files.columns, lambda own: self._use(replace(files, experiment=None, columns=own)))
 
     def _use_stored(self) -> None:
         field = self.form.fields[CALIBRATE.name]
@@ -211,6 +219,7 @@ class SamplesTab(LazyTab):
         for control in (self.choose, self.load_map, self.form, self.export):
             control.setVisible(self._files is not None)
         self.panel_only.setVisible(self._choice is not None and self._choice.is_limited)
+        self.columns.setVisible(self._files is not None and self._files.columns is not None)
         self.start.setVisible(self._files is None)
         for remedy in (self.give_map, self.use_stored):
             remedy.setVisible(lacks_calibrators)
@@ -219,9 +228,13 @@ class SamplesTab(LazyTab):
         self.demo.setVisible(is_demo and text != _READING and not lacks_calibrators)
 
     def _show(self, outcome: Read | Refusal) -> None:
+        is_first_look = self._files is not None and self._files.columns is None
         self._files = outcome.files
+        self.columns.setVisible(outcome.files.columns is not None)
         if isinstance(outcome, Refusal):
             self._say(outcome.reason, outcome.lacks_calibrators)
+            if is_first_look and outcome.files.experiment is None:
+                self._ask_for_columns()
             return
         self.quantification = quantification = outcome.quantification
         self.message.clear()

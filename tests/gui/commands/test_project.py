@@ -123,3 +123,31 @@ def test_closing_asks_while_a_save_waits_for_an_edit(user, project):
     user.will_answer("Stop and Close")
     user.will_answer("Cancel")
     assert not user.window.close()
+
+
+@pytest.mark.parametrize(
+    ("answer", "in_project", "in_copy"),
+    [("Cancel", {10}, None), ("Overwrite", {9}, None), ("Save Under Another Name…", {10}, {9})],
+)
+def test_a_save_asks_before_it_erases_that_of_another_window(user, project, tmp_path, answer, in_project, in_copy):
+    first = user.window
+    user.exclude(9)
+    user.launch()
+    user.open(project)
+    user.exclude(10)
+    user.tool("save")
+    user.window, user.session = first, first.session
+    copy = tmp_path / "copy.lloq"
+    user.choose(copy)
+    user.will_answer(answer)
+    user.tool("save")
+    assert excluded(project) == in_project
+    assert (excluded(copy) if copy.exists() else None) == in_copy
+    assert first.isWindowModified() == (answer == "Cancel")
+
+
+def test_a_file_that_changes_during_the_save_stays(user, project, slow_save):
+    project.write_text("theirs")
+    slow_save.open()
+    assert "changed meanwhile" in user.read_message()
+    assert project.read_text() == "theirs"
