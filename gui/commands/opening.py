@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.analyses.quantification.assay_file import OpenAssay, read_assay
 from core.data.experiment import Experiment
+from core.data.pooling import why_not_pooled
 from core.errors import InputError
 from core.readers.load import load
 from core.runtime.parallel import Progress
@@ -21,8 +22,11 @@ from gui.state import task_keys
 from gui.state.named_columns import ColumnChoice, load_table
 from gui.state.session import Session
 from gui.state.skyline_link import SkylineLink
+from gui.widgets import dialogs
 from optimizer.optimization import Optimization
 from optimizer.project.read import is_project, open_project, project_stamp
+
+_SEPARATE, _POOL = "Separate Batches", "Pool Anyway"
 
 
 class Opened(NamedTuple):
@@ -36,11 +40,14 @@ class Opened(NamedTuple):
         Of a table that no reader knows.
     stamp
         Of a project's file.
+    why_not_pooled
+        Of data whose batches cannot make one curve.
     """
 
     content: Experiment | Optimization | OpenAssay | None
     columns: ColumnChoice | None = None
     stamp: str = ""
+    why_not_pooled: str = ""
 
 
 def is_assay(path: Path) -> bool:
@@ -66,6 +73,8 @@ class Request:
         Which demo, if there is no `path`.
     columns
         Which column is what, if the user has just said so.
+    separates_batches
+        Whether the user has asked for a curve for each batch, beyond the settings with which all data start.
     """
 
     path: Path | None = None
@@ -74,6 +83,7 @@ class Request:
     further_batches: tuple[Path, ...] = ()
     demo: str = "curve"
     columns: ColumnChoice | None = None
+    separates_batches: bool = False
 
     def read(self, skyline: SkylineLink, progress: Progress) -> Opened:
         if self.path is None:
@@ -88,9 +98,11 @@ class Request:
             stamp = project_stamp(self.path)  # first, so that a save during the reading counts as a change
             return Opened(open_project(self.path), stamp=stamp)
         experiment, columns = load_table([self.path, *self.further_batches], self.reading, self.columns, progress)
-        if experiment is not None and self.from_skyline:
+        if experiment is None:
+            return Opened(None, columns)
+        if self.from_skyline:
             experiment = skyline.with_settings(experiment, progress)
-        return Opened(experiment, columns)
+        return Opened(experiment, columns, why_not_pooled=why_not_pooled(experiment))
 
 
 class Opener(QObject):
@@ -156,9 +168,18 @@ class Opener(QObject):
             if opened.content is None:
                 self._ask_for_columns(replace(request, columns=opened.columns))
             else:
-                self._after_saves(partial(self._ask_about_table, request, opened))
+                self._ask_about_pooling(request, opened)
 
         self._session.tasks.start(task_keys.OPEN, partial(request.read, self._skyline), done, "Reading")
+
+    def _ask_about_pooling(self, request: Request, opened: Opened) -> None:
+        if opened.why_not_pooled and not self._options.get("separate_batches"):
+            question = f"{opened.why_not_pooled}\n\nWith separate batches, each has its own curves and limits."
+            answer = dialogs.ask(self._parent, question, _SEPARATE, _POOL)
+            if not answer:
+                return
+            request = replace(request, separates_batches=answer == _SEPARATE)
+        self._after_saves(partial(self._ask_about_table, request, opened))
 
     def _ask_about_table(self, request: Request, opened: Opened) -> None:
         if self._may_discard_table():
@@ -180,6 +201,7 @@ class Opener(QObject):
             self._saver.folder = request.path.absolute().parent
             if not request.further_batches:
                 self.opened.emit(request.path)
-        self._current = replace(request, columns=opened.columns)
-        self._session.adopt(opened.content, request.path, self._options, opened.stamp)
+        self._current = replace(request, columns=opened.columns, separates_batches=False)
+        options = {**self._options, "separate_batches": True} if request.separates_batches else self._options
+        self._session.adopt(opened.content, request.path, options, opened.stamp)
         self.adopted.emit(request)

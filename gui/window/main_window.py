@@ -199,6 +199,8 @@ class MainWindow(QMainWindow):
     def _show_recovered(self, work: Work) -> None:
         self._ensure_workspace()
         self.session.recover(work)
+        if work.project_path is not None:
+            self.saver.folder = work.project_path.parent
         if work.typed is not None:
             self._show_replicates(work.typed.experiment, lacks_standards=work.optimization is None)
             self.replicates.take_up(work.typed.table)

@@ -5,8 +5,11 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
+from gui.commands.opening import Request
 from optimizer import optimization
+from tests.core.data.test_pooling import instrument
 from tests.gui.user import LEFT, NO_MODIFIER
+from tests.support.builders import saved
 
 
 def test_a_dropped_file_opens_and_a_bad_one_leaves_it_open(user, source, tmp_path):
@@ -20,6 +23,18 @@ def test_a_dropped_file_opens_and_a_bad_one_leaves_it_open(user, source, tmp_pat
     user.open(tmp_path / "b.csv")
     assert "b.csv is empty" in user.read_message()
     assert len(user.session.optimization.finished) == 6
+
+
+@pytest.mark.parametrize(("answer", "curves"), [("Separate Batches", 4), ("Pool Anyway", 2), ("Cancel", 0)])
+def test_two_instruments_are_not_pooled_unasked(user, tmp_path, answer, curves):
+    first, second = (
+        saved(instrument(name, count, 0).drop(columns="batch"), tmp_path / f"{name}.csv")
+        for name, count in (("orbi", 5), ("trap", 3))
+    )
+    user.will_answer(answer)
+    user.window.open(Request(first, further_batches=(second,)))
+    user.settle()
+    assert len(user.session.optimization.curves if user.session.optimization else ()) == curves
 
 
 def test_rows_fill_in_cancel_stops_and_the_rest_can_follow(user, monkeypatch):
