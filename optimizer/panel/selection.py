@@ -75,7 +75,7 @@ class Problem:
 
 
 class Selection(NamedTuple):
-    """It `is_proven` if no choice has more proteins, or as many and more analytes."""
+    """It `is_proven` if no choice has more proteins, or as many and more analytes, or as many of both for less cost."""
 
     chosen: Bools
     is_proven: bool
@@ -93,7 +93,8 @@ def select(problem: Problem, seconds: float, with_cost: bool = True) -> Selectio
         found, is_proven = _solved(problem, deadline)
         best = max(best, _filled(problem, found, _orders(problem)[0]), key=problem.merit)
     if seconds and with_cost and is_proven:
-        best = max(best, _solved(problem, deadline, at_least=best)[0], key=problem.merit)
+        found, is_proven = _solved(problem, deadline, at_least=best)
+        best = max(best, found, key=problem.merit)
     return Selection(_with_cheaper(problem, best) if with_cost else best, is_proven)
 
 

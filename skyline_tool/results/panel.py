@@ -20,7 +20,7 @@ class PanelResult(WithReport, WithAssay):
     proteins : DataFrame
         A row for each protein or molecule list, with the `reason` if none of its analytes is in the panel.
     proven : bool
-        Whether no other panel covers more proteins, or as many with more analytes.
+        Whether no other panel covers more proteins, or as many with more analytes, or has lower limits.
     settings : dict
         Every setting as it was used.
     warnings : list of str

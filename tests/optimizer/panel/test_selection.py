@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+import scipy.optimize
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -49,3 +50,11 @@ def test_the_solver_finds_what_taking_them_in_turn_does_not():
     quick, solved = select(problem, seconds=0), select(problem, seconds=60)
     assert (quick.chosen.tolist(), quick.is_proven) == ([True, False, False], False)
     assert (solved.chosen.tolist(), solved.is_proven) == ([False, True, True], True)
+
+
+def test_it_is_not_proven_if_the_time_ends_in_the_search_for_the_least_cost(monkeypatch):
+    problem = problem_of([(0, 1, 3, 0, 0), (5, 1, 3, 0, 1), (1, 1, 3, 1, 0)], cap=3, per_protein=1)
+    solvers = iter([scipy.optimize.milp, lambda *_, **__: scipy.optimize.OptimizeResult(x=None, status=1)])
+    monkeypatch.setattr(scipy.optimize, "milp", lambda *arguments, **options: next(solvers)(*arguments, **options))
+    chosen, is_proven = select(problem, seconds=60)
+    assert (chosen.tolist(), is_proven) == ([False, True, True], False)
