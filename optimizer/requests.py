@@ -146,7 +146,7 @@ def panel_options(options: dict[str, Any]) -> dict[str, Any]:
         for option in PANEL_OPTIONS
         if (value := options.pop(option.name, None)) is not None
     }
-    return own | {name: options.pop(name, None) or () for name in _ROLES}
+    return own | {name: () if (names := options.pop(name, None)) is None else names for name in _ROLES}
 
 
 def panel(optimized: Optimized, options: Options, progress: Progress) -> Panel:

@@ -103,7 +103,7 @@ class ProteinList(LazyTab):
 
 def _proteins(optimization: Optimization, _: Progress) -> _Proteins:
     """A list of standards or decoys has a row too, so that its analytes can be reached."""
-    analytes, curves = Targets.of(optimization).table, optimization.curves
+    analytes, curves = Targets.of(optimization, optimization.objective).table, optimization.curves
     of_analyte, names = groups(analytes).factorize()
     of_curve = of_analyte[curves.analytes]
     table = by_protein(analytes[~analytes["decoy"]]).reindex(names)

@@ -9,6 +9,7 @@ import numpy as np
 
 from core.analyses.quantification.assay import Assay
 from core.analyses.quantification.assay_file import FILE_NAME, assay_writer
+from core.curves.normalization import standards_of
 from core.errors import InputError, counted, listing
 from core.options import resolve
 from core.output.analysis import Analysis, Document, Tables, UpTo
@@ -127,8 +128,13 @@ class Panel(Analysis):
     def _check(self) -> None:
         """Raise InputError, with the nearest limit that is possible, unless at least one analyte can be measured."""
         problem, table = self.problem, self.table
+        method = self.optimization.method_class
+        if "lloq" not in method.limits:
+            raise InputError(f"The method “{method.title}” gives no LLOQ to choose a panel by. Use another method.")
         if not (problem.protein >= 0).any():
             limits = table["lloq"][(table["standard"] == "") & ~table["tick"].eq(False)]
+            if limits.empty:
+                raise InputError("Every analyte is dropped or a standard, so there is no panel to choose. Keep some.")
             if limits.isna().all():
                 raise InputError(
                     "No analyte that is left has a limit, so there is no panel to choose. Follow their advice, or keep "
@@ -139,13 +145,23 @@ class Panel(Analysis):
                 f"{amount(limits.min(), self.unit)}, so set {MAX_LLOQ.flag} to {_rounded_up(limits.min()):g} or more."
             )
         if self.least_cap > problem.cap:
-            fixed = "The standards and the analytes that you keep" if problem.fixed.any() else ""
-            who = fixed if (problem.fixed & (problem.protein >= 0)).any() else "Even a panel of one analyte would"
-            narrower = ", narrow the window," if self.is_scheduled and fixed else ""
-            raise InputError(
-                f"{who} need {counted(self.least_cap, self.load_unit)} at one time, and {problem.cap:.0f} are allowed. "
-                f"Set {MAX_CONCURRENT.flag} to {self.least_cap} or more{narrower}{' or drop some' * bool(fixed)}."
-            )
+            raise InputError(self._over_the_cap())
+
+    def _over_the_cap(self) -> str:
+        """It names those of the fixed ones that are measured at their fullest moment."""
+        problem = self.problem
+        who, remedy = "Even a panel of one analyte would", f"Set {MAX_CONCURRENT.flag} to {self.least_cap} or more"
+        if problem.fixed.any():
+            fullest, (first, stop) = problem.loads(problem.fixed).argmax(), problem.spans
+            crowd = self.candidates[problem.fixed & (first <= fullest) & (fullest < stop)]
+            names = listing(self.table["analyte"].iloc[crowd], 4)
+            if (problem.fixed & (problem.protein >= 0)).any():
+                who = f"The standards and the analytes that you keep ({names})"
+            else:
+                who = f"With the standards ({names}), even a panel of one analyte would"
+            remedy += ", narrow the window, or drop some" if self.is_scheduled else ", or drop some"
+        needed = counted(self.least_cap, self.load_unit)
+        return f"{who} need {needed} at one time, and the cap is {problem.cap:.0f}. {remedy}."
 
     @cached_property
     def least_cap(self) -> int:
@@ -165,8 +181,22 @@ class Panel(Analysis):
         #: At each of the problem's moments, and of each of its proteins.
         self.loads, self.counts = self.problem.loads(self.chosen), self.problem.counts(self.chosen)
         self.table["in_panel"] = self.table.index.isin(self.candidates[self.chosen])
-        self.warnings += self._remarks(seconds)
+        self.warnings += self._dropped_divisors() + self._remarks(seconds)
         return self
+
+    def _dropped_divisors(self) -> list[str]:
+        experiment, plan, table = self.optimization.experiment, self.optimization.curves.plan, self.table
+        remarks = []
+        for normalization in (own for own in plan.divisors if own.to_standard):
+            is_dropped = table["tick"].eq(False) & experiment.any_transition(standards_of(experiment, normalization))
+            is_divided = np.array([own == normalization for own in plan.analytes.normalization])
+            needy = table["analyte"][is_divided & table["in_panel"] & (table["standard"] == "")]
+            if is_dropped.any() and len(needy):
+                remarks.append(
+                    f"You dropped {listing(table['analyte'][is_dropped])}, but the panel needs that to normalize "
+                    f"{listing(needy)}. Keep it, or the assay cannot read the samples."
+                )
+        return remarks
 
     def _remarks(self, seconds: float) -> list[str]:
         chosen, remarks = self.table[self.table["in_panel"]], []

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from core.curves.normalization import standards_of
-from core.data.status import Outcome
+from core.data.status import Outcome, Status
 from core.runtime.arrays import Bools, as_codes, group
 from optimizer.edits import NO_EDIT
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
 from optimizer.review.roles import standard_kind
+from optimizer.search.goal import stated_goal
 from optimizer.search.result import AnalyteResult
 
 
@@ -37,7 +38,8 @@ class Targets(NamedTuple):
     qualifiers: Bools
 
     @classmethod
-    def of(cls, optimization: Optimization) -> "Targets":
+    def of(cls, optimization: Optimization, limit: str = "lloq") -> "Targets":
+        """`limit` is the one that the column `lloq` is to hold."""
         experiment = optimization.experiment
         analytes, transitions = experiment.analytes, experiment.transitions
         quantitative = marks_of(optimization).after
@@ -46,7 +48,7 @@ class Targets(NamedTuple):
         owner = transitions["analyte"].to_numpy()
         names = (transitions[name].to_numpy() for name in ("label", "precursor_charge", "precursor_adduct"))
         precursors = group(owner[listed], *(as_codes(own[listed]) for own in names))
-        table = _of_curves(optimization).assign(
+        table = _of_curves(optimization, limit).assign(
             analyte=analytes["name"],
             protein=analytes["protein"],
             peptide=analytes["peptide"],
@@ -61,11 +63,13 @@ class Targets(NamedTuple):
         return cls(table, listed, qualifiers)
 
 
-def _of_curves(optimization: Optimization) -> pd.DataFrame:
+def _of_curves(optimization: Optimization, name: str) -> pd.DataFrame:
     rows = []
     for index, result in enumerate(optimization.finished):
         status = result.optimized.status
-        limit = np.nan if status.outcome is Outcome.DOUBTFUL else result.optimized.limit(optimization.objective)
+        limit = np.nan if status.outcome is Outcome.DOUBTFUL else result.optimized.limit(name)
+        if not (limit > 0 or status.reason):  # it has the other limit
+            status = Status.no_limit(f"its curve gives no {name.upper()}")
         tick = optimization.edits.get(index, NO_EDIT).in_panel
         rows.append(
             (limit if limit > 0 else np.nan, str(status), result.flagged, standard_kind(optimization, index), tick)
@@ -84,16 +88,24 @@ def _qualifiers(optimization: Optimization) -> Bools:
     pair, was_quantitative = transitions["pair"].to_numpy(), transitions["quantitative"].to_numpy()
     pairs = [
         pair[row]
-        for result in optimization.finished
+        for index, result in enumerate(optimization.finished)
         if result.searched and np.count_nonzero(result.chosen) == 1
-        for row in _qualifiers_of(result, was_quantitative)
+        for row in _qualifiers_of(optimization, index, result, was_quantitative)
     ]
     return np.isin(pair, pairs)
 
 
-def _qualifiers_of(result: AnalyteResult, was_quantitative: Bools) -> list[int]:
-    """Those that the input has as such, or else the best of the dropped ones."""
+def _qualifiers_of(optimization: Optimization, index: int, result: AnalyteResult, was_quantitative: Bools) -> list[int]:
+    """Those that the input has as such, or else the best of the dropped ones that the user's settings allow."""
     assert result.ranks is not None
-    dropped = result.rows[~result.chosen][result.ranks[~result.chosen].argsort()]
-    stated: list[int] = dropped[~was_quantitative[dropped]].tolist()
-    return stated or dropped[:1].tolist()
+    curve = optimization.curve(index)
+    goal = stated_goal(curve, optimization.choice, optimization.edits.get(index, NO_EDIT))
+    dropped = [at for at in result.ranks.argsort().tolist() if not result.chosen[at]]
+    if optimization.choice.ions == "selective":
+        dropped = [at for at in dropped if at not in goal.unselective]
+    stated = [at for at in dropped if not was_quantitative[result.rows[at]]]
+    allowed = [at for at in dropped if at not in goal.pinned_out]
+    has_signal = np.asarray((curve.area[:, curve.standards] > 0).any(axis=1))
+    allowed.sort(key=lambda at: (not has_signal[at], at in goal.unselective))
+    rows: list[int] = result.rows[stated or allowed[:1]].tolist()
+    return rows

@@ -236,3 +236,59 @@ def test_the_uti_panel_leaves_out_the_peptides_of_other_species(data):
     panel = skyline_tool.panel(source, folder / "concentrations_Eco.csv", validate=False).panel
     assert panel["reason"].value_counts()[["no limit: no peaks in any run", "a constant standard"]].tolist() == [58, 6]
     assert panel["in_panel"].sum() == 6 + panel["lloq"].count()
+
+
+def test_the_limit_is_the_lloq_even_if_the_lod_was_lowered():
+    by_lod = skyline_tool.optimize(report(), validate=False, objective="lod")
+    assert by_lod.analytes["optimized_lod"][3] < 3 < by_lod.analytes["optimized_lloq"][3]
+    result = skyline_tool.panel(by_lod, max_lloq=3)
+    np.testing.assert_array_equal(result.panel["lloq"], by_lod.analytes["optimized_lloq"])
+    assert result.panel["reason"][3] == "its LLOQ is above 3"
+
+
+def test_a_method_without_an_lloq_gives_no_panel():
+    with pytest.raises(skyline_tool.InputError, match="gives no LLOQ"):
+        skyline_tool.panel(report(), validate=False, method="msstats_linear")
+
+
+@pytest.mark.parametrize(
+    ("ions", "options", "qualifiers"),
+    [
+        (("y3", "y4"), {}, ["y4"]),
+        (("y3", "y4"), {"pin_out": "y4+"}, ["y3"]),
+        (("y3", "y2"), {}, ["y3"]),
+        (("y1", "y2"), {}, ["y2"]),
+        (("y1", "y2"), {"ions": "selective"}, []),
+    ],
+)
+def test_the_qualifier_is_selective_if_it_can_be_and_never_one_that_is_left_out(ions, options, qualifiers):
+    table = report({"CCCCCK": PEPTIDES["CCCCCK"]}).replace({"Fragment Ion": {"y3": ions[0], "y4": ions[1]}})
+    panel = skyline_tool.panel(table, validate=False, min_transitions=1, max_transitions=1, pin_in="y5+", **options)
+    chosen = panel._analysis
+    assert chosen.optimization.experiment.transitions["fragment_ion"][chosen.targets.qualifiers].tolist() == qualifiers
+
+
+def test_dropping_the_standard_that_others_are_divided_by_gets_a_warning():
+    divided = skyline_tool.optimize(report(), validate=False, normalization="surrogate:GGGGGK")
+    assert not skyline_tool.panel(divided).warnings
+    (warning,) = skyline_tool.panel(divided, drop="*", keep="AAAAAK").warnings
+    assert warning.startswith("You dropped GGGGGK, but the panel needs that to normalize AAAAAK.")
+
+
+def test_names_may_be_a_column_of_a_table():
+    names = optimized().analytes["analyte"][:2]
+    assert reasons(drop=names) == reasons(drop=names.to_numpy()) == reasons(drop=["AAAAAK", "CCCCCK"])
+
+
+@pytest.mark.parametrize(
+    ("limits", "message"),
+    [
+        ({"drop": "*"}, "Every analyte is dropped or a standard"),
+        ({"standard": "*"}, "Every analyte is dropped or a standard"),
+        ({"max_concurrent": 5, "window": 99}, r"^With the standards \(GGGGGK\), even a panel of one analyte would"),
+        ({"max_concurrent": 3, "keep": "P1"}, r"that you keep \(AAAAAK, CCCCCK\) need 6"),
+    ],
+)
+def test_an_impossible_demand_names_its_cause(limits, message):
+    with pytest.raises(skyline_tool.InputError, match=message):
+        skyline_tool.panel(optimized(), **limits)
