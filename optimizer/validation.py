@@ -20,7 +20,9 @@ def validation_of(optimization: Optimization, options: Mapping[str, Any], as_opt
         experiment = replace(experiment, transitions=transitions.assign(quantitative=marks.after))
         dropped_any = experiment.any_transition((marks.decided & ~marks.after) | (marks.before != marks.after))
         chosen_here = frozenset(experiment.analytes["name"][dropped_any])
-    return Validation(experiment, optimization.curves.settings, options, chosen_here)
+    validation = Validation(experiment, optimization.curves.settings, options, chosen_here)
+    validation.study.has_qualifiers = optimization.curves.plan.has_qualifiers
+    return validation
 
 
 def _as_reviewed(optimization: Optimization) -> Experiment:

@@ -33,6 +33,7 @@ def series_shift(points: Points) -> list[Finding]:
 def _shared_shift(replicates: pd.DataFrame, run_names: np.ndarray) -> str:
     """A sentence on the highest and the lowest series; empty unless they clearly differ."""
     runs = replicates.groupby(["series", "run"])["distance"].median().reset_index(name="factor")
+    runs = runs.drop_duplicates("run", keep=False)  # analytes of different batches may number their series differently
     series = runs.groupby("series")["factor"].agg(["mean", "size"])
     series = series[series["size"] >= _LEAST_LEVELS]
     if len(series) < 2:

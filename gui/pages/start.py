@@ -13,7 +13,7 @@ from gui.widgets.layout import Stretch, column, panel, row
 _ABOUT = (
     "Finds the transitions that give each peptide or molecule its lowest limit of quantification.\n\n"
     "Open or drop a Skyline document or report of a dilution curve, or a saved project. Tables from DIA-NN, "
-    "Spectronaut, EncyclopeDIA, MassHunter, TargetLynx and TraceFinder are read too.\n\n"
+    "Spectronaut, EncyclopeDIA and the software of Agilent, Sciex, Shimadzu, Thermo and Waters are read too.\n\n"
     "To read a later batch of samples, open the assay.json that was exported with the curve's results."
 )
 

@@ -19,6 +19,7 @@ from gui.widgets.tile import Tile
 from optimizer.export.overview import needs_limit, overview_plots
 from optimizer.export.summary import next_steps
 from optimizer.optimization import Optimization
+from optimizer.review.marks import marks_of
 
 #: By the filter of the analytes that each tile counts.
 _TILE_COLOURS = {"With a limit": GREEN, "Improved": BLUE, "Flagged": VERMILION, "No limit": ORANGE}
@@ -67,7 +68,7 @@ class OverviewTab(LazyTab):
         if not optimization.complete:
             self.next_steps.tell("Not every analyte is computed yet.", BLUE)
             return
-        has_changes = any(result.searched and not result.chosen.all() for result in optimization.finished)
+        has_changes = len(marks_of(optimization).changed) > 0
         steps = [with_field_names(step) for step in next_steps(optimization)]
         first_sentences = "\n".join(step.split(". ")[0].rstrip(".") + "." for step in steps)
         self.next_steps.tell(

@@ -101,6 +101,7 @@ def plan_as_saved(
     """The plan that gives the curves which `saved_results` came from."""
     as_understood = _as_understood(experiment)
     plan = plan_curves(as_understood, settings, judge_references=False)
+    plan.has_qualifiers = plan.batches_stand_alone = False
     # Format 1 did not merge concentrations that differ only by rounding.
     plan.results.concentration = as_understood.concentrations
     plan.warnings = [warning for warning in plan.warnings if "count as one level" not in warning]

@@ -37,6 +37,8 @@ def saved_plan(plan: CurvePlan) -> SavedPlan:
         ],
         "warnings": plan.warnings,
         "run_warnings": plan.run_warnings,
+        "has_qualifiers": plan.has_qualifiers,
+        "batches_stand_alone": plan.batches_stand_alone,
     }
     analytes = dict(vars(plan.analytes))
     analytes["normalization"] = [position[normalization] for normalization in plan.analytes.normalization]
@@ -77,6 +79,9 @@ def restored_plan(saved: SavedPlan, experiment: Experiment) -> CurvePlan:
         divisors=divisors,
         warnings=[str(warning) for warning in header["warnings"]],
         run_warnings=[str(warning) for warning in header["run_warnings"]],
+        # Format 2 has neither.
+        has_qualifiers=bool(header.get("has_qualifiers")),
+        batches_stand_alone=bool(header.get("batches_stand_alone")),
     )
     _check_row_numbers(plan, experiment)
     return plan

@@ -76,12 +76,12 @@ def _ratios(area: Floats, quantifier: int, qualifiers: Ints) -> Floats:
 def expected_ratios(curve: Curve, members: Bools, standards: Bools) -> ExpectedRatios:
     """The means in these runs. The strongest of `members` is the quantifier, and the others qualify it.
 
-    If it is alone, all the rest do.
+    If it is alone, all the rest do. A lab's qualifiers always do.
     """
     area = _whole_areas(curve)[:, standards]
     strength = np.where(members, np.nansum(area, axis=1), -1)
     quantifier = int(strength.argmax()) if len(strength) else -1
-    others = members if members.sum() > 1 else curve.everything
+    others = members | curve.qualifiers if members.sum() > 1 else curve.everything
     qualifiers = np.flatnonzero(others & (np.arange(len(members)) != quantifier))
     ratio = _ratios(area, quantifier, qualifiers)
     with np.errstate(invalid="ignore"):

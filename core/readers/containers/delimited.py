@@ -77,7 +77,8 @@ def _find_layout(head: bytes) -> _Layout:
 def _best_layout(head: bytes, row_count: int) -> _Layout:
     lines = head.split(b"\n", row_count)[:row_count]
     header_rows = {delimiter: best_header(_cells(line, delimiter) for line in lines) for delimiter in _DELIMITERS}
-    delimiter = max(header_rows, key=lambda candidate: header_rows[candidate].score)
+    # Decimal commas split the data, but not the header above them.
+    delimiter = max(header_rows, key=lambda own: (header_rows[own].score, -header_rows[own].position))
     header_row = header_rows[delimiter]
     lines_before_data = lines[: header_row.position + 1]
     return _Layout(

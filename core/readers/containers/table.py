@@ -90,12 +90,15 @@ class HeaderRow(NamedTuple):
 def best_header(rows: Iterable[Sequence[str]]) -> HeaderRow:
     """The first row that is most like a header; title rows may come before it."""
     best = HeaderRow(HeaderScore(0, 0), 0)
+    best_filled = 0
     for position, cells in enumerate(rows):
         filled = sum(1 for cell in cells if cell.strip())
         fields = header_score(cells[:_SCORED_CELLS]) if filled > 1 else 0
         score = HeaderScore(fields, cells=min(filled, 2))
-        if score > best.score:
-            best = HeaderRow(score, position)
+        # Below a row as full, a lone word such as 'Sample' among numbers is data under headers that we do not know.
+        is_data = fields == 1 and filled <= best_filled and any(cell.strip()[:1].isdigit() for cell in cells)
+        if score > best.score and not is_data:
+            best, best_filled = HeaderRow(score, position), filled
     return best
 
 

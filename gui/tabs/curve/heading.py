@@ -24,6 +24,7 @@ _BUTTONS = {
     "min_transitions": "Allow {} for All",
     "keep_faults": "Leave the Faults Out",
     "calibrate": "Calibrate Each Batch",
+    "separate_batches": "Separate the Batches",
     "ions": "Use Selective Ions for All",
 }
 
@@ -46,7 +47,7 @@ class CurveHeading(QWidget):
         self.name = label(bold=True, size=1.15)
         self.name.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.identity = Line(is_faint=True)
-        self.original = Link(lambda: self.set_wanted.emit(True), "Plot all transitions")
+        self.original = Link(lambda: self.set_wanted.emit(True), "Plot the original transitions")
         self.optimized = Link(lambda: self.set_wanted.emit(False), "Plot the quantitative transitions")
         self.figures = Line()
         self.notice = Notice()

@@ -61,7 +61,9 @@ class TransitionsView(TableView):
         selected = np.isin(np.arange(len(self.table.items)), self.selected())
         if selected.any() or not self.table.columns:
             return selected
-        return self.table.columns[QUANTITATIVE].values | self._shows_original
+        if self._shows_original and (review := self._session.review):
+            return review.optimization.curves[self._session.current].original
+        return self.table.columns[QUANTITATIVE].values.copy()
 
     def _follow_selection(self) -> None:
         self._shows_original = False
