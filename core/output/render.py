@@ -4,7 +4,8 @@ import contextlib
 import logging
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,9 +15,7 @@ from core.output.files import Writer
 from core.output.label_rows import near
 from core.output.plot import Axis, Layer, Plot
 from core.runtime.arrays import Floats
-from core.version import PRODUCT, VERSION
 
-PAGE = (11.0, 7.8)  # in inches; fits both A4 and Letter, landscape
 #: In points: the font of the legend and of the limits' labels, and the height of one of their rows.
 _LABEL_POINTS, _ROW_POINTS = 7.5, 11.0
 _LEADER_POINTS = 5.0
@@ -25,20 +24,34 @@ _MOST_ENTRIES_OUTSIDE = 16
 _DIGIT_POINTS = 5.4
 _ARROW = np.array([(0, 1), (0.8, 0), (0.25, 0), (0.25, -1), (-0.25, -1), (-0.25, 0), (-0.8, 0), (0, 1)])
 _MARKERS = {"o": "o", "s": "s", "t": "^", "d": "D", "x": "x", "up": _ARROW, "down": -_ARROW}
-#: For names in Japanese or Chinese, where the computer has one of them.
-_FALLBACK_FONTS = ("Microsoft YaHei", "Yu Gothic", "Hiragino Sans", "Noto Sans CJK JP")
+#: For names in the scripts that DejaVu Sans lacks: the fonts of Windows, then of macOS, then of Linux.
+_FALLBACK_FONTS = (
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Leelawadee UI", "Nirmala UI", "Segoe UI", "Segoe UI Symbol"),
+    *("Hiragino Sans", "Apple SD Gothic Neo", "Thonburi", "Kohinoor Devanagari", "Arial Unicode MS"),
+    *("Noto Sans CJK JP", "Noto Sans Thai", "Noto Sans Devanagari", "Noto Sans Arabic"),
+)
+#: In points, around each plot in a row: the room for its axes' labels and for its title.
+_LEFT, _RIGHT, _BELOW, _ABOVE, _TITLE = 44.0, 10.0, 46.0, 7.0, 13.0
+
+
+@cache
+def font_families() -> list[str]:
+    """The fonts that this computer has, in the order in which they are asked for a character."""
+    from matplotlib.font_manager import get_font_names
+
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # it warns of each font that has no bold
+    installed = get_font_names()
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
 @contextlib.contextmanager
 def _style() -> Iterator[None]:
     import matplotlib
-    from matplotlib.font_manager import get_font_names
 
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in get_font_names())]
     settings: Any = {
         "font.size": 8.5,
-        "font.family": fonts,
+        "font.family": font_families(),
         "text.parse_math": False,
         "axes.spines.top": False,
         "axes.spines.right": False,
@@ -88,6 +101,27 @@ def draw(axes: Any, plot: Plot) -> None:
         above += _legend_above(axes, entries, box.width * page_width, above)
     axes.set_position([box.x0, box.y0, box.width, box.height - above / page_height])
     axes.set_title(plot.title, fontsize=9.5, loc="left", y=1, pad=above + 6)
+
+
+def draw_side_by_side(plots: Sequence[Plot], shares: Sequence[float], size: tuple[float, float], renderer: Any) -> None:
+    """With a renderer of matplotlib's, in a width and height in points. Without `shares`, they are equally wide."""
+    from matplotlib.figure import Figure
+
+    (width, height), shares, left = size, shares or [1] * len(plots), 0.0
+    with _style():
+        figure = Figure(figsize=(width / 72, height / 72), dpi=72, frameon=False)
+        for plot, share in zip(plots, shares, strict=True):
+            room, right = width * share / sum(shares), _RIGHT
+            if plot.legend == "outside":
+                labels = [layer.label[:_LONGEST_LEGEND_LABEL] for layer in plot.layers if layer.label]
+                right += min(
+                    max((_width_in_points(label) + 4 * _LABEL_POINTS for label in labels), default=0), room / 2
+                )
+            top = _ABOVE + _TITLE * len(plot.title.splitlines())
+            box = np.array([left + _LEFT, _BELOW, room - _LEFT - right, height - _BELOW - top])
+            draw(figure.add_axes(tuple(box / (width, height, width, height))), plot)
+            left += room
+        figure.draw(renderer)
 
 
 def _draw_layers(axes: Any, plot: Plot) -> list[_LegendEntry]:
@@ -265,24 +299,5 @@ def plot_writer(plots: Sequence[Plot], format: str) -> Writer:
             for row, plot in enumerate(plots):
                 draw(figure.add_subplot(grid[row]), plot)
             figure.savefig(path, format=format, dpi=130, metadata=metadata)
-
-    return write
-
-
-def pdf_writer(title: str, pages: Callable[[], Iterable[Callable[[Any], None]]]) -> Writer:
-    """Each of `pages()` fills a matplotlib figure, which is written and let go before the next."""
-
-    def write(path: Path) -> None:
-        from matplotlib.backends.backend_pdf import PdfPages
-        from matplotlib.figure import Figure
-
-        metadata = {"Title": title, "Creator": f"{PRODUCT} {VERSION}", "CreationDate": None}
-        with _style(), path.open("wb") as file, PdfPages(file, metadata=metadata) as pdf:
-            for number, fill_page in enumerate(pages(), start=1):
-                figure = Figure(figsize=PAGE)
-                fill_page(figure)
-                footer = f"{title[:90]} · {PRODUCT} {VERSION} · page {number}"
-                figure.text(0.97, 0.015, footer, ha="right", color="grey", fontsize=7)
-                pdf.savefig(figure)
 
     return write

@@ -24,6 +24,7 @@ _LIBRARIES = {
     "Arrow": "pyarrow.parquet",
     "Numba": "numba",
     "Matplotlib": "matplotlib.backends.backend_pdf",
+    "ReportLab": "reportlab.platypus",
     "openpyxl": "openpyxl",
     "Qt": "PySide6.QtSvg",
     "pyqtgraph": "pyqtgraph",

@@ -10,11 +10,9 @@ from core.findings.finding import Finding, Kind
 from core.methods.fit_quality import fit_caption, level_table
 from core.methods.plots import calibration_plot, profile_plot, share_plot
 from core.output.files import Writer
-from core.output.page_tables import Table
-from core.output.pages import Beside, Block, Heading, Paragraph, Plots, pages
+from core.output.pages import Beside, Block, Heading, Paragraph, Plots, Table, pdf_writer
 from core.output.plot import VERMILION, number
 from core.output.provenance import record_lines, today
-from core.output.render import pdf_writer
 from core.runtime.parallel import Progress, no_progress
 from optimizer.export import analyte_texts as texts
 from optimizer.export.files import titled_record
@@ -44,7 +42,7 @@ def report_writer(
             progress("Drawing the report", done, len(shown))
             yield from _analyte(optimization, index, by_analyte.get(optimization.curves.names[index], []))
 
-    return pdf_writer(optimization.experiment.source.name, lambda: pages(blocks()))
+    return pdf_writer(optimization.experiment.source.name, blocks)
 
 
 def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Block]:

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 from core.errors import sentence
 from core.output.files import Writer
-from core.output.page_tables import Table
-from core.output.pages import Block, Heading, Paragraph, Plots, pages
+from core.output.pages import Block, Heading, Paragraph, Plots, Table, pdf_writer
 from core.output.provenance import record_lines, today
-from core.output.render import pdf_writer
 from core.runtime.parallel import Progress
 from optimizer.panel import tables
 from optimizer.panel.panel import Panel
@@ -38,4 +36,4 @@ def report_writer(panel: Panel, progress: Progress) -> Writer:
         yield Heading("Settings and input")
         yield from map(Paragraph, record_lines(panel.record()))
 
-    return pdf_writer(panel.source.name, lambda: pages(blocks()))
+    return pdf_writer(panel.source.name, blocks)

@@ -1,39 +1,32 @@
 """The PDF of the linear range: the summary plots, then four curves to a page."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 from core.analyses.linearity.assessment import Assessment
 from core.analyses.linearity.plots import range_plot, summary_plots
 from core.output.files import Writer
-from core.output.plot import Plot
-from core.output.render import draw, pdf_writer
+from core.output.pages import Block, Heading, Paragraph, Plots, pdf_writer
 from core.runtime.parallel import Progress, no_progress
 
-_ROWS = 2
 _COLUMNS = 2
+_SUMMARY_HEIGHT, _CURVE_HEIGHT = 0.38, 0.43
 
 
 def report_writer(assessment: Assessment, progress: Progress = no_progress) -> Writer:
-    """A writer of the PDF. Each page is plotted only when it is written."""
+    """A writer of the PDF. Each curve is plotted only when it is written."""
+    title = f"Linear ranges of {assessment.experiment.source.name}"
 
-    def pages() -> Iterator[Callable[[Any], None]]:
-        yield partial(_draw_page, summary_plots(assessment), assessment.summary())
+    def blocks() -> Iterator[Block]:
+        yield Heading(title, starts_page=True)
+        yield from map(Paragraph, assessment.summary().splitlines())
+        summary = summary_plots(assessment)
+        yield from (Plots(summary[:_COLUMNS], _SUMMARY_HEIGHT), Plots(summary[_COLUMNS:], _SUMMARY_HEIGHT))
+        yield Heading("Curves", starts_page=True)
         curves = iter(assessment.points.groupby("curve"))
-        per_page = _ROWS * _COLUMNS
-        for done in range(0, len(assessment.curves), per_page):
+        for done in range(0, len(assessment.curves), _COLUMNS):
             progress("Drawing", done, len(assessment.curves))
-            plots = [range_plot(assessment, curve, points) for curve, points in islice(curves, per_page)]
-            yield partial(_draw_page, plots, "")
+            plots = [range_plot(assessment, curve, points) for curve, points in islice(curves, _COLUMNS)]
+            yield Plots(plots, _CURVE_HEIGHT)
 
-    return pdf_writer(f"Linear ranges of {assessment.experiment.source.name}", pages)
-
-
-def _draw_page(plots: Sequence[Plot], heading: str, figure: Any) -> None:
-    figure.text(0.06, 0.975, heading, va="top")
-    top = 0.86 if heading else 0.93
-    grid = figure.add_gridspec(_ROWS, _COLUMNS, left=0.075, right=0.83, top=top, bottom=0.09, wspace=0.86, hspace=0.35)
-    for cell, plot in zip(grid, plots, strict=False):
-        draw(figure.add_subplot(cell), plot)
+    return pdf_writer(title, blocks)

@@ -13,11 +13,9 @@ from core.analyses.samples.quantification import Quantification, ReadAnalyte
 from core.analyses.validation.tables import failing
 from core.errors import counted, listing
 from core.output.files import Writer
-from core.output.page_tables import Cross, Table
-from core.output.pages import Block, Heading, Paragraph, Plots, pages
+from core.output.pages import Block, Cross, Heading, Paragraph, Plots, Table, pdf_writer
 from core.output.plot import VERMILION, amount, number
 from core.output.provenance import assay_origin, record_lines, today
-from core.output.render import pdf_writer
 from core.runtime.parallel import Progress, no_progress
 
 _BATCH_COLUMNS = [
@@ -39,7 +37,7 @@ def report_writer(quantification: Quantification, progress: Progress = no_progre
             yield from _analyte(quantification, analyte)
         yield from _record(quantification)
 
-    return pdf_writer(quantification.source.name, lambda: pages(blocks()))
+    return pdf_writer(quantification.source.name, blocks)
 
 
 def _results(quantification: Quantification) -> Iterator[Block]:

@@ -12,11 +12,9 @@ from core.errors import sentence
 from core.output import column_titles
 from core.output.analysis import tables_to_write
 from core.output.files import Writer
-from core.output.page_tables import Table
-from core.output.pages import Block, Heading, Paragraph, Plots, pages
+from core.output.pages import Block, Heading, Paragraph, Plots, Table, pdf_writer
 from core.output.plot import VERMILION, number, with_unit
 from core.output.provenance import record_lines, record_table, today
-from core.output.render import pdf_writer
 from core.output.workbook import sheets_writer
 from core.runtime.parallel import Progress, no_progress
 
@@ -60,7 +58,7 @@ def report_writer(validation: Validation, progress: Progress = no_progress) -> W
             if assessment.checks:
                 yield from _analyte(validation, assessment, validation.units.by_analyte[done])
 
-    return pdf_writer(validation.experiment.source.name, lambda: pages(blocks()))
+    return pdf_writer(validation.experiment.source.name, blocks)
 
 
 def _table(rows: pd.DataFrame, columns: list[str], unit: str) -> Table:

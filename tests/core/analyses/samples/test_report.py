@@ -107,7 +107,7 @@ def test_a_wide_and_long_table_keeps_every_cell_under_its_head(tmp_path):
     for page in pages_of(result, tmp_path):
         for part in page.split("Sample Batch Dilution")[1:]:
             head, body = part.split("No result is flagged")[0].split("ULOQ")
-            names = [word for word in head.split() if word in analytes]
+            names = [word for word in head.split("Protein")[0].split() if word in analytes]
             assert 0 < len(names) < len(analytes)
             assert "No result is flagged" in part
             for name, values in re.findall(r"(s\d+) B 1((?: [\d.]+)+)", body):
