@@ -18,6 +18,7 @@ from core.runtime.arrays import Floats
 
 #: In points: the font of the legend and of the limits' labels, and the height of one of their rows.
 _LABEL_POINTS, _ROW_POINTS = 7.5, 11.0
+TITLE_POINTS = 9.5
 _LEADER_POINTS = 5.0
 _LONGEST_LEGEND_LABEL = 40
 _MOST_ENTRIES_OUTSIDE = 16
@@ -30,8 +31,8 @@ _FALLBACK_FONTS = (
     *("Hiragino Sans", "Apple SD Gothic Neo", "Thonburi", "Kohinoor Devanagari", "Arial Unicode MS"),
     *("Noto Sans CJK JP", "Noto Sans Thai", "Noto Sans Devanagari", "Noto Sans Arabic"),
 )
-#: In points, around each plot in a row: the room for its axes' labels and for its title.
-_LEFT, _RIGHT, _BELOW, _ABOVE, _TITLE = 44.0, 10.0, 46.0, 7.0, 13.0
+#: The margins of each plot in a row, in points.
+LEFT_OF_AXES, _RIGHT_OF_AXES, _BELOW_AXES, _ABOVE_AXES = 44.0, 10.0, 46.0, 9.0
 
 
 @cache
@@ -82,7 +83,7 @@ class _LegendEntry(NamedTuple):
 def draw(axes: Any, plot: Plot) -> None:
     """Draw `plot` on matplotlib's `axes`. They shrink to make room for the labels above them."""
     if plot.message:
-        axes.set_title(plot.title, fontsize=9.5, loc="left")
+        axes.set_title(plot.title, fontsize=TITLE_POINTS, loc="left")
         axes.set_axis_off()
         axes.text(0.5, 0.5, plot.message, ha="center", color="grey", wrap=True)
         return
@@ -100,27 +101,24 @@ def draw(axes: Any, plot: Plot) -> None:
     elif entries:
         above += _legend_above(axes, entries, box.width * page_width, above)
     axes.set_position([box.x0, box.y0, box.width, box.height - above / page_height])
-    axes.set_title(plot.title, fontsize=9.5, loc="left", y=1, pad=above + 6)
+    axes.set_title(plot.title, fontsize=TITLE_POINTS, loc="left", y=1, pad=above + 6)
 
 
-def draw_side_by_side(plots: Sequence[Plot], shares: Sequence[float], size: tuple[float, float], renderer: Any) -> None:
-    """With a renderer of matplotlib's, in a width and height in points. Without `shares`, they are equally wide."""
+def draw_side_by_side(plots: Sequence[Plot], widths: Sequence[float], height: float, renderer: Any) -> None:
+    """With a renderer of matplotlib's. Lengths are in points."""
     from matplotlib.figure import Figure
 
-    (width, height), shares, left = size, shares or [1] * len(plots), 0.0
+    size, left = (sum(widths), height), 0.0
     with _style():
-        figure = Figure(figsize=(width / 72, height / 72), dpi=72, frameon=False)
-        for plot, share in zip(plots, shares, strict=True):
-            room, right = width * share / sum(shares), _RIGHT
-            if plot.legend == "outside":
-                labels = [layer.label[:_LONGEST_LEGEND_LABEL] for layer in plot.layers if layer.label]
-                right += min(
-                    max((_width_in_points(label) + 4 * _LABEL_POINTS for label in labels), default=0), room / 2
-                )
-            top = _ABOVE + _TITLE * len(plot.title.splitlines())
-            box = np.array([left + _LEFT, _BELOW, room - _LEFT - right, height - _BELOW - top])
-            draw(figure.add_axes(tuple(box / (width, height, width, height))), plot)
-            left += room
+        figure = Figure(figsize=(size[0] / 72, height / 72), dpi=72, frameon=False)
+        for plot, width in zip(plots, widths, strict=True):
+            labels = [layer.label[:_LONGEST_LEGEND_LABEL] for layer in plot.layers if plot.legend == "outside"]
+            legend = max((_width_in_points(label) + 4 * _LABEL_POINTS for label in set(labels) if label), default=0)
+            beside = LEFT_OF_AXES + _RIGHT_OF_AXES + min(legend, width / 2)
+            above = _ABOVE_AXES + 1.3 * TITLE_POINTS * len(plot.title.splitlines())
+            box = [left + LEFT_OF_AXES, _BELOW_AXES, width - beside, max(height - _BELOW_AXES - above, height / 4)]
+            draw(figure.add_axes(tuple(np.divide(box, (*size, *size)))), plot)
+            left += width
         figure.draw(renderer)
 
 

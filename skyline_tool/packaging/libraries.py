@@ -37,6 +37,7 @@ _UNUSED = (
     r"matplotlib/(testing/|backends/_tkagg|mpl-data/images/).*",
     r"matplotlib/mpl-data/fonts/ttf/(STIX|cm|DejaVuSerif|DejaVuSansMono|DejaVuSans-\w*Oblique).*",
     r"pyqtgraph/(icons/peegee|flowchart|opengl)/.*",
+    r"reportlab/(fonts|graphics/(barcode|charts|samples|widgets))/.*",
     r"PIL/_(avif|webp|imagingft|imagingcms|imagingtk)\..*",
     r"shiboken6/(vcamp|vccorlib|vcomp).*",
 )

@@ -10,7 +10,7 @@ from core.output.pages import Block, Heading, Paragraph, Plots, pdf_writer
 from core.runtime.parallel import Progress, no_progress
 
 _COLUMNS = 2
-_SUMMARY_HEIGHT, _CURVE_HEIGHT = 0.38, 0.43
+_SUMMARY_HEIGHT, _CURVE_HEIGHT = 0.4, 0.44
 
 
 def report_writer(assessment: Assessment, progress: Progress = no_progress) -> Writer:

@@ -1,5 +1,6 @@
 """Have matplotlib draw plots on ReportLab's page, as lines and text."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from reportlab.platypus import Flowable
 
 from core.output.pages import Plots
 from core.output.pdf import HEIGHT, PAGE_HEIGHT, PAGE_WIDTH, WIDTH
-from core.output.pdf.text import REGULAR, path_code, readable, width
-from core.output.render import draw_side_by_side
+from core.output.pdf.text import REGULAR, path_code, readable, width, wrap
+from core.output.plot import Plot
+from core.output.render import LEFT_OF_AXES, TITLE_POINTS, draw_side_by_side
 
 _LOWEST = 0.29 * PAGE_HEIGHT
 #: Nothing beyond this is seen, and PDF readers fail on lines that end very far away.
@@ -31,7 +33,15 @@ class PlotRow(Flowable):
         return WIDTH, self.height
 
     def draw(self) -> None:
-        draw_side_by_side(self._block.plots, self._block.shares, (WIDTH, self.height), _Renderer(self.canv))
+        shares = self._block.shares or [1] * len(self._block.plots)
+        widths = [WIDTH * share / sum(shares) for share in shares]
+        plots = [_with_wrapped_title(plot, room) for plot, room in zip(self._block.plots, widths, strict=True)]
+        draw_side_by_side(plots, widths, self.height, _Renderer(self.canv))
+
+
+def _with_wrapped_title(plot: Plot, room: float) -> Plot:
+    parts = [wrap(readable(part), REGULAR, TITLE_POINTS, room - LEFT_OF_AXES) for part in plot.title.splitlines()]
+    return replace(plot, title="\n".join(line for lines in parts for line in lines))
 
 
 class _Renderer(RendererBase):

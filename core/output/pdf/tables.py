@@ -25,6 +25,7 @@ _ROWS_PER_RULE, _ROWS_KEPT_TOGETHER = 5, 15
 _WIDEST_LABEL, _WIDEST_NAME, _WIDEST_SUBHEAD = 190.0, 140.0, 80.0
 _ROOM_TO_WRITE, _ROOM_TO_SIGN, _LINE_TO_FILL_IN = 8.0, 22.0, 300.0
 _RULE = (0.5, "grey")
+_EVERY_CELL = {"VALIGN": "TOP", "LEFTPADDING": 0, "RIGHTPADDING": _GAP, "TOPPADDING": 0.7, "BOTTOMPADDING": 0}
 
 
 class Row(NamedTuple):
@@ -70,8 +71,7 @@ class Rows(platypus.Flowable):
     def draw(self) -> None:
         rows = [*self.head, *self.body, *self.foot]
         styles: list[tuple[Any, ...]] = [("FONT", (0, 0), (-1, -1), REGULAR, self.size, _LEADING * self.size)]
-        styles += [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "TOP")]
-        styles += [("RIGHTPADDING", (0, 0), (-1, -1), _GAP), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+        styles += [(command, (0, 0), (-1, -1), value) for command, value in _EVERY_CELL.items()]
         styles += [("ALIGN", (at, 0), (at, len(rows) - len(self.foot) - 1), "RIGHT") for at in self.flush_right]
         for at, row in enumerate(rows):
             styles += [(command, (first, at), (last, at), *rest) for command, first, last, *rest in row.styles]
@@ -184,7 +184,7 @@ def cross_tables(block: Table, cross: Cross) -> Iterator[Rows]:
 def _with_lines(row: Row, room: float, columns: Iterable[int]) -> Row:
     """With room above it to write, and a line in each of these columns."""
     lines = [("LINEBELOW", at, at, *_RULE) for at in columns]
-    return _styled(row, ("TOPPADDING", 0, -1, room), *lines)._replace(height=row.height + room)
+    return _styled(row, ("VALIGN", 0, -1, "BOTTOM"), *lines)._replace(height=row.height + room)
 
 
 def fields(block: Fields) -> Rows:
@@ -194,8 +194,8 @@ def fields(block: Fields) -> Rows:
     widths, body = [labels, min(values, WIDTH - labels)], []
     for label, value in pairs:
         rows = _rows([label, value], widths, TEXT_SIZE, bold=[0])
-        body += [_with_lines(row, 2, []) if value else _with_lines(row, _ROOM_TO_WRITE, [1]) for row in rows]
-    return Rows(widths, TEXT_SIZE, body)
+        body += rows if value else [_with_lines(row, _ROOM_TO_WRITE, [1]) for row in rows]
+    return Rows(widths, TEXT_SIZE, [row._replace(height=row.height + 2) for row in body])
 
 
 def signatures(block: Signatures) -> Rows:

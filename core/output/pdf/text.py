@@ -33,7 +33,10 @@ for _font in _FONTS.values():
 _NEEDS_SHAPING = re.compile("[\u0590-\u1cff\u200c\u200d\ufb1d-\U0010ffff]")
 _IN_BOTH_FONTS = set(_FONTS[REGULAR].face.charToGlyph) & set(_FONTS[BOLD].face.charToGlyph)
 _PLAIN = re.escape(_NEEDS_SHAPING.sub("", "".join(map(chr, sorted(_IN_BOTH_FONTS)))))
-_SHAPED_RUN = re.compile(f"([^{_PLAIN}]+(?: [^{_PLAIN}]+)*)")
+_RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_WORDS = (f"[{_RIGHT_TO_LEFT}][{_RIGHT_TO_LEFT}\u200c\u200d]*", f"[^{_PLAIN}{_RIGHT_TO_LEFT}]+")
+#: Words of one direction, with the spaces between them.
+_SHAPED_RUN = re.compile("({})".format("|".join(f"{word}(?: {word})*" for word in _WORDS)))
 #: The space on each side of a shaped run, to the font's size.
 _BEARING = 0.06
 _INVISIBLE = 3
@@ -125,7 +128,7 @@ class AnyScriptCanvas(Canvas):
         text = re.sub("[\U00010000-\U0010ffff]", lambda match: f"[U+{ord(match[0]):X}]", run)
         for character in text:
             font.face.charToGlyph.setdefault(ord(character), font.face.charToGlyph[ord("x")])
-        if any(unicodedata.bidirectional(character) in ("R", "AL") for character in text):
+        if re.match(f"[{_RIGHT_TO_LEFT}]", text):
             text = text[::-1]  # a PDF holds letters in the order in which they are seen
         line = self.beginText(x, y)
         line.setTextRenderMode(_INVISIBLE)

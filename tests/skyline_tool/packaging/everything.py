@@ -9,6 +9,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 from PySide6.QtWidgets import QApplication
 
 import skyline_tool as lloq
+from core.output.pages import Heading, pdf_writer
 from core.runtime.worker_process import WorkerProcess
 from gui.commands.opening import Request
 from gui.window.main_window import MainWindow
@@ -31,6 +32,7 @@ def use_the_analyses(folder):
         result.write(folder / str(number))
     for result in (optimized, validated, linear):
         result.write_report(folder / "report.pdf")
+    pdf_writer("Кофеин 咖啡因", lambda: [Heading("كافيين 카페인 कैफीन", starts_page=True)])(folder / "scripts.pdf")
     optimized.write_workbook(folder / "results.xlsx")
     compared.write_plots(folder / "plots")
     return optimized.save(folder / "project.lloq")

@@ -163,6 +163,9 @@ def test_an_archive_without_the_interpreter_is_refused(build, tmp_path):
         ("PySide6/Qt6Quick.dll", True),
         ("numpy/linalg/__init__.py", False),
         ("numpy/linalg/__init__.pyi", True),
+        ("matplotlib/mpl-data/fonts/ttf/DejaVuSans-Bold.ttf", False),
+        ("reportlab/pdfbase/ttfonts.py", False),
+        ("reportlab/fonts/Vera.ttf", True),
         ("numpy-2.0.dist-info/licenses/include/NOTICE", False),
     ],
 )
