@@ -1,45 +1,63 @@
-"""Draw plots with matplotlib, into PNG files and PDF pages."""
+"""Draw plots with matplotlib, into PNG and SVG files and PDF pages."""
 
 import contextlib
 import logging
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.errors import InputError
 from core.output.files import Writer
 from core.output.label_rows import near
 from core.output.plot import Axis, Layer, Plot
 from core.runtime.arrays import Floats
-from core.version import PRODUCT, VERSION
 
-PAGE = (11.0, 7.8)  # in inches; fits both A4 and Letter, landscape
 #: In points: the font of the legend and of the limits' labels, and the height of one of their rows.
 _LABEL_POINTS, _ROW_POINTS = 7.5, 11.0
+TITLE_POINTS = 9.5
 _LEADER_POINTS = 5.0
 _LONGEST_LEGEND_LABEL = 40
 _MOST_ENTRIES_OUTSIDE = 16
 _DIGIT_POINTS = 5.4
 _ARROW = np.array([(0, 1), (0.8, 0), (0.25, 0), (0.25, -1), (-0.25, -1), (-0.25, 0), (-0.8, 0), (0, 1)])
 _MARKERS = {"o": "o", "s": "s", "t": "^", "d": "D", "x": "x", "up": _ARROW, "down": -_ARROW}
-#: For names in Japanese or Chinese, where the computer has one of them.
-_FALLBACK_FONTS = ("Microsoft YaHei", "Yu Gothic", "Hiragino Sans", "Noto Sans CJK JP")
+#: The formats of a plot's file. Without a date, the same plot gives the same file.
+_METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+#: For names in the scripts that DejaVu Sans lacks: the fonts of Windows, then of macOS, then of Linux.
+_FALLBACK_FONTS = (
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Leelawadee UI", "Nirmala UI", "Segoe UI", "Segoe UI Symbol"),
+    *("Hiragino Sans", "Apple SD Gothic Neo", "Thonburi", "Kohinoor Devanagari", "Arial Unicode MS"),
+    *("Noto Sans CJK JP", "Noto Sans Thai", "Noto Sans Devanagari", "Noto Sans Arabic"),
+)
+#: The margins of each plot in a row, in points.
+LEFT_OF_AXES, _RIGHT_OF_AXES, _BELOW_AXES, _ABOVE_AXES = 44.0, 10.0, 46.0, 9.0
+
+
+@cache
+def font_families() -> list[str]:
+    """The fonts that this computer has, in the order in which they are asked for a character."""
+    from matplotlib.font_manager import get_font_names
+
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # it warns of each font that has no bold
+    installed = get_font_names()
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
 @contextlib.contextmanager
 def _style() -> Iterator[None]:
     import matplotlib
-    from matplotlib.font_manager import get_font_names
 
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in get_font_names())]
     settings: Any = {
         "font.size": 8.5,
-        "font.family": fonts,
+        "font.family": font_families(),
         "text.parse_math": False,
+        "svg.hashsalt": PRODUCT,  # or else an SVG's ids are random
         "axes.spines.top": False,
         "axes.spines.right": False,
     }
@@ -69,7 +87,7 @@ class _LegendEntry(NamedTuple):
 def draw(axes: Any, plot: Plot) -> None:
     """Draw `plot` on matplotlib's `axes`. They shrink to make room for the labels above them."""
     if plot.message:
-        axes.set_title(plot.title, fontsize=9.5, loc="left")
+        axes.set_title(plot.title, fontsize=TITLE_POINTS, loc="left")
         axes.set_axis_off()
         axes.text(0.5, 0.5, plot.message, ha="center", color="grey", wrap=True)
         return
@@ -87,7 +105,25 @@ def draw(axes: Any, plot: Plot) -> None:
     elif entries:
         above += _legend_above(axes, entries, box.width * page_width, above)
     axes.set_position([box.x0, box.y0, box.width, box.height - above / page_height])
-    axes.set_title(plot.title, fontsize=9.5, loc="left", y=1, pad=above + 6)
+    axes.set_title(plot.title, fontsize=TITLE_POINTS, loc="left", y=1, pad=above + 6)
+
+
+def draw_side_by_side(plots: Sequence[Plot], widths: Sequence[float], height: float, renderer: Any) -> None:
+    """With a renderer of matplotlib's. Lengths are in points."""
+    from matplotlib.figure import Figure
+
+    size, left = (sum(widths), height), 0.0
+    with _style():
+        figure = Figure(figsize=(size[0] / 72, height / 72), dpi=72, frameon=False)
+        for plot, width in zip(plots, widths, strict=True):
+            labels = [layer.label[:_LONGEST_LEGEND_LABEL] for layer in plot.layers if plot.legend == "outside"]
+            legend = max((_width_in_points(label) + 4 * _LABEL_POINTS for label in set(labels) if label), default=0)
+            beside = LEFT_OF_AXES + _RIGHT_OF_AXES + min(legend, width / 2)
+            above = _ABOVE_AXES + 1.3 * TITLE_POINTS * len(plot.title.splitlines())
+            box = [left + LEFT_OF_AXES, _BELOW_AXES, width - beside, max(height - _BELOW_AXES - above, height / 4)]
+            draw(figure.add_axes(tuple(np.divide(box, (*size, *size)))), plot)
+            left += width
+        figure.draw(renderer)
 
 
 def _draw_layers(axes: Any, plot: Plot) -> list[_LegendEntry]:
@@ -250,39 +286,26 @@ def _legend_above(axes: Any, entries: list[_LegendEntry], room: float, bottom: f
     return _ROW_POINTS * math.ceil(len(entries) / columns)
 
 
+def plot_format(path: Path) -> str:
+    """The format that the file's name says."""
+    format = path.suffix.lower().removeprefix(".")
+    if format not in _METADATA:
+        raise InputError(f"A plot cannot be saved as {path.name}. End the name in .png, .svg or .pdf.")
+    return format
+
+
 def plot_writer(plots: Sequence[Plot], format: str) -> Writer:
-    """The plots one above the other, the first the tallest, as 'png' or 'pdf'."""
+    """The plots one above the other, the first the tallest, as 'png', 'svg' or 'pdf'."""
 
     def write(path: Path) -> None:
         from matplotlib.figure import Figure
 
         heights = [1.6] + [1] * (len(plots) - 1)
-        # Without a date, the same plot gives the same file.
-        metadata = {"CreationDate": None} if format == "pdf" else None
         with _style():
             figure = Figure(figsize=(7, 2.2 + 2.4 * len(plots)))
             grid = figure.add_gridspec(len(plots), height_ratios=heights, top=0.94, bottom=0.1, right=0.96, hspace=0.28)
             for row, plot in enumerate(plots):
                 draw(figure.add_subplot(grid[row]), plot)
-            figure.savefig(path, format=format, dpi=130, metadata=metadata)
-
-    return write
-
-
-def pdf_writer(title: str, pages: Callable[[], Iterable[Callable[[Any], None]]]) -> Writer:
-    """Each of `pages()` fills a matplotlib figure, which is written and let go before the next."""
-
-    def write(path: Path) -> None:
-        from matplotlib.backends.backend_pdf import PdfPages
-        from matplotlib.figure import Figure
-
-        metadata = {"Title": title, "Creator": f"{PRODUCT} {VERSION}", "CreationDate": None}
-        with _style(), path.open("wb") as file, PdfPages(file, metadata=metadata) as pdf:
-            for number, fill_page in enumerate(pages(), start=1):
-                figure = Figure(figsize=PAGE)
-                fill_page(figure)
-                footer = f"{title[:90]} · {PRODUCT} {VERSION} · page {number}"
-                figure.text(0.97, 0.015, footer, ha="right", color="grey", fontsize=7)
-                pdf.savefig(figure)
+            figure.savefig(path, format=format, dpi=130, metadata=_METADATA.get(format))
 
     return write

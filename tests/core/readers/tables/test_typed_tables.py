@@ -97,3 +97,17 @@ def test_targetlynxs_x_excludes_the_point_of_that_compound(tmp_path):
     text = TARGETLYNX.replace("Sec.Area", "Primary Flags").replace("\t90\t", "\tbbX\t").replace("\t7\t", "\tbb\t")
     results = read(tmp_path, text, "export.txt").results
     assert results.query("excluded")[["analyte", "run"]].to_numpy().tolist() == [[0, 0]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Stoff;Lauf;Menge;Höhe\nA;r1;0,5;10,5\nA;r2;1,5;30,5\n",
+        "Stoff,Lauf,Menge,Höhe\nA,r1,0.5,10.5\nA,Sample,1.5,30.5\n",
+    ],
+)
+def test_a_header_of_unknown_words_is_found_above_decimal_commas_and_known_words(tmp_path, text):
+    path = tmp_path / "table.csv"
+    path.write_text(text, encoding="utf-8")
+    columns = {"analyte": "Stoff", "replicate": "Lauf", "concentration": "Menge", "area": "Höhe"}
+    assert lloq.read(path, columns=columns).area.tolist() == [10.5, 30.5]
