@@ -16,6 +16,7 @@ from core.output.files import Writer
 from core.output.label_rows import near
 from core.output.plot import Axis, Layer, Plot
 from core.runtime.arrays import Floats
+from core.version import PRODUCT
 
 #: In points: the font of the legend and of the limits' labels, and the height of one of their rows.
 _LABEL_POINTS, _ROW_POINTS = 7.5, 11.0
