@@ -42,4 +42,6 @@ def _as_reviewed(optimization: Optimization) -> Experiment:
     if repairs := [repair for edit in optimization.edits.values() for repair in edit.repairs]:
         warning = f"The areas of {len(repairs):,} peak groups are those of repairs that were made in this tool."
         experiment = replace(with_repairs(experiment, repairs), warnings=(*experiment.warnings, warning))
-    return replace(experiment, results=experiment.results.assign(excluded=excluded, exclusion_reason=pd.Categorical(reasons)))
+    return replace(
+        experiment, results=experiment.results.assign(excluded=excluded, exclusion_reason=pd.Categorical(reasons))
+    )

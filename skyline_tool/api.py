@@ -428,7 +428,8 @@ def validate(
         As in `optimize`. A validation needs only one processor.
     **options
         `fit` ('linear' or 'quadratic'), `weighting` ('none', '1/x' or '1/x2'), `range` ('all' or 'auto') and
-        `tolerance` of M10, `beta` and `limit` of the accuracy profile, and the settings on samples, labels and normalization of `optimize`.
+        `tolerance` of M10, `beta` and `limit` of the accuracy profile, and the settings on samples, labels and
+        normalization of `optimize`.
 
     Returns
     -------
@@ -488,7 +489,7 @@ def quantify(
     >>> to_send = result.results
     """
     opened = requests.open_assay(
-        assay._analysis if isinstance(assay, OptimizeResult | PanelResult) else assay, progress
+        assay._analysis if isinstance(assay, OptimizeResult | PanelResult | ValidationResult) else assay, progress
     )
     return QuantifyResult(
         requests.quantify(opened, source, options | {"calibrate": calibrate}, progress, concentrations)

@@ -41,7 +41,9 @@ class Document:
     default
         When the command writes it unasked. With None, it never does.
     always
-        It has no flag, and is written with the tables of any analysis for which this is true.
+        It is written with the tables, and has no flag.
+    exists
+        Whether an analysis has it. With None, every one does.
     remark
         Follows the file's name in the help of its flag.
     """
@@ -51,7 +53,8 @@ class Document:
     writer: Callable[[Any, Progress], Writer]
     default: UpTo | None = None
     remark: str = ""
-    always: Callable[[Any], bool] | None = None
+    always: bool = False
+    exists: Callable[[Any], bool] | None = None
 
     def output(self, analysis: "Analysis", folder: Path, progress: Progress) -> OptionalOutput:
         path = folder / self.file_name
@@ -78,6 +81,10 @@ class Analysis(Protocol):
         """The content of run.json, as `run_record` makes it."""
 
 
+def documents_of(analysis: Analysis) -> dict[str, Document]:
+    return {name: own for name, own in analysis.documents.items() if own.exists is None or own.exists(analysis)}
+
+
 def tables_to_write(analysis: Analysis) -> dict[str, pd.DataFrame]:
     tables = {name: make() for name, make in analysis.tables.items()}
     return {name: table for name, table in tables.items() if len(table) or name not in analysis.optional_tables}
@@ -97,7 +104,7 @@ def write_analysis(
     """
     writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables_to_write(analysis).items()}
     writers[folder / RECORD] = text_writer(json_text(analysis.record()))
-    named = [document for name, document in analysis.documents.items() if name in documents or (document.always and document.always(analysis))]
+    named = [document for name, document in documents_of(analysis).items() if name in documents or document.always]
     optional = [*extra, *(document.output(analysis, folder, progress) for document in reversed(named))]
     with sole_writer(folder, progress):
         return write_results(folder, writers, optional, analysis.source.paths, current)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from core.errors import listing
-from core.output.analysis import Analysis, write_analysis
+from core.output.analysis import Analysis, documents_of, write_analysis
 from core.output.earlier_results import RECORD, RESULT_NAME
 from core.output.files import Writer, check_targets
 from core.output.result_folder import OptionalOutput, Written
@@ -71,7 +71,7 @@ def export_folder(
     if folder is None:
         return
     saver.folder = folder
-    documents = [document.file_name for document in analysis.documents.values() if document.always]
+    documents = [document.file_name for document in documents_of(analysis).values() if document.always]
     earlier = sorted(path.name for path in folder.glob("*") if _may_be_replaced(path.name) or path.name in documents)
     if earlier and not dialogs.confirm(parent, f"{folder} already holds results ({listing(earlier)}).", "Replace"):
         return
@@ -118,7 +118,7 @@ class ExportButton(QPushButton):
             to_folder = partial(export_folder, self, self._session, self._saver, self._title, analysis)
             if handover:
                 menu.addAction(handover.action, lambda: to_folder(handover.outputs, handover.next_steps))
-            for name, document in analysis.documents.items():
+            for name, document in documents_of(analysis).items():
                 if not (handover and document.always):
                     menu.addAction(_KINDS[name].action, partial(export_document, self._saver, analysis, name))
             if not handover:

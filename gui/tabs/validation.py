@@ -132,7 +132,7 @@ class ValidationTab(LazyTab):
         else:
             self.summary.setText(" ".join(validation.summary(with_usual_reason=False).splitlines()[1:]))
             self.form.show_automatic(validation.parameters)
-            self.summary.setToolTip(tooltip(validation.rules.DESCRIPTION))
+            self.summary.setToolTip(tooltip(validation.criteria))
             verdicts = tables.verdicts(validation, validation.assessments)
             shown = verdicts[["analyte", "verdict", "lloq", "uloq", "candidate_lloq", "reason"]]
             self.verdicts.load(shown, validation.units.common, tables.failing(verdicts))

@@ -1,6 +1,6 @@
 """Read a command's input as its flags say, and offer a map to fill in if it has no concentrations."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 

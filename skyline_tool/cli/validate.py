@@ -41,7 +41,9 @@ def validate(sources: tuple[Path, ...], out: Path, demo: bool, documents: Wanted
 
     if demo == bool(sources):
         raise InputError("Name an input file, or use --demo.")
-    options["title_fields"] = pairs_of(options["title_fields"], "--title-field as LABEL=TEXT, such as Study=PK-12") or None
+    options["title_fields"] = (
+        pairs_of(options["title_fields"], "--title-field as LABEL=TEXT, such as Study=PK-12") or None
+    )
     with working(out) as progress:
         if len(sources) == 1 and is_project(sources[0]):
             own_names = ["ranges", "title_fields", *(option.name for option in (*OPTIONS, *SAMPLE_OPTIONS))]

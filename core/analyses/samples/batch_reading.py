@@ -59,7 +59,9 @@ class ReadBatch(NamedTuple):
         return dict.fromkeys(np.flatnonzero(is_idle).tolist(), _OUT_OF_RANGE)
 
 
-def read_batch(entry: AssayAnalyte, curve: Curve, experiment: Experiment, mode: str | None, settings: CurveSettings) -> ReadBatch:
+def read_batch(
+    entry: AssayAnalyte, curve: Curve, experiment: Experiment, mode: str | None, settings: CurveSettings
+) -> ReadBatch:
     """`curve` has the runs of one batch, and is changed."""
     summing = entry.summing
     _allow_for_other_spike(entry, curve)

@@ -121,7 +121,7 @@ def batch_warnings(quantification: Quantification) -> list[str]:
     )
     warnings += warn(
         lambda own: own.readings.rejections[Objection.BEYOND_DILUTION].any(),
-        "Some samples are diluted more than was validated, and get no result, for {}. Add QCs that are diluted as much.",
+        "Some samples are diluted more than was validated, and get no result, for {}. Add QCs of that dilution.",
     )
     if quantification.mode == STORED:
         warnings.append(

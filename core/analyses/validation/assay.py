@@ -29,7 +29,9 @@ def _analyte(builder: AssayBuilder, assessment: Assessment, analyte: int) -> Ass
     injections, name = assessment.injections, assessment.name
     accepted = [batch for batch in assessment.batches if batch.lloq > 0]
     if injections is None or assessment.read is None:
-        return replace(builder.unreadable(name, analyte, assessment.reason), standard=assessment.reason.startswith(SKIPPED))
+        return replace(
+            builder.unreadable(name, analyte, assessment.reason), standard=assessment.reason.startswith(SKIPPED)
+        )
     if assessment.verdict is Verdict.FAIL:
         return builder.unreadable(name, analyte, f"it failed its validation ({assessment.reason})")
     lloq, uloq = assessment.lloq, assessment.uloq

@@ -69,7 +69,9 @@ class Injections:
     def exclusion_reasons(self) -> Texts:
         """For the runs that are excluded."""
         stated = self.experiment.results.get("exclusion_reason")
-        reasons = np.full(len(self.x), "", object) if stated is None else stated.iloc[self.curve.results].to_numpy(object)
+        reasons = (
+            np.full(len(self.x), "", object) if stated is None else stated.iloc[self.curve.results].to_numpy(object)
+        )
         return np.where(reasons == "", "by the user, here or in the input; no reason is given", reasons)
 
     @cached_property

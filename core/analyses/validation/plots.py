@@ -1,8 +1,12 @@
-"""One analyte's validation as plots: the errors of its QCs and of its standards, against their limits."""
+"""One analyte's validation as plots: its curves, and the errors of its QCs and standards against their limits."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from core.analyses.validation.assessment import Assessment
+from core.analyses.validation.assessment import Assessment, Verdict
 from core.analyses.validation.injections import Injections
 from core.output.plot import (
     GREY,
@@ -28,16 +32,16 @@ def _errors(injections: Injections, read: Floats) -> Floats:
     return 100 * (read / np.where(injections.x > 0, injections.x, np.nan) - 1)
 
 
-def _points(injections: Injections, errors: Floats, runs: Bools, shade: str, label: str, symbol: str) -> Layer:
+def _points(injections: Injections, errors: Floats, runs: Bools, **style: Any) -> Layer:
     names = [
         f"{name}: {error:+.1f}%" for name, error in zip(injections.curve.run_names[runs], errors[runs], strict=True)
     ]
-    return Layer("points", injections.x[runs], errors[runs], shade, label, symbol=symbol, names=names)
+    return Layer("points", injections.x[runs], errors[runs], names=names, **style)
 
 
-def _by_batch(assessment: Assessment, injections: Injections, errors: Floats, runs: Bools) -> list[Layer]:
+def _by_batch(assessment: Assessment, points: Callable[..., Layer], runs: Bools) -> list[Layer]:
     return [
-        _points(injections, errors, runs & batch.runs, colour(at), batch.name, _SYMBOLS[at % len(_SYMBOLS)])
+        points(runs & batch.runs, colour=colour(at), label=batch.name, symbol=_SYMBOLS[at % len(_SYMBOLS)])
         for at, batch in enumerate(assessment.batches)
         if (runs & batch.runs).any()
     ]
@@ -77,9 +81,8 @@ def qc_plot(assessment: Assessment, unit: str = "") -> Plot:
             for name, end in (("LLOQ", assessment.lloq), ("ULOQ", assessment.uloq))
             if x[0] < end < x[-1]
         ]
-    layers += _by_batch(
-        assessment, injections, _errors(injections, assessment.read), injections.qcs & np.isin(injections.x, x)
-    )
+    points = partial(_points, injections, _errors(injections, assessment.read))
+    layers += _by_batch(assessment, points, injections.qcs & ~injections.diluted & np.isin(injections.x, x))
     return _framed("QCs", layers, x, unit)
 
 
@@ -89,12 +92,44 @@ def standards_plot(assessment: Assessment, unit: str = "") -> Plot:
     if injections is None or assessment.read is None or not injections.standards.any():
         return empty_plot("Standards", "No curve is used")
     errors = _errors(injections, assessment.read)
-    accepted = np.logical_or.reduce([batch.accepted for batch in assessment.batches])
-    layers = [Layer("level", np.zeros(1), np.zeros(1), GREY), *_by_batch(assessment, injections, errors, accepted)]
+    accepted, levels = _accepted(assessment), np.unique(injections.x[injections.standards])
+    allowed = 100 * injections.limits.at(levels == levels[0])
+    layers = [Layer("level", np.zeros(1), np.zeros(1), GREY)]
+    if any(batch.calibration_verdict is not Verdict.NOT_ASSESSED for batch in assessment.batches):
+        layers += [Layer("line", levels, sign * allowed, GREY, faint=True) for sign in (1, -1)]
+    layers += _by_batch(assessment, partial(_points, injections, errors), accepted)
     rejected = injections.standards & ~accepted & ~np.isnan(errors)
     if rejected.any():
-        layers.append(_points(injections, errors, rejected, GREY, "Rejected", "x"))
-    return _framed("Standards", layers, injections.x[injections.standards], unit)
+        layers.append(_points(injections, errors, rejected, colour=GREY, label="Rejected", symbol="x"))
+    return _framed("Residuals of the standards", layers, injections.x[injections.standards], unit)
+
+
+def curve_plot(assessment: Assessment, unit: str = "") -> Plot:
+    """Each batch's standards and the curve through them."""
+    injections = assessment.injections
+    if injections is None or not (injections.standards & (injections.signal > 0)).any():
+        return empty_plot("Curve", "No curve is used")
+    x, signal = injections.x, injections.signal
+    shown = injections.standards & (signal > 0)
+    layers = []
+    for at, batch in enumerate(assessment.batches):
+        if batch.calibration.exists:
+            along = np.geomspace(batch.lowest, batch.highest, 60)
+            layers.append(Layer("line", along, batch.calibration.signal(along), colour(at), thin=True))
+    layers += _by_batch(assessment, partial(_signals, injections), _accepted(assessment))
+    if (rejected := shown & ~_accepted(assessment)).any():
+        layers.append(_signals(injections, rejected, colour=GREY, label="Rejected", symbol="x"))
+    x_axis = Axis.around(with_unit("Concentration", unit), x[injections.standards], log=True)
+    return Plot("Curve", x_axis, Axis.around(injections.curve.signal_label, signal[shown], log=True), layers)
+
+
+def _signals(injections: Injections, runs: Bools, **style: Any) -> Layer:
+    names = injections.curve.run_names[runs].tolist()
+    return Layer("points", injections.x[runs], injections.signal[runs], names=names, **style)
+
+
+def _accepted(assessment: Assessment) -> Bools:
+    return np.asarray(np.logical_or.reduce([batch.accepted for batch in assessment.batches]))
 
 
 def _repeatability_plot(assessment: Assessment) -> Plot:

@@ -55,7 +55,10 @@ def read_ranges(source: TableSource, experiment: Experiment) -> Ranges:
 
     by_analyte: dict[str, StatedRange] = {}
     for row, analyte in pairs.sort_values("row").itertuples(index=False):
-        name, stated = experiment.analytes["name"].iat[analyte], StatedRange(lloq[row], uloq[row], fits[row], weightings[row])
+        name, stated = (
+            experiment.analytes["name"].iat[analyte],
+            StatedRange(lloq[row], uloq[row], fits[row], weightings[row]),
+        )
         if name in by_analyte:
             raise InputError(f"{table.name}, line {table.first_line + row}: {name} has two rows. Keep one.")
         by_analyte[name] = checked_range(stated, f"{table.name}, line {table.first_line + row}")
@@ -64,7 +67,9 @@ def read_ranges(source: TableSource, experiment: Experiment) -> Ranges:
     if is_unmatched.any():
         unmatched = (names[row] or f"line {table.first_line + row}" for row in np.flatnonzero(is_unmatched))
         warnings.append(f"{table.name} names analytes that the data lack: {listing(unmatched)}.")
-    if unused := [name for at, name in enumerate(header.names) if at not in header.columns.values() and name not in _OURS]:
+    if unused := [
+        name for at, name in enumerate(header.names) if at not in header.columns.values() and name not in _OURS
+    ]:
         warnings.append(f"{table.name}: these columns are not used: {listing(unused)}. {_LAYOUT}.")
     return Ranges(by_analyte, warnings)
 

@@ -120,4 +120,6 @@ class Study:
 
 def _ends_between_levels(injections: Injections) -> bool:
     levels, stated = injections.x[injections.standards], injections.stated
-    return bool(levels.min(initial=np.inf) > stated.lloq * SAME_LEVEL or levels.max(initial=0) * SAME_LEVEL < stated.uloq)
+    return bool(
+        levels.min(initial=np.inf) > stated.lloq * SAME_LEVEL or levels.max(initial=0) * SAME_LEVEL < stated.uloq
+    )

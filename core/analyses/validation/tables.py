@@ -9,14 +9,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from core.analyses.quantification.ion_ratios import SLACK
 from core.analyses.quantification.objections import WITHIN_RANGE
 from core.analyses.quantification.readings import Readings
-from core.analyses.quantification.tables import Columns, ion_ratio_columns, joined, reporting_columns, run_columns, vendor_columns
+from core.analyses.quantification.tables import (
+    Columns,
+    ion_ratio_columns,
+    joined,
+    reporting_columns,
+    run_columns,
+    vendor_columns,
+)
 from core.analyses.validation.assessment import Assessment, Batch, Level, Verdict, within
 from core.analyses.validation.criteria import percent
 from core.analyses.validation.injections import Injections
 from core.analyses.validation.rules.m10.study_batch import qc_limits
-from core.analyses.quantification.ion_ratios import SLACK
 from core.curves.curve import NOT_ENDOGENOUS
 from core.data.purposes import Purpose
 from core.data.sample_types import TYPE_TITLES
@@ -193,7 +200,10 @@ def _statuses(injections: Injections, batch: Batch, read: Floats, error: Floats)
     status, reason = np.full(len(curve.x), "counted", object), np.full(len(curve.x), "", object)
     status[batch.accepted] = "accepted"
     for run in np.flatnonzero(batch.runs & injections.spiked & np.isnan(read)).tolist():
-        status[run], reason[run] = "fails", injections.why_unread(run) if batch.calibration.exists else "it has no curve"
+        status[run], reason[run] = (
+            "fails",
+            injections.why_unread(run) if batch.calibration.exists else "it has no curve",
+        )
     if batch.judges_single_qcs:
         limits = qc_limits(injections, batch, injections.x)
         for run in np.flatnonzero(batch.runs & injections.qcs & (np.abs(error) > limits * SLACK)).tolist():
@@ -202,7 +212,10 @@ def _statuses(injections: Injections, batch: Batch, read: Floats, error: Floats)
         status[run], reason[run] = "rejected", why
     is_blank = injections.blanks | ((injections.purpose == Purpose.SELECTIVITY) & ~(injections.x > 0))
     for is_unused, why in (
-        (~(injections.standards | injections.spiked | is_blank), "it has no concentration, or its sample type is not known"),
+        (
+            ~(injections.standards | injections.spiked | is_blank),
+            "it has no concentration, or its sample type is not known",
+        ),
         (injections.spiked & (injections.purpose == Purpose.OTHER), "its purpose is not known"),
         (injections.spiked & (injections.purpose == Purpose.SELECTIVITY), "selectivity is judged on blanks"),
         (injections.outside, "it lies outside the analyte's range"),

@@ -12,13 +12,12 @@ from core.analyses.quantification.assay import Assay
 from core.analyses.quantification.assay_file import FILE_NAME, assay_writer
 from core.analyses.quantification.readings import Readings
 from core.analyses.validation.assay import assay_of
-from core.analyses.validation.criteria import GUIDELINE, Limits, StatedRange, percent
-from core.analyses.validation.ranges import Ranges, read_ranges
-from core.analyses.validation.rules.m10.widest_range import CHOSEN
-from core.readers.read import TableSource, with_companion
 from core.analyses.validation.assessment import MEETS, SKIPPED, Assessment, Verdict
+from core.analyses.validation.criteria import GUIDELINE, Limits, StatedRange, percent
 from core.analyses.validation.options import ACCEPTANCE_LIMITS, OPTIONS
+from core.analyses.validation.ranges import Ranges, read_ranges
 from core.analyses.validation.rules import Rules, rules_named
+from core.analyses.validation.rules.m10.widest_range import CHOSEN
 from core.analyses.validation.study import Study
 from core.analyses.validation.tables import TABLES
 from core.curves.settings import CurveSettings
@@ -29,6 +28,7 @@ from core.options import resolve
 from core.output.analysis import Analysis, Document, Tables, UpTo
 from core.output.files import Writer
 from core.output.provenance import run_record
+from core.readers.read import TableSource, with_companion
 from core.runtime.parallel import Progress, no_progress
 
 SAME_DATA = "its transitions were chosen on these same data, which therefore cannot validate them"
@@ -80,7 +80,9 @@ class Validation(Analysis):
             )
 
     def _stated_ranges(self, ranges: TableSource | Mapping[str, StatedRange] | None, experiment: Experiment) -> Ranges:
-        if ranges is None or isinstance(ranges, Mapping) and all(isinstance(own, StatedRange) for own in ranges.values()):
+        if ranges is None or (
+            isinstance(ranges, Mapping) and all(isinstance(own, StatedRange) for own in ranges.values())
+        ):
             return Ranges(dict(ranges or {}), [])
         if not isinstance(ranges, str | os.PathLike | pd.DataFrame):
             raise InputError("The ranges must be the path of a table, or a DataFrame.")
@@ -106,7 +108,11 @@ class Validation(Analysis):
     @property
     def criteria(self) -> str:
         text = self.rules.DESCRIPTION.format(usual=percent(self.limits.usual), at_lloq=percent(self.limits.at_lloq))
-        return f"The limits are the laboratory's own, not the guideline's: {self.other_limits}. {text}" if self.other_limits else text
+        return (
+            f"The limits are the laboratory's own, not the guideline's: {self.other_limits}. {text}"
+            if self.other_limits
+            else text
+        )
 
     @property
     def rules(self) -> Rules:
@@ -211,7 +217,7 @@ class Validation(Analysis):
     documents: ClassVar[Mapping[str, Document]] = {
         "report": Document("validation.pdf", "the PDF", _report, _FILED),
         "workbook": Document("validation.xlsx", "the workbook", _workbook, _FILED),
-        "assay": Document(FILE_NAME, "the assay", _assay, always=lambda own: bool(own.rules.OPTIONS)),
+        "assay": Document(FILE_NAME, "the assay", _assay, always=True, exists=lambda own: bool(own.rules.OPTIONS)),
     }
 
 

@@ -35,7 +35,9 @@ def assess(study: Study) -> Iterator[Assessment]:
 
 def _assess(injections: Injections) -> Assessment:
     read = np.full(len(injections.x), np.nan)
-    batches, for_accuracy, routine, checks = [], [], [], []
+    for_accuracy: list[Batch] = []
+    routine: list[Batch] = []
+    batches, checks = [], []
     for name, runs in injections.batches():
         is_for_accuracy = accuracy.is_designed_for_it(injections, runs)
         batch, calibration = calibrated_batch(injections, name, runs, keeps_its_ends=is_for_accuracy)
@@ -49,14 +51,17 @@ def _assess(injections: Injections) -> Assessment:
     if rejected := _outweighed_rejections(injections, batches, for_accuracy):
         checks = [check._replace(aside=check.batch in rejected) for check in checks]
         checks.append(_rejections_listed(rejected))
-        # A batch with a sound curve stays in the figures even if its QCs reject its samples, since they are the figures.
+        # One with a sound curve stays even if its QCs reject its samples, or poor QCs would never count.
         calibrated = [batch for batch in calibrated if batch.calibration_verdict is not Verdict.FAIL]
     shown = accuracy.assess(injections, calibrated, read)
     tried = trials.assess(injections, batches, routine, read, _EXPECTED)
     for batch in batches:
         study_batch.allow_dilutions(injections, batch, tried.most_dilution)
     checks += [*shown.checks, *blanks.presence(injections, calibrated), *tried.checks]
-    checks += [*trials.of_diluted_samples(injections, batches), *study_batch.checks_over_batches(injections, routine, read)]
+    checks += [
+        *trials.of_diluted_samples(injections, batches),
+        *study_batch.checks_over_batches(injections, routine, read),
+    ]
     verdict, reason = conclusion(checks if injections.spiked.any() else _of_a_plain_curve(checks))
     candidates = [batch.candidate_lloq for batch in calibrated] or [np.nan]
     return Assessment(
@@ -77,7 +82,9 @@ def _assess(injections: Injections) -> Assessment:
     )
 
 
-def _outweighed_rejections(injections: Injections, batches: Sequence[Batch], for_accuracy: Sequence[Batch]) -> dict[str, str]:
+def _outweighed_rejections(
+    injections: Injections, batches: Sequence[Batch], for_accuracy: Sequence[Batch]
+) -> dict[str, str]:
     """Each rejected batch's reason by its name, if the verdict can rest on the others; otherwise they fail it.
 
     That takes three accepted batches for accuracy and precision, and more accepted batches than rejected ones.
@@ -85,7 +92,9 @@ def _outweighed_rejections(injections: Injections, batches: Sequence[Batch], for
     rejected = {batch.name: batch.reason for batch in batches if batch.verdict is Verdict.FAIL}
     accepted = [batch for batch in batches if batch.verdict is not Verdict.FAIL and batch.calibration.exists]
     showing = [
-        batch for batch in for_accuracy if batch.calibration_verdict is Verdict.PASS and (batch.runs & injections.qcs).any()
+        batch
+        for batch in for_accuracy
+        if batch.calibration_verdict is Verdict.PASS and (batch.runs & injections.qcs).any()
     ]
     return rejected if len(showing) >= accuracy.LEAST_BATCHES and len(accepted) > len(rejected) else {}
 
@@ -100,4 +109,6 @@ def _of_a_plain_curve(checks: list[Check]) -> list[Check]:
     """Without QCs there is no validation to fail. What would fail is still said."""
     failed = in_words([check for check in checks if check.verdict is Verdict.FAIL])
     remark = f"its curve alone misses the criteria ({failed})" if failed else ""
-    return [Check("design", Verdict.NOT_ASSESSED, "it lacks QCs at known concentrations", essential=True, remark=remark)]
+    return [
+        Check("design", Verdict.NOT_ASSESSED, "it lacks QCs at known concentrations", essential=True, remark=remark)
+    ]

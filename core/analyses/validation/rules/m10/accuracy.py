@@ -141,7 +141,9 @@ def _over_batches(read: Floats, batch: np.ndarray, in_batches: list[Level]) -> L
     elif level.level == _OUTSIDE:
         level.reason = first.reason
     elif complete < LEAST_BATCHES:
-        level.reason = f"it has {LEAST_REPLICATES} replicates in {_batches(complete)}, and needs them in {LEAST_BATCHES}"
+        level.reason = (
+            f"it has {LEAST_REPLICATES} replicates in {_batches(complete)}, and needs them in {LEAST_BATCHES}"
+        )
     else:
         level.verdict, level.reason = Verdict.PASS, f"bias {level.bias:+.1%}, CV {level.between_cv:.1%}"
     return level

@@ -57,7 +57,9 @@ class Standards:
     def _reject_one(self, standard: int, error: float) -> None:
         reason = f"it read {error:+.1%} off, and {percent(self._limit[standard])} is allowed"
         if np.isnan(error):
-            reason = "the curve does not reach its signal" if self.calibration.exists else "too few are left for a curve"
+            reason = (
+                "the curve does not reach its signal" if self.calibration.exists else "too few are left for a curve"
+            )
         self.rejections[int(self.runs[standard])] = reason
         self.accepted = self._without(standard)
 
@@ -152,7 +154,9 @@ def _candidate_lloq(injections: Injections, of_batch: Standards) -> float:
     for lowest in of_batch.levels[: 1 - LEAST_LEVELS].tolist():
         standards = of_batch
         if lowest > of_batch.levels[0] or of_batch.rejections:
-            standards = Standards(injections, of_batch.which & (injections.x >= lowest), injections.model, keeps_its_ends=True)
+            standards = Standards(
+                injections, of_batch.which & (injections.x >= lowest), injections.model, keeps_its_ends=True
+            )
         if not standards.failure and _replicates_pass(standards.errors[standards.x == lowest], limit):
             return lowest
     return np.nan

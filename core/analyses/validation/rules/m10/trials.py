@@ -1,4 +1,4 @@
-"""Selectivity, the matrix effect, stability and dilution: runs of a purpose, judged in groups by one table of designs."""
+"""Selectivity, the matrix effect, stability and dilution: runs judged in groups, by one table of designs."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -51,7 +51,13 @@ class Tried(NamedTuple):
     most_dilution: float
 
 
-def assess(injections: Injections, batches: Sequence[Batch], routine: Sequence[Batch], read: Floats, expected: Sequence[Purpose] = ()) -> Tried:
+def assess(
+    injections: Injections,
+    batches: Sequence[Batch],
+    routine: Sequence[Batch],
+    read: Floats,
+    expected: Sequence[Purpose] = (),
+) -> Tried:
     """A diluted QC of a `routine` batch only answers for its own batch, unless its purpose is stated.
 
     Each of `expected` gets a check even if no run has that purpose.
@@ -146,7 +152,9 @@ def _check(purpose: Purpose, condition: str, trials: list[Trial]) -> Check:
         return Check(name, Verdict.NOT_ASSESSED, _in_words(open_trials, design), essential=bool(doubtful))
     lots = f" in {counted(len({trial.condition for trial in trials}), 'lot')}" if design.lots else ""
     if purpose is Purpose.SELECTIVITY:
-        return Check(name, Verdict.PASS, f"at most {max(t.interference for t in trials):.1%} of the LLOQ's response{lots}")
+        return Check(
+            name, Verdict.PASS, f"at most {max(t.interference for t in trials):.1%} of the LLOQ's response{lots}"
+        )
     bias = max((trial.level.bias for trial in trials), key=abs)
     return Check(name, Verdict.PASS, f"the largest bias is {bias:+.1%}{lots}")
 
@@ -155,7 +163,9 @@ def _lack(design: _Design, trials: list[Trial]) -> str:
     complete = [trial for trial in trials if trial.level.n >= design.replicates]
     conditions = {trial.condition for trial in complete} - {""}
     if design.at_both_ends:
-        low, high = ({own.condition for own in complete if own.level.level in ends} for ends in (("LLOQ", "low"), ("high",)))
+        low, high = (
+            {own.condition for own in complete if own.level.level in ends} for ends in (("LLOQ", "low"), ("high",))
+        )
         conditions &= low & high
     if len(conditions) >= max(design.lots, 1):
         return ""
@@ -177,8 +187,14 @@ def of_diluted_samples(injections: Injections, batches: Sequence[Batch]) -> list
     samples = injections.diluted & injections.curve.unknowns & ~injections.curve.excluded
     for batch in batches:
         factor = injections.curve.dilution[batch.runs & samples].max(initial=0.0)
-        if batch.verdict is not Verdict.FAIL and factor and not (factor <= batch.most_dilution or batch.rejects_diluted):
-            shown = f"only {batch.most_dilution:g}-fold" if batch.most_dilution > injections.undiluted else "no dilution"
+        if (
+            batch.verdict is not Verdict.FAIL
+            and factor
+            and not (factor <= batch.most_dilution or batch.rejects_diluted)
+        ):
+            shown = (
+                f"only {batch.most_dilution:g}-fold" if batch.most_dilution > injections.undiluted else "no dilution"
+            )
             detail = f"a sample is diluted {factor:g}-fold, and {shown} is shown to hold"
             return [Check("dilution", Verdict.NOT_ASSESSED, detail, batch.name, essential=True)]
     return []
