@@ -1,4 +1,4 @@
-"""The time that a validation takes, and how often the QC levels that `optimize` proposes then pass ICH M10."""
+"""A validation's time, how often it rejects the right standard, and how often the proposed QC levels pass ICH M10."""
 
 from collections import Counter
 
@@ -17,6 +17,8 @@ MIX = [*KINDS, *((*kind, "reference") for kind in KINDS)]
 
 def run(folder):
     _speed(folder)
+    for error in (0.5, -0.5, 0.3, -0.3):
+        _rejections(error)
     for column in ("qc_lloq", "optimized_lloq"):
         _chance(column)
 
@@ -29,6 +31,30 @@ def _speed(folder, analytes=500):
     experiment = skyline_tool.read(path)
     show(f"{size}, the verdicts", f"{timed(lambda: skyline_tool.validate(experiment).verdicts):.1f} s")
     show(f"{size}, whole process", str(process_cost(*LLOQ, "validate", path, "--out", folder / "out", repeat=2)))
+
+
+def _rejections(error, curves=300, cv=0.04, seed=3):
+    """One of eight single standards is off by `error`. A sample makes it a batch that may lose an end of its range."""
+    rng, x = np.random.default_rng(seed), np.array([1.0, 2, 5, 10, 20, 50, 80, 100, np.nan])
+    shares = []
+    for position in range(8):
+        area = np.nan_to_num(x, nan=30) * rng.lognormal(0, cv, (curves, len(x)))
+        area[:, position] *= 1 + error
+        table = pd.DataFrame(
+            {
+                "analyte": np.arange(curves).repeat(len(x)).astype(str),
+                "transition": "quantifier",
+                "replicate": np.tile([f"run {at}" for at in range(len(x))], curves),
+                "concentration": np.tile(x, curves),
+                "area": area.ravel(),
+            }
+        )
+        runs = skyline_tool.validate(table).calibration
+        rejected = (runs["status"] == "rejected").to_numpy().reshape(curves, -1)
+        is_right = rejected[:, position] & (rejected.sum(axis=1) == 1)
+        is_wrong = ~rejected[:, position] & rejected.any(axis=1)
+        shares.append(f"{is_right.mean():.0%}/{is_wrong.mean():.0%}")
+    show(f"a standard {error:+.0%} off, from the lowest up: it alone is rejected/only others are", " ".join(shares))
 
 
 def _chance(column, analytes=300, seed=11):

@@ -129,10 +129,10 @@ class Validation(Analysis):
             self.assessments.append(assessment)
         if self.other_limits:
             self.warnings.append(f"The acceptance limits are not the guideline's usual ones: {self.other_limits}.")
-        if self._chosen_ranges:
+        if self.resolved.get("range") == "auto":
             self.warnings.append(
-                f"The range of {counted(self._chosen_ranges, 'analyte')} was chosen on these same data, which flatters "
-                "it. Show it on new batches: give ranges.csv to --ranges."
+                f"The ranges were chosen on these same data, and {counted(self._chosen_ranges, 'analyte')} got a shorter "
+                "one. That flatters it, so show it on new batches: give ranges.csv to --ranges."
             )
         return self
 

@@ -44,9 +44,13 @@ def study(*batches, timed=False):
     return table if "transition" in table else table.assign(transition="quantifier")
 
 
+def sound_batch(**of_qcs):
+    return [run("Zero", "Blank", reads=0), *standards(), *qcs(**of_qcs)]
+
+
 def three_batches(first=None, **options):
     """A sound validation, or one whose first batch is as given."""
-    sound = standards() + qcs()
+    sound = sound_batch()
     return lloq.validate(study(first or sound, sound, sound, timed=options.pop("timed", False)), **options)
 
 

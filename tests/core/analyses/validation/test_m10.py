@@ -14,6 +14,7 @@ from tests.core.analyses.validation.studies import (
     check,
     qcs,
     run,
+    sound_batch,
     standards,
     study,
     three_batches,
@@ -37,7 +38,9 @@ def rejected(result):
 def test_a_sound_validation_meets_the_criteria_and_lists_what_it_could_not_assess():
     row = three_batches().verdicts.iloc[0]
     assert (row["verdict"], row["lloq"], row["uloq"]) == ("pass", 1, 100)
-    assert row["reason"] == "meets these numerical criteria; not assessed: carry-over, blanks, days"
+    assert row["reason"] == (
+        "meets these numerical criteria; not assessed: carry-over, days, selectivity, matrix effect, stability"
+    )
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -81,8 +84,9 @@ def test_the_worst_standard_goes_first_and_the_curve_is_fitted_again():
 @pytest.mark.parametrize(("level", "limit"), [(1, 0.2), (3, 0.15), (80, 0.15)])
 @pytest.mark.parametrize(("figure", "sign"), [("bias", 1), ("bias", -1), ("cv", 1)])
 def test_qcs_on_their_limit_pass_and_those_beyond_fail(level, limit, figure, sign):
-    assert verdict(three_batches(standards() + qcs(**{figure: {level: sign * limit}}))) == "pass"
-    beyond = three_batches(standards() + qcs(**{figure: {level: sign * (limit + BEYOND)}}))
+    on_it, past_it = (sound_batch(**{figure: {level: sign * size}}) for size in (limit, limit + BEYOND))
+    assert verdict(lloq.validate(study(on_it, on_it, sound_batch()))) == "pass"
+    beyond = lloq.validate(study(past_it, past_it, sound_batch()))
     assert verdict(beyond) == "fail"
     assert f"QCs at {level}: " in beyond.verdicts["reason"].item()
     assert np.isnan(beyond.verdicts["lloq"].item())
@@ -106,6 +110,9 @@ def test_batches_that_pass_alone_can_fail_together():
         (standards() + qcs((1, 3.01, 40, 80)), 3, "a low level"),
         (standards() + qcs((1, 3, 40, 74.9)), 3, "a high level"),
         (standards() + qcs((1, 3, 80)), 3, "a medium level"),
+        (sound_batch(levels=(1, 3, 4, 80)), 3, "a medium level"),
+        (sound_batch(levels=(1, 3, 70, 80)), 3, "a medium level"),
+        (standards() + qcs(), 3, "blanks: no batch has one"),
         (standards(), 3, "QCs at"),
     ],
 )
@@ -117,11 +124,11 @@ def test_too_small_a_design_never_passes_and_says_what_it_lacks(batch, count, la
 
 
 def test_the_high_qc_may_be_three_quarters_of_the_top():
-    assert verdict(lloq.validate(study(*[standards() + qcs((1, 3, 40, 75))] * 3))) == "pass"
+    assert verdict(lloq.validate(study(*[sound_batch(levels=(1, 3, 40, 75))] * 3))) == "pass"
 
 
 def test_three_batches_of_one_day_are_not_enough():
-    table = study(*[standards() + qcs()] * 3, timed=True)
+    table = study(*[sound_batch()] * 3, timed=True)
     assert verdict(lloq.validate(table)) == "pass"
     table["acquired"] = pd.date_range("2025-03-13 08:00", periods=len(table), freq="5min").astype(str)
     assert verdict(lloq.validate(table)) == "not assessed"
@@ -209,7 +216,7 @@ def test_the_candidate_lloq_is_the_lowest_level_with_which_the_curve_passes(true
 @given(st.integers(0, 2**32 - 1), st.floats(1e-3, 1e4), st.floats(0.02, 0.15))
 def test_the_verdict_follows_neither_the_unit_nor_the_order_of_rows(seed, factor, cv):
     rng = np.random.default_rng(seed)
-    table = study(*[standards() + qcs()] * 3, timed=True)
+    table = study(*[sound_batch()] * 3, timed=True)
     table["area"] *= rng.lognormal(0, cv, len(table))
     other = table.assign(concentration=table["concentration"] * factor).sample(frac=1, random_state=seed)
     one, two = lloq.validate(table), lloq.validate(other)
@@ -219,12 +226,12 @@ def test_the_verdict_follows_neither_the_unit_nor_the_order_of_rows(seed, factor
 
 
 def test_a_run_without_a_time_does_not_hide_that_the_rest_are_of_one_day():
-    table = study(*[standards() + qcs()] * 3)
+    table = study(*[sound_batch()] * 3)
     table["acquired"] = pd.date_range("2025-03-13 08:00", periods=len(table), freq="5min").astype(str)
     table.loc[0, "acquired"] = ""
     result = lloq.validate(table)
     assert verdict(result) == "not assessed"
-    assert any("B1_S1" in warning for warning in result.warnings)
+    assert any("B1_Zero" in warning for warning in result.warnings)
 
 
 def test_a_batch_that_was_exported_twice_counts_for_nothing():
@@ -233,11 +240,10 @@ def test_a_batch_that_was_exported_twice_counts_for_nothing():
     assert "B2 is a copy of B1" in lloq.validate(table).verdicts["reason"].item()
 
 
-def test_a_pass_lists_a_short_batch_and_a_misplaced_medium_level():
-    sound = standards() + qcs((1, 3, 4, 80))
+def test_a_pass_lists_a_short_batch():
+    sound = sound_batch()
     result = lloq.validate(study(sound, sound, sound, standards() + qcs([1], replicates=2, bias={1: 0.3})))
     assert "QCs at 1 in batch B4 (n = 2, bias +29%)" in result.verdicts["reason"].item()
-    assert "QCs at 30 to 50% of the range" in result.verdicts["reason"].item()
 
 
 def test_an_excluded_unknown_is_not_reported():

@@ -48,7 +48,7 @@ def presence(injections: Injections, batches: Sequence[Batch]) -> list[Check]:
     """The guideline wants a blank beside every curve. Without any, nothing shows that the LLOQ is above them."""
     if not batches or any((batch.runs & injections.blanks).any() for batch in batches):
         return []
-    return [Check("design", Verdict.NOT_ASSESSED, "it lacks a blank", essential=True)]
+    return [Check("blanks", Verdict.NOT_ASSESSED, "no batch has one", essential=True)]
 
 
 def interference(injections: Injections, batch: Batch) -> Floats:

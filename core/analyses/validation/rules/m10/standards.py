@@ -14,6 +14,8 @@ from core.errors import counted, listing
 from core.runtime.arrays import Bools, Floats
 
 LEAST_LEVELS = 6
+#: Two errors that differ by less are printed alike.
+_SAME_ERROR = 0.0005
 
 
 class Model(Protocol):
@@ -42,26 +44,26 @@ class Standards:
 
     def _reject(self) -> None:
         self.calibration, self.errors = self._fit(self.accepted)
+        judged_by: dict[int, float] = {}
         while self.calibration.exists and not (self.failure or within(self.errors, self._limit)[self.accepted].all()):
             trials = {worst: self._fit(self._without(worst)) for worst in self._suspects()}
             worst = min(trials, key=lambda suspect: self._misfit(suspect, trials[suspect][1]))
             # It is judged by the curve of the others, since it may have pulled their common one toward itself.
-            error = trials[worst][1][worst] if trials[worst][0].exists else self.errors[worst]
-            self._reject_one(worst, error)
+            judged_by[worst] = trials[worst][1][worst] if trials[worst][0].exists else self.errors[worst]
+            self.accepted = self._without(worst)
             self.calibration, self.errors = trials[worst]
         # A curve that has failed is not fitted again, but a standard that misses it is not accepted for that.
         if self.failure:
-            for missed in np.flatnonzero(self.accepted & ~within(self.errors, self._limit)).tolist():
-                self._reject_one(missed, self.errors[missed])
+            misses = self.accepted & ~within(self.errors, self._limit)
+            judged_by |= {standard: self.errors[standard] for standard in np.flatnonzero(misses).tolist()}
+            self.accepted = self.accepted & ~misses
+        self.rejections |= {int(self.runs[at]): self._why_rejected(at, error) for at, error in judged_by.items()}
 
-    def _reject_one(self, standard: int, error: float) -> None:
-        reason = f"it read {error:+.1%} off, and {percent(self._limit[standard])} is allowed"
+    def _why_rejected(self, standard: int, error: float) -> str:
         if np.isnan(error):
-            reason = (
-                "the curve does not reach its signal" if self.calibration.exists else "too few are left for a curve"
-            )
-        self.rejections[int(self.runs[standard])] = reason
-        self.accepted = self._without(standard)
+            return "the curve does not reach its signal" if self.calibration.exists else "too few are left for a curve"
+        when = "" if abs(error - self.errors[standard]) < _SAME_ERROR else " when it was rejected"
+        return f"it read {error:+.1%} off{when}, and {percent(self._limit[standard])} is allowed"
 
     def _fit(self, which: Bools) -> tuple[Calibration, Floats]:
         """With the error of every standard."""

@@ -31,6 +31,8 @@ def widest(assess: Callable[[Injections], Assessment], injections: Injections) -
     if best is None or (whole.verdict is Verdict.PASS and best.verdict is not Verdict.PASS):
         has_choice = whole.verdict is not Verdict.PASS and any(batch.verdict is Verdict.FAIL for batch in whole.batches)
         return replace(whole, reason=f"{whole.reason}; {_NONE}") if has_choice else whole
+    if best.injections and (best.injections.standards == injections.standards).all():
+        return whole
     return replace(best, reason=f"{best.reason}; {CHOSEN}", range_is_chosen=True)
 
 
