@@ -7,7 +7,7 @@ from core.analyses.quantification.assay import Assay, AssayAnalyte
 from core.analyses.quantification.assay_builder import AssayBuilder
 from core.runtime.arrays import Bools
 from optimizer.optimization import Optimization
-from optimizer.review.roles import is_kept, standard_kind
+from optimizer.review.roles import CONSTANT, is_kept, standard_kind
 from optimizer.search.result import AnalyteResult
 
 
@@ -18,7 +18,8 @@ def assay_of(optimization: Optimization, provenance: dict[str, Any], in_panel: B
         replace(
             _analyte(builder, optimization, index, result),
             in_panel=is_kept(optimization, index) if in_panel is None else bool(in_panel[index]),
-            standard=bool(standard_kind(optimization, index)) and not result.calibration.has_range,
+            # One that merely looks constant may be an analyte after all, so it keeps its rows.
+            standard=standard_kind(optimization, index) not in ("", CONSTANT) and not result.calibration.has_range,
         )
         for index, result in enumerate(optimization.finished)
     )

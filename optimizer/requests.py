@@ -18,6 +18,7 @@ from core.analyses.quantification.assay_file import OpenAssay, read_assay
 from core.analyses.samples.quantification import Quantification, checked_options
 from core.analyses.validation.validation import Validation
 from core.curves.curve_set import CurveSet
+from core.curves.planning import plan_curves
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
 from core.errors import InputError, listing
@@ -101,9 +102,11 @@ def _fits(
     curve_settings, method_options = split_options(options)
     jobs, repair_peaks = method_options.pop("jobs", None), method_options.pop("repair_peaks", False)
     check_options(methods, method_options)
-    curves = CurveSet(load(source, concentrations, progress=progress), curve_settings)
+    experiment = load(source, concentrations, progress=progress)
     if repair_peaks:
-        curves = repaired_curves(curves, progress)
+        experiment = repaired_curves(CurveSet(experiment, curve_settings), progress).experiment
+    # A published program gives iRT peptides limits too, and these tables are compared with its.
+    curves = CurveSet(experiment, curve_settings, plan_curves(experiment, curve_settings, finds_irt=False))
     fits = Fits(curves, methods, method_options, detailed)
     fits.warnings += [*overruled_options(fits.methods, method_options), *unused_point_options(curves)]
     return fits.run(jobs, progress)

@@ -31,15 +31,20 @@ _STANDARD_TYPES = {
 }
 
 
-def plan_curves(experiment: Experiment, settings: CurveSettings, judge_references: bool = True) -> CurvePlan:
-    """Raises NoStandardsError if the experiment holds no curve, and InputError if `settings` cannot apply to it."""
+def plan_curves(
+    experiment: Experiment, settings: CurveSettings, judge_references: bool = True, finds_irt: bool = True
+) -> CurvePlan:
+    """Raises NoStandardsError if the experiment holds no curve, and InputError if `settings` cannot apply to it.
+
+    With `finds_irt`, iRT peptides that the input does not type so are skipped too, unless faults are kept.
+    """
     planner = _Planner(experiment, settings)
     planner.note_other_labels()
     planner.match_ratios_to_references()
     planner.find_problems()
     # An external standard is skipped as an analyte, but whether it has a curve matters to those that it calibrates.
     own_problems: list[Status | None] = list(planner.analytes.problem)
-    planner.skip_standards()
+    planner.skip_standards(finds_irt and not settings.keep_faults)
     planner.follow_external_standards(own_problems)
     if judge_references:
         planner.judge_references()
@@ -205,7 +210,7 @@ class _Planner:
         problem[unlabelled] = Status.no_limit(f"no {self.choice.analyte_label} transitions")
         problem[experiment.analytes["multiplier"].isna().to_numpy()] = Status.no_limit("not in the multiplier file")
 
-    def skip_standards(self) -> None:
+    def skip_standards(self, finds_irt: bool) -> None:
         """A surrogate is a standard in one label only: its other label is an analyte like any other."""
         experiment = self.experiment
         problem = self.analytes.problem
@@ -214,7 +219,7 @@ class _Planner:
         has_other_label = experiment.any_transition(self.transition_label != self.analyte_label[self.owner])
         in_usual_label = self._read_in([self.choice.analyte_label])
         is_analyte_too = typed_as_surrogate(experiment) & has_other_label & in_usual_label & ~is_divisor
-        if not self.analytes.isotopologs.any():
+        if finds_irt and not self.analytes.isotopologs.any():
             problem[irt_standards(experiment) & ~is_divisor] = Status.skipped(_STANDARD_TYPES["irt"])
         types = experiment.analytes["standard_type"]
         for text in set(types):

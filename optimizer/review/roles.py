@@ -4,6 +4,8 @@ from core.data.status import Outcome
 from optimizer.edits import MARKED_STANDARD, NO_EDIT
 from optimizer.optimization import Optimization
 
+CONSTANT = "a constant standard"
+
 
 def standard_kind(optimization: Optimization, index: int) -> str:
     """Such as 'an iRT standard'; empty for an analyte or a decoy. The user's mark overrules the input and the data."""
@@ -14,7 +16,7 @@ def standard_kind(optimization: Optimization, index: int) -> str:
         return MARKED_STANDARD.reason if stated else ""
     if problem is not None and problem.outcome is Outcome.SKIPPED:
         return "" if curves.is_decoy[analyte] else problem.reason
-    return "a constant standard" if optimization.screening.is_constant[analyte] else ""
+    return CONSTANT if optimization.screening.is_constant[analyte] else ""
 
 
 def is_kept(optimization: Optimization, index: int) -> bool:

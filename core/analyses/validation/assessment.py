@@ -141,6 +141,8 @@ class Batch:
         The range that it was meant to have, before any standard was rejected.
     lloq, uloq
         The range within which its samples get a concentration.
+    is_left_out
+        Its curve is rejected, and its QCs are not in the figures.
     judges_single_qcs
         Each of its QCs is held to the limit, as in a batch of samples. Otherwise only their means and CVs are.
     rejects_diluted
@@ -162,6 +164,7 @@ class Batch:
     lloq: float = math.nan
     uloq: float = math.nan
     candidate_lloq: float = math.nan
+    is_left_out: bool = False
     judges_single_qcs: bool = False
     rejects_diluted: bool = False
     most_dilution: float = math.nan

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from core.analyses.validation.assessment import Assessment, Verdict
+from core.analyses.validation.assessment import Assessment, Verdict, runs_of
 from core.analyses.validation.injections import Injections
 from core.output.plot import (
     GREY,
@@ -82,7 +82,10 @@ def qc_plot(assessment: Assessment, unit: str = "") -> Plot:
             if x[0] < end < x[-1]
         ]
     points = partial(_points, injections, _errors(injections, assessment.read))
-    layers += _by_batch(assessment, points, injections.qcs & ~injections.diluted & np.isin(injections.x, x))
+    in_figures = runs_of(injections, (batch for batch in assessment.batches if not batch.is_left_out))
+    layers += _by_batch(
+        assessment, points, injections.qcs & in_figures & ~injections.diluted & np.isin(injections.x, x)
+    )
     return _framed("QCs", layers, x, unit)
 
 

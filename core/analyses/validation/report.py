@@ -59,7 +59,7 @@ def _front(validation: Validation) -> Iterator[Block]:
     own = validation.title_fields or dict.fromkeys(USUAL_TITLE_FIELDS, "")
     yield Fields([*own.items(), ("Data", validation.source.name), ("Report made on", today())])
     yield Heading("Verdicts")
-    yield Paragraph(" ".join(validation.summary().splitlines()[1:]))
+    yield Paragraph(" ".join(validation.summary(with_usual_reason=False).splitlines()[1:]))
     verdicts, unit = tables.verdicts(validation, validation.assessments), validation.units.common
     yield _table(verdicts, ["analyte", "verdict", "lloq", "uloq", *([] if unit else ["unit"]), "reason"], unit)
     yield Heading("Criteria")

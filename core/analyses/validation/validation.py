@@ -169,7 +169,7 @@ class Validation(Analysis):
             lines.append(f"Of those, {skipped:,} are standards or decoys.")
         if reasons and with_usual_reason:
             lines.append(f"The usual reason for no verdict: {reasons.most_common(1)[0][0].removeprefix('design: ')}.")
-        lines += self._on_batches()
+        lines += self._on_batches(with_usual_reason)
         if self.other_limits:
             lines.append(f"The limits are not the guideline's usual ones: {self.other_limits}.")
         if self._chosen_ranges:
@@ -178,13 +178,16 @@ class Validation(Analysis):
             lines.append(f"For {counted(len(self.chosen_here), 'analyte')}, {SAME_DATA.replace('its', 'the')}.")
         return "\n".join(lines)
 
-    def _on_batches(self) -> list[str]:
+    def _on_batches(self, with_usual_reason: bool) -> list[str]:
         batches = [batch for own in self.assessments for batch in own.batches]
         rejected = sum(batch.calibration_verdict is Verdict.FAIL for batch in batches)
         if not rejected:
             return []
         can_choose = "range" in self.rules.OPTIONS and self.parameters["range"] != "auto"
-        remedy = " To look for shorter ranges that pass, set --range to auto." if can_choose else ""
+        is_needed = with_usual_reason and any(
+            own.verdict is not Verdict.PASS for own in self.assessments if own.batches
+        )
+        remedy = " To look for shorter ranges that pass, set --range to auto." if can_choose and is_needed else ""
         return [f"Rejected curves: {rejected:,} of {len(batches):,}.{remedy}"]
 
     @property

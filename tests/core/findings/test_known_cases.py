@@ -64,11 +64,11 @@ def test_the_serum_curve(data):
     assert raw.analytes["advice"].str.contains("internal standard").mean() > 0.9
 
 
-def test_constant_peptides_are_flat_and_keep_their_transitions(data):
+def test_irt_peptides_are_standards_and_keep_their_transitions(data):
     folder = data / "msqc1-dilution"
     result = skyline_tool.optimize(folder / "QExactiveHF.csv", folder / "concentrations_QExactiveHF.csv")
     constant = result.analytes[:10]
-    assert constant["status"].str.contains("flat").all()
+    assert set(constant["status"]) == {"skipped: an iRT standard"}
     assert constant["optimized_lod"].isna().all()
     assert (constant["n_chosen"] == constant["n_transitions"]).all()
 

@@ -12,7 +12,7 @@ from core.output.text import json_text
 from core.runtime.chunk_runner import ChunkRunner
 from core.runtime.parallel import spread
 from core.runtime.worker_process import WorkerProcess
-from optimizer.search.analyte import optimize_curve
+from optimizer.optimization import _optimize
 from tests.support.builders import optimized, report
 
 #: So few that each chunk is one item.
@@ -100,7 +100,7 @@ def test_a_worker_gives_identical_results():
     optimization = optimized(report(6))
     worker = WorkerProcess()
     try:
-        results = worker.map(optimize_curve, [optimization._arguments(index) for index in range(6)])
+        results = worker.map(_optimize, [optimization._arguments(index) for index in range(6)])
     finally:
         worker.stop()
     assert json_text(results) == json_text(optimization.results)

@@ -3,21 +3,22 @@ import json
 
 import numpy as np
 import openpyxl
+import pypdf
 import pandas as pd
 import pytest
 
 import skyline_tool
 from core.simulation.simulation import simulate
 from core.simulation.tables import generic_table
-from tests.core.analyses.validation.studies import qcs, standards, study
+from tests.core.analyses.validation.studies import qcs, sound_batch, standards, study
 from tests.support.builders import saved
 
 
 def test_the_files_to_keep_have_the_verdicts_first_and_every_rejection(lloq, tmp_path):
-    sound = standards() + qcs()
+    sound = sound_batch()
     table = study(standards(errors={"S10": 0.5}) + qcs(), sound, sound).assign(analyte="=A1")
     source = saved(table, tmp_path / "study.csv")
-    status, summary, _ = lloq("validate", source, "--out", tmp_path / "out")
+    status, summary, _ = lloq("validate", source, "--out", tmp_path / "out", "--title-field", "Study=<PK> 12=a")
     assert status == 0
     assert "Pass (meets these numerical criteria): 1." in summary
     assert "validated" not in summary
@@ -29,7 +30,10 @@ def test_the_files_to_keep_have_the_verdicts_first_and_every_rejection(lloq, tmp
     digest = hashlib.sha256(source.read_bytes()).hexdigest()
     assert any(digest in str(row) for row in book["Settings"].values)
     assert json.loads((tmp_path / "out/run.json").read_text())["settings"]["weighting"] == "1/x2"
-    assert (tmp_path / "out/validation.pdf").read_bytes().startswith(b"%PDF")
+    pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "out/validation.pdf").pages]
+    assert all(words in pages[0] for words in ("<PK> 12=a", "Approved by", f"Page 1 of {len(pages)}"))
+    assert all(name in "".join(pages) for name in table["replicate"])
+    assert "it read +50.0% off" in "".join(pages)
 
 
 def test_a_project_brings_its_choice_and_is_told_that_its_data_cannot_validate_it(lloq, tmp_path):

@@ -39,6 +39,7 @@ def test_a_rejected_batch_is_listed_and_the_verdict_rests_on_enough_accepted_one
     assert result.batches["verdict"].tolist() == ["fail"] * bad + ["pass"] * good
     if outcome == "pass":
         assert result.qc_levels["n"].tolist() == [15] * 4
+        assert set(result.calibration.query("batch == 'B1' and sample_type != 'Standard'")["status"]) == {"not used"}
 
 
 def test_a_batch_with_a_sound_curve_cannot_escape_by_the_failure_of_its_qcs():

@@ -52,7 +52,9 @@ def _assess(injections: Injections) -> Assessment:
         checks = [check._replace(aside=check.batch in rejected) for check in checks]
         checks.append(_rejections_listed(rejected))
         # One with a sound curve stays even if its QCs reject its samples, or poor QCs would never count.
-        calibrated = [batch for batch in calibrated if batch.calibration_verdict is not Verdict.FAIL]
+        for batch in batches:
+            batch.is_left_out = batch.calibration_verdict is Verdict.FAIL
+        calibrated = [batch for batch in calibrated if not batch.is_left_out]
     shown = accuracy.assess(injections, calibrated, read)
     tried = trials.assess(injections, batches, routine, read, _EXPECTED)
     for batch in batches:
