@@ -28,6 +28,7 @@ from optimizer.edits import MARKED_STANDARD, NO_EDIT, Edit
 from optimizer.search.analyte import optimize_curve
 from optimizer.search.result import AnalyteResult
 from optimizer.settings import Choice, Settings
+from optimizer.validation_settings import ValidationSettings
 
 
 class _Arguments(NamedTuple):
@@ -71,8 +72,9 @@ class Optimization:
         What `settings` come to, with every default filled in.
     results
         One for each curve; None until it has been computed.
-    panel_limits
-        The options of the panel that the user last chose, which a project keeps.
+    panel_limits, validation
+        What the user last stated for the panel and for the validation, which a project keeps. They are replaced and
+        never changed, since snapshots share them.
     warnings
         On the input and the settings, not on single analytes.
     """
@@ -103,6 +105,7 @@ class Optimization:
             self.screening = Screening(curves, findings)
         self.edits = dict(edits or {})
         self.panel_limits: dict[str, Any] = {}
+        self.validation = ValidationSettings()
         self.results: list[AnalyteResult | None] = [None] * len(curves)
 
     @property
@@ -169,6 +172,12 @@ class Optimization:
         self.screening = Screening(self.curves, self.screening.findings)
         kept = [warning for warning in self.warnings if warning not in earlier.units.warnings]
         self.warnings = kept + self.curves.units.warnings
+
+    def take_later_steps(self, other: "Optimization") -> bool:
+        """Take over its settings of the panel and the validation. Returns whether they differed."""
+        differs = (self.panel_limits, self.validation) != (other.panel_limits, other.validation)
+        self.panel_limits, self.validation = other.panel_limits, other.validation
+        return differs
 
     def snapshot(self) -> "Optimization":
         """A copy that later edits do not reach."""

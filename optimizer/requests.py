@@ -117,14 +117,8 @@ def peaks(source: Data, options: Options, progress: Progress, concentrations: Ma
     return PeakSurvey(load(source, concentrations, progress=progress)).run(progress)
 
 
-def validate(
-    source: Data | Optimized,
-    options: Options,
-    progress: Progress,
-    concentrations: Map = None,
-    as_optimized: bool = True,
-) -> Validation:
-    """Without `as_optimized`, an optimization gives its exclusions and repairs, but the input's own marks."""
+def validate(source: Data | Optimized, options: Options, progress: Progress, concentrations: Map = None) -> Validation:
+    """The settings that a project holds apply where none is given."""
     curve_settings, own_options = split_options(options)
     on_points = {name for name, value in options.items() if value is not None and name not in own_options}
     repair_peaks = own_options.pop("repair_peaks", False)
@@ -136,7 +130,7 @@ def validate(
         return Validation(experiment, curve_settings, own_options).run(progress)
     if concentrations is not None or repair_peaks or on_points - curve_settings.on_samples.keys():
         raise InputError("An optimization has its own concentrations, repairs and settings on points. Leave them out.")
-    validation = validation_of(source.optimization, own_options, as_optimized)
+    validation = validation_of(source.optimization, own_options)
     on_samples = {name: curve_settings.on_samples[name] for name in on_points}
     validation.study.settings = replace(validation.study.settings, **on_samples)
     return validation.run(progress)

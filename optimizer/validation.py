@@ -14,16 +14,16 @@ from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
 
 
-def validation_of(optimization: Optimization, options: Mapping[str, Any], as_optimized: bool = True) -> Validation:
-    """Not yet run. Without `as_optimized`, the transitions are those that the input marks."""
-    experiment = _as_reviewed(optimization)
+def validation_of(optimization: Optimization, options: Mapping[str, Any]) -> Validation:
+    """Not yet run. `options` overrule those that the optimization holds."""
+    experiment, stated = _as_reviewed(optimization), optimization.validation
     chosen_here: frozenset[str] = frozenset()
-    if as_optimized:
+    if stated.as_optimized is not False:
         marks, transitions = marks_of(optimization), experiment.transitions
         experiment = replace(experiment, transitions=transitions.assign(quantitative=marks.after))
         dropped_any = experiment.any_transition((marks.decided & ~marks.after) | (marks.before != marks.after))
         chosen_here = frozenset(experiment.analytes["name"][dropped_any])
-    validation = Validation(experiment, optimization.curves.settings, options, chosen_here)
+    validation = Validation(experiment, optimization.curves.settings, stated.flat | dict(options), chosen_here)
     validation.study.has_qualifiers = optimization.curves.plan.has_qualifiers
     return validation
 

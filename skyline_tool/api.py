@@ -400,7 +400,7 @@ def validate(
     source: Data | OptimizeResult,
     concentrations: TableSource | None = None,
     *,
-    rules: str = "m10",
+    rules: str | None = None,
     ranges: TableSource | None = None,
     title_fields: Mapping[str, str] | None = None,
     repair_peaks: bool = False,
@@ -415,7 +415,7 @@ def validate(
     source : path, list of paths, DataFrame, Experiment or OptimizeResult
         Any input of `optimize`, with one or more batches. The transitions are those that it marks quantitative. An
         `OptimizeResult` gives its chosen ones and its settings on points, and the result says that they were chosen
-        on these same data.
+        on these same data. What was set on the Validation tab of a project applies where no argument is given.
     concentrations : path or DataFrame, optional
         A table of each run's concentration, sample type and batch, as in `read`.
     rules : {'m10', 'accuracy-profile', 'cptac'}, default 'm10'

@@ -18,7 +18,7 @@ from gui.tabs.linearity import LinearityTab
 from gui.tabs.overview import OverviewTab
 from gui.tabs.panel.tab import PanelTab
 from gui.tabs.samples.tab import SamplesTab
-from gui.tabs.validation import ValidationTab
+from gui.tabs.validation.tab import ValidationTab
 from gui.widgets import dialogs
 from gui.widgets.controls import Line, Link, button
 from gui.widgets.layout import Pane, Stretch, column, row, split_row

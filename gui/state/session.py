@@ -25,6 +25,7 @@ from optimizer.optimization import Optimization
 from optimizer.project.recovery import Work
 from optimizer.review.history import Review, carried_edits
 from optimizer.search.result import AnalyteResult
+from optimizer.validation_settings import ValidationSettings
 
 #: The current analyte while nothing is open.
 NO_ANALYTE = -1
@@ -67,6 +68,7 @@ class Session(QObject):
     results_changed = Signal(list)
     current_changed = Signal()
     panel_limits_changed = Signal()
+    validation_changed = Signal()
     #: Anything that decides which actions are possible.
     state_changed = Signal()
     #: An Experiment that has too few standards for a curve, and the message that says so.
@@ -196,7 +198,7 @@ class Session(QObject):
         """As `adopt`, for work that is not saved. Its replicate table is left to the caller."""
         self.adopt(work.optimization, work.project_path, work.options, work.project_stamp)
         if work.optimization is not None:
-            self.revision, self._has_work = next(self._revisions), True
+            self._note_work()
             self.state_changed.emit()
 
     def configure(
@@ -234,8 +236,7 @@ class Session(QObject):
             return
         optimization.set_unit(unit)
         self.options["unit"] = optimization.curves.settings.unit
-        self.revision = next(self._revisions)
-        self._has_work = True
+        self._note_work()
         self.replaced.emit()
         self.current_changed.emit()
         self.state_changed.emit()
@@ -245,11 +246,24 @@ class Session(QObject):
         optimization = self.optimization
         if optimization is None or limits == optimization.panel_limits:
             return
-        optimization.panel_limits = dict(limits)  # a new one, since snapshots share the old
-        self.revision = next(self._revisions)
-        self._has_work = True
+        optimization.panel_limits = dict(limits)
+        self._note_work()
         self.panel_limits_changed.emit()
         self.state_changed.emit()
+
+    def set_validation(self, settings: ValidationSettings) -> None:
+        """They too are saved with the project, and are no step of its history."""
+        optimization = self.optimization
+        if optimization is None or settings == optimization.validation:
+            return
+        optimization.validation = settings
+        self._note_work()
+        self.validation_changed.emit()
+        self.state_changed.emit()
+
+    def _note_work(self) -> None:
+        self.revision = next(self._revisions)
+        self._has_work = True
 
     def leave_out(self, finding: Finding, left_out: bool) -> None:
         """Leave a finding's points out of the curves, or keep them, and optimize again."""
@@ -268,7 +282,7 @@ class Session(QObject):
             old = self.review.optimization
             carried = carried_edits(old, new)
             new.edits = {index: edit for index, edit in carried.items() if edit != NO_EDIT}
-            new.panel_limits = old.panel_limits
+            new.take_later_steps(old)
             lost = len(old.edits) - len(carried)
             if lost and not self._confirm(f"Your edits to {lost:,} of the analytes do not fit these settings."):
                 return
@@ -296,9 +310,8 @@ class Session(QObject):
         self._rerun = None
         self.revision = rerun.earlier_revision
         self._has_work = rerun.earlier_has_work
-        if unfinished.panel_limits != rerun.earlier.optimization.panel_limits:
-            rerun.earlier.optimization.panel_limits = unfinished.panel_limits
-            self.revision, self._has_work = next(self._revisions), True
+        if rerun.earlier.optimization.take_later_steps(unfinished):
+            self._note_work()
         self._show(rerun.earlier)
         if late.fitting:
             self.edit(lambda review: review.step_to("edit", late.fitting))
@@ -359,8 +372,7 @@ class Session(QObject):
 
     def _edited(self, indices: list[int]) -> None:
         if indices:
-            self.revision = next(self._revisions)
-            self._has_work = True
+            self._note_work()
         if self._rerun is not None and self.optimization is not None:
             self._rerun.edited_names.update(self.optimization.curves.names[index] for index in indices)
         self.results_changed.emit(indices)

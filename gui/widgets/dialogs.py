@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractButton, QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QAbstractButton, QDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from core.version import PRODUCT
 
@@ -68,10 +68,15 @@ def ask_for_text(parent: QWidget, prompt: str, text: str, suggestions: Sequence[
     return answer if is_accepted else None
 
 
-def _choose(dialog: QFileDialog) -> list[Path]:
-    chosen = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
+def accepted(dialog: QDialog) -> bool:
+    """Wait for the user. The dialog's entries can be read until the event loop runs again."""
+    is_accepted = bool(dialog.exec())
     dialog.deleteLater()
-    return chosen
+    return is_accepted
+
+
+def _choose(dialog: QFileDialog) -> list[Path]:
+    return [Path(name) for name in dialog.selectedFiles()] if accepted(dialog) else []
 
 
 def _choose_one(dialog: QFileDialog) -> Path | None:

@@ -22,7 +22,6 @@ from core.readers.skyd.store import SkydFile
 from core.simulation.demo import DEMO_NAME, DemoChromatograms
 from core.version import PRODUCT, VERSION
 from optimizer.optimization import Optimization
-from optimizer.panel.options import OPTIONS as PANEL_OPTIONS
 from optimizer.project.format import (
     EXPERIMENT_TABLES,
     FORMAT_NAME,
@@ -46,6 +45,7 @@ from optimizer.project.migrations import (
 )
 from optimizer.project.saved_edits import restored_edits
 from optimizer.project.saved_findings import restored_findings
+from optimizer.project.saved_later_steps import restore_later_steps
 from optimizer.project.saved_plan import PLAN_TABLES, SavedPlan, restored_plan
 from optimizer.project.saved_results import SavedResult, parse_results, restored_result
 from optimizer.settings import Settings
@@ -132,7 +132,8 @@ def _optimization(project: _ProjectFile) -> Optimization:
     if header["format_version"] < 3:
         saved_edits = with_run_choices(saved_edits, optimization.screening)
     optimization.edits = restored_edits(saved_edits, curves)
-    optimization.panel_limits = restored_panel_limits(header["panel"] if header["format_version"] >= 3 else {})
+    if header["format_version"] >= 3:
+        restore_later_steps(optimization, header)
     if is_format_1 and optimization.settings.method == "profile":
         keep_straight(optimization, saved_results)
     _restore_defaults(optimization, header["resolved"])
@@ -155,10 +156,6 @@ def _optimization(project: _ProjectFile) -> Optimization:
         )
     optimization.warnings += changed_inputs(curves.experiment.source, header.get(LARGE_INPUTS, {}), project.path)
     return optimization
-
-
-def restored_panel_limits(saved: Mapping[str, Any]) -> dict[str, Any]:
-    return {own.name: own.checked(saved[own.name]) for own in PANEL_OPTIONS if own.name in saved}
 
 
 def _curves(project: _ProjectFile, saved_results: list[SavedResult | None]) -> CurveSet:

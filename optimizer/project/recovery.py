@@ -1,7 +1,8 @@
 """Unsaved work in a folder of its own, from which it can be had back after a crash.
 
-The data and settings are large and seldom change, so they are written once, as a project. The edits, the panel's limits
-and a typed replicate table go in a small file that names that project, and is replaced in one step.
+The data and settings are large and seldom change, so they are written once, as a project. The edits, the settings of the
+panel and the validation, and a typed replicate table go in a small file that names that project, and is replaced in one
+step.
 """
 
 import contextlib
@@ -22,8 +23,9 @@ from core.output.text import json_text, text_writer
 from core.runtime.parallel import Progress, no_progress
 from optimizer.optimization import Optimization
 from optimizer.project.format import FORMAT_VERSION, SUFFIX, require
-from optimizer.project.read import open_data, open_project, restored_panel_limits
+from optimizer.project.read import open_data, open_project
 from optimizer.project.saved_edits import restored_edits, saved_edits
+from optimizer.project.saved_later_steps import restore_later_steps, saved_later_steps
 from optimizer.project.write import data_writer, project_writer
 
 _STATE = "unsaved.json"
@@ -95,7 +97,7 @@ class RecoveryFolder:
             # Each rerun, and a new unit, brings another screening. An edit does not.
             written.append(self._once(optimization.screening, lambda: _lean_writer(optimization)))
             edits = saved_edits(optimization.edits)
-            state["optimization"] = {"file": written[-1].file_name, "edits": edits, "panel": optimization.panel_limits}
+            state["optimization"] = {"file": written[-1].file_name, "edits": edits, **saved_later_steps(optimization)}
         if typed is not None:
             state["table"] = {"file": None, **{name: typed.table[name].tolist() for name in _TYPED_COLUMNS}}
             if optimization is None or typed.experiment is not optimization.experiment:
@@ -149,7 +151,7 @@ class RecoveryFolder:
             if edits.get(index) != optimization.edits.get(index):
                 optimization.results[index] = None
         optimization.edits = edits
-        optimization.panel_limits = restored_panel_limits(saved["panel"])
+        restore_later_steps(optimization, saved)
         return optimization
 
     def _typed(self, saved: Mapping[str, Any], optimization: Optimization | None) -> TypedTable:

@@ -25,6 +25,7 @@ from optimizer.project.format import (
 from optimizer.project.inputs import large_inputs
 from optimizer.project.saved_edits import saved_edits
 from optimizer.project.saved_findings import saved_findings
+from optimizer.project.saved_later_steps import saved_later_steps
 from optimizer.project.saved_plan import SavedPlan, saved_plan
 from optimizer.project.saved_results import results_text
 
@@ -92,6 +93,6 @@ def _header(optimization: Optimization, plan: SavedPlan) -> dict[str, Any]:
         # What the defaults came to, so that a later release with other defaults reopens the same analysis.
         "resolved": {"parameters": optimization.parameters, "choice": asdict(optimization.choice)},
         "findings": saved_findings(optimization.screening.findings),
-        "panel": optimization.panel_limits,
+        **saved_later_steps(optimization),
         "edits": saved_edits(optimization.edits),
     }

@@ -94,6 +94,33 @@ class Review:
             "exclude" if choice.excluded else "include", {index: self.edit_of(index).with_runs([choice])}
         )
 
+    def exclude_results(self, results: Collection[int], reason: str) -> Step:
+        """Exclude these rows of the experiment's results, of any sample type."""
+        edits: dict[int, Edit] = {}
+        for index, run in map(self._run_of, results):
+            edits[index] = edits.get(index, self.edit_of(index)).with_runs([RunChoice(run, True, reason)])
+        return self.step_to("exclude", edits)
+
+    def include_results(self, results: Collection[int]) -> Step:
+        """Take back the user's exclusions of these rows, and overrule the input's. A finding keeps its say."""
+        edits: dict[int, Edit] = {}
+        for index, run in map(self._run_of, results):
+            edit = edits.get(index, self.edit_of(index))
+            edit = replace(edit, runs=frozenset(own for own in edit.runs if own.run != run or not own.excluded))
+            in_input = self.optimization.curves[index].excluded[run]
+            edits[index] = edit.with_runs([RunChoice(run, False)]) if in_input else edit
+        return self.step_to("include", {index: edit for index, edit in edits.items() if edit != self.edit_of(index)})
+
+    def _run_of(self, result: int) -> tuple[int, int]:
+        """The index of its curve, and its position there."""
+        curves = self.optimization.curves
+        index = curves.index_of_result(result)
+        positions = np.flatnonzero(curves[index].results == result)
+        if len(positions) == 0:
+            name = curves.experiment.runs["name"].iat[curves.experiment.results["run"].iat[result]]
+            raise InputError(f"{name} cannot be excluded here. Exclude it in the input, or change its type.")
+        return index, int(positions[0])
+
     def exclude_runs(self, index: int, names: Collection[str], reason: str = "") -> Step:
         run_names = self.optimization.curves[index].run_names
         choices = [RunChoice(run, True, reason) for run, name in enumerate(run_names) if name in names]

@@ -41,6 +41,10 @@ class StatedRange(NamedTuple):
     fit: str = ""
     weighting: str = ""
 
+    @property
+    def is_stated(self) -> bool:
+        return bool(self.lloq > 0 or self.uloq > 0 or self.fit or self.weighting)
+
     def holds(self, x: Floats) -> Bools:
         return ~(x * SAME_LEVEL <= self.lloq) & ~(x >= self.uloq * SAME_LEVEL)
 

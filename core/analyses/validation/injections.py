@@ -114,6 +114,11 @@ class Injections:
     def standards(self) -> Bools:
         return self._counted(SampleType.STANDARD) & (self.x > 0) & ~self.outside
 
+    @property
+    def prepared_levels(self) -> Floats:
+        """Those of all its standards, whatever the stated range."""
+        return np.unique(self.x[self._counted(SampleType.STANDARD) & (self.x > 0)])
+
     @cached_property
     def spiked(self) -> Bools:
         """The QCs of any purpose that have a concentration within the stated range."""

@@ -63,3 +63,5 @@ OPTIONS = (
 )
 #: A report says if one of these is not at its default.
 ACCEPTANCE_LIMITS = ("tolerance", "beta", "limit")
+#: Without any of the laboratory's own, these are lines to fill in by hand.
+USUAL_TITLE_FIELDS = ("Laboratory", "Study", "Method", "Instrument", "Matrix", "Analyst")

@@ -36,7 +36,7 @@ def _points(injections: Injections, errors: Floats, runs: Bools, **style: Any) -
     names = [
         f"{name}: {error:+.1f}%" for name, error in zip(injections.curve.run_names[runs], errors[runs], strict=True)
     ]
-    return Layer("points", injections.x[runs], errors[runs], names=names, **style)
+    return Layer("points", injections.x[runs], errors[runs], names=names, ids=injections.curve.results[runs], **style)
 
 
 def _by_batch(assessment: Assessment, points: Callable[..., Layer], runs: Bools) -> list[Layer]:

@@ -7,6 +7,7 @@ import pandas as pd
 from core.analyses.validation import tables
 from core.analyses.validation.assessment import Assessment, Verdict
 from core.analyses.validation.injections import Injections
+from core.analyses.validation.options import USUAL_TITLE_FIELDS
 from core.analyses.validation.plots import curve_plot, qc_plot, standards_plot
 from core.analyses.validation.validation import Validation
 from core.data.sample_types import SampleType
@@ -20,8 +21,6 @@ from core.output.provenance import record_lines, record_table, today
 from core.output.workbook import sheets_writer
 from core.runtime.parallel import Progress, no_progress
 
-#: Without any of the laboratory's own, these are lines to fill in by hand.
-USUAL_TITLE_FIELDS = ("Laboratory", "Study", "Method", "Instrument", "Matrix", "Analyst")
 _ROLES = ("Prepared by", "Reviewed by", "Approved by")
 _LEVEL_COLUMNS = ["level", "nominal", "n", "mean", "bias", "within_cv"]
 _OVERALL_COLUMNS = [*_LEVEL_COLUMNS, "between_cv", "tolerance_low", "tolerance_high", "verdict", "reason"]

@@ -28,7 +28,7 @@ from core.curves.curve import NOT_ENDOGENOUS
 from core.data.purposes import Purpose
 from core.data.sample_types import TYPE_TITLES
 from core.findings.endogenous import endogenous_columns
-from core.runtime.arrays import Bools, Floats, Texts
+from core.runtime.arrays import Bools, Floats, Ints, Texts
 
 if TYPE_CHECKING:
     from core.analyses.validation.validation import Validation
@@ -256,6 +256,14 @@ def calibration(validation: Validation, assessments: Some) -> pd.DataFrame:
         if own.injections and own.read is not None
     )
     return stacked(blocks, ["replicate", "status", "reason"])
+
+
+def calibration_results(own: Assessment) -> Ints:
+    """The row of the experiment's results that each row of its `calibration` stands for."""
+    if own.injections is None or own.read is None:
+        return np.empty(0, int)
+    curve = own.injections.curve
+    return np.array([row for batch in own.batches for row in curve.results[batch.runs & ~curve.unknowns]], int)
 
 
 def sample_columns(readings: Readings, batch: Batch) -> Columns:

@@ -69,6 +69,7 @@ def _columns(view: SetView, signal: Floats, reads: Floats, sample_notes: Texts) 
     accuracy = reads / np.where(curve.x > 0, curve.x, np.nan)
     notes = np.where(np.isnan(signal), "no value: a missing or truncated peak", "").astype(object)
     notes[curve.samples] = sample_notes
+    notes[curve.samples & curve.excluded] = "excluded"
     notes[view.points.runs[~view.used]] = "not in the fit"
     notes[curve.stray] = "far from its replicates"
     notes[curve.repaired] = "its peak is repaired"

@@ -8,7 +8,7 @@ from core.output.plot import ORANGE
 from gui.commands.saving import Saver
 from gui.tabs.samples.reading import Read, in_window_words, verdicts_text, worst_verdict
 from gui.tabs.samples.table import SamplesTable
-from gui.tabs.validation import VERDICT_COLOURS
+from gui.tabs.validation.tab import VERDICT_COLOURS
 from gui.widgets.controls import Link, label
 from gui.widgets.layout import Pane, Stretch, column, panel, row, split_column
 from gui.widgets.notice import Notice

@@ -3,8 +3,8 @@ import json
 
 import numpy as np
 import openpyxl
-import pypdf
 import pandas as pd
+import pypdf
 import pytest
 
 import skyline_tool

@@ -1,0 +1,1 @@
+"""The Validation tab, and its dialogs."""
