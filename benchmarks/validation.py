@@ -83,7 +83,7 @@ def _chance(column, analytes=300, seed=11):
 def _three_days(truth, chosen, row, lloq, rng):
     levels = {"LLOQ": lloq, "low": 3 * lloq, "medium": row["qc_medium"], "high": row["qc_high"]}
     sequence = daily_sequence(levels, lloq, row["qc_uloq"])
-    is_used = np.array([run.sample_type in ("Standard", "Quality Control") for run in sequence.runs])
+    is_used = np.array([run.sample_type != "Unknown" for run in sequence.runs])
     x = np.tile(sequence.x[is_used], DAYS)
     injections = truth.inject(rng, x)
     table = pd.DataFrame(

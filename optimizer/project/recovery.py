@@ -1,8 +1,8 @@
 """Unsaved work in a folder of its own, from which it can be had back after a crash.
 
-The data and settings are large and seldom change, so they are written once, as a project. The edits, the settings of the
-panel and the validation, and a typed replicate table go in a small file that names that project, and is replaced in one
-step.
+The data and settings are large and seldom change, so they are written once, as a project. The edits, the settings of
+the panel and the validation, and a typed replicate table go in a small file that names that project, and is replaced in
+one step.
 """
 
 import contextlib

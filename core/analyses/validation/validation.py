@@ -130,9 +130,10 @@ class Validation(Analysis):
         if self.other_limits:
             self.warnings.append(f"The acceptance limits are not the guideline's usual ones: {self.other_limits}.")
         if self.resolved.get("range") == "auto":
+            shortened = counted(self._chosen_ranges, "analyte")
             self.warnings.append(
-                f"The ranges were chosen on these same data, and {counted(self._chosen_ranges, 'analyte')} got a shorter "
-                "one. That flatters it, so show it on new batches: give ranges.csv to --ranges."
+                f"The ranges were chosen on these same data, and {shortened} got a shorter one. That flatters it, so "
+                "show it on new batches: give ranges.csv to --ranges."
             )
         return self
 
