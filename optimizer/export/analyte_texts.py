@@ -65,6 +65,13 @@ def with_method_title(text: str) -> str:
     return text.replace("the method profile", "the method “Error profile”")
 
 
+def remark_list(result: AnalyteResult) -> list[str]:
+    """Why it has no limit, and each fact of its note as a sentence, worst first."""
+    status = result.optimized.status
+    facts = [str(status) if status.reason else "", *result.note.split("; ")]
+    return [sentence(with_method_title(fact)) for fact in facts if fact]
+
+
 def remarks(result: AnalyteResult) -> str:
     """Why it has no limit, and its note."""
     status = result.optimized.status
