@@ -37,7 +37,7 @@ class SkylineCommands:
         self._skyline = skyline
         self._export_results = export_results
 
-    def apply(self, selected: list[int]) -> None:
+    def apply(self, selected: list[int], listed: list[int] | None = None) -> None:
         """Show what would change, for all curves or the `selected` ones, and send it if the user agrees."""
         assert self._session.optimization is not None
         snapshot = self._session.optimization.snapshot()

@@ -91,6 +91,9 @@ class SkylineLink(Protocol):
     def describe_connection(self, progress: Progress) -> str:
         """How Skyline answers, without changing its document. Raises LloqError if it should and does not."""
 
+    def obstacle(self, optimization: Optimization) -> str:
+        """Why the marks cannot go back to a document, in one sentence with the fix; empty if they can. It is cheap."""
+
     def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
         """The files for Skyline that belong in a folder of results."""
 

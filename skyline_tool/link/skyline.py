@@ -11,6 +11,7 @@ from core.runtime.parallel import Progress, no_progress
 from optimizer.optimization import Optimization
 from optimizer.panel.panel import Panel
 from skyline_tool.link.applied_so_far import AppliedSoFar
+from skyline_tool.link.changes.marks import marks_obstacle
 from skyline_tool.link.clients import Client, JsonClient, checked_connection, describe_connection
 from skyline_tool.link.document import NO_SETTINGS, UNSAVED_NAME, open_document
 from skyline_tool.link.errors import LinkError
@@ -68,6 +69,10 @@ class Skyline:
 
     def describe_connection(self, progress: Progress) -> str:
         return describe_connection(self._connection, progress)
+
+    def obstacle(self, optimization: Optimization) -> str:
+        """Why the marks cannot go back to a document, with the fix; empty if they can."""
+        return marks_obstacle(optimization.experiment)
 
     def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
         """The files for Skyline that go with exported results."""

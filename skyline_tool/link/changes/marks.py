@@ -11,6 +11,7 @@ from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
 from skyline_tool.link.changes.base import Changes, Kind, is_true
 from skyline_tool.link.document import OpenDocument
+from skyline_tool.link.transition_list import has_mz
 from skyline_tool.link.views import TRANSITIONS
 
 LOCATOR_HINT = (
@@ -56,6 +57,21 @@ class _Marks(Kind):
 
     def described(self, values: pd.DataFrame) -> pd.Series:
         return values[_PROPERTY].map({True: "quantitative", False: "non-quantitative"})
+
+
+def marks_obstacle(experiment: Experiment) -> str:
+    """Why the marks cannot go back to a document, in one sentence with the fix; empty if they can."""
+    if experiment.has_locators:
+        return ""
+    if experiment.source.format == SKY_DOCUMENT:
+        return "The marks cannot go back to this document from its file: start the tool from Skyline's Tools menu."
+    if experiment.source.is_skyline:
+        return (
+            "The marks cannot go back to Skyline, as the report lacks the column Transition Locator: add it, open the "
+            ".sky itself, or start the tool from Skyline's Tools menu."
+        )
+    instead = "a transition list for a new one" if has_mz(experiment) else "a workbook of the transitions to keep"
+    return f"This input is not from Skyline, so no document can take the marks: Apply and Export saves {instead}."
 
 
 def why_no_locators(experiment: Experiment) -> str:
