@@ -1,18 +1,21 @@
 """The table of analytes, with its search and filter."""
 
 import pandas as pd
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from core.runtime.arrays import Bools
 from gui.commands.saving import Saver
-from gui.commands.ticks import NAME, TickView
-from gui.pages.analyte_model import FILTERS, MZ, PROTEIN, STATUS, UNIT, AnalytesModel
+from gui.commands.ticks import DROP, KEEP, NAME, TickView
+from gui.pages.analyte_model import FILTERS, GAIN, MZ, OPTIMIZED, ORIGINAL, PROTEIN, STATUS, UNIT, AnalytesModel
 from gui.pages.protein_list import ProteinList
 from gui.state import task_keys
 from gui.state.session import Session
 from gui.widgets.controls import label
 from gui.widgets.layout import Pane, Stretch, column, row, split_column
 from gui.widgets.table_view import NO_ITEM
+
+_ANSWER_FIRST = (NAME, ORIGINAL, OPTIMIZED, GAIN, STATUS, KEEP, DROP)
 
 
 class AnalytesPanel(QWidget):
@@ -60,6 +63,15 @@ class AnalytesPanel(QWidget):
         """The indices of the selected curves."""
         return self.view.selected().tolist()
 
+    def listed(self) -> list[int]:
+        """The indices of the curves that the search and the filter let through."""
+        return self.model.items.tolist()
+
+    def list_worst_first(self, filter_name: str) -> None:
+        self.search.clear()
+        self.filter.setCurrentText(filter_name)
+        self.view.sortByColumn(STATUS, Qt.SortOrder.AscendingOrder)
+
     def step(self, rows: int) -> None:
         """Go so many rows down, or up if negative, but not past the ends."""
         items = self.model.items
@@ -86,6 +98,9 @@ class AnalytesPanel(QWidget):
 
     def _fit_columns(self) -> None:
         """Names are whole unless they would take over half of the table."""
+        header = self.view.horizontalHeader()
+        for place, shown in enumerate(_ANSWER_FIRST):
+            header.moveSection(header.visualIndex(shown), place)
         self.view.fit_columns(max_letters=26)
         self.view.hide_if_empty(PROTEIN, MZ, UNIT)
         letter = self.fontMetrics().horizontalAdvance("N")

@@ -14,12 +14,24 @@ from gui.widgets.table_model import Column
 from optimizer.export import analyte_texts
 from optimizer.export.overview import needs_limit
 from optimizer.optimization import Optimization
+from optimizer.review.concerns import Concern, concern_of
 from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
 
-FILTERS = ("All", "With a limit", "Improved", "Flagged", "No limit", "Edited")
+FILTERS = ("All", "Needs a look", "Improved", "With a limit", "No limit", "Edited")
 #: The positions of the columns that follow the ticks.
 ORIGINAL, OPTIMIZED, STATUS, ULOQ, GAIN, KEPT, PROTEIN, MZ, OTHER_LIMIT, BATCH_LLOQ, QC_LLOQ, UNIT = range(3, 15)
+
+
+class _StatusColumn(Column):
+    """It sorts from the worst concern to none."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__("Status", np.full(count, "waiting", object), help_texts.COLUMNS["Status"])
+        self.ranks = np.full(count, len(Concern))
+
+    def sorted_items(self, ascending: bool) -> np.ndarray:
+        return Column(self.title, self.ranks).sorted_items(ascending)
 
 
 class AnalytesModel(TickModel):
@@ -38,11 +50,12 @@ class AnalytesModel(TickModel):
         count = len(optimization.curves) if optimization else 0
         self.passes = {name: np.full(count, name == "All") for name in FILTERS}
         self._results = [None] * count
+        self._status = _StatusColumn(count)
         if optimization is None:
             self.fill([])
             return
         first = self.first_columns(np.array(optimization.curves.names, object), np.arange(count))
-        self.fill([*first, *_empty_columns(optimization)])
+        self.fill([*first, *_empty_columns(optimization, self._status)])
         self.update(list(range(count)))
 
     def update(self, indices: list[int]) -> None:
@@ -80,10 +93,12 @@ class AnalytesModel(TickModel):
         self.passes["With a limit"][index] = counts and has_limit
         self.passes["Improved"][index] = counts and result.improved(objective)
         self.passes["No limit"][index] = counts and not has_limit
-        self.passes["Flagged"][index] = counts and result.flagged
+        concern = concern_of(optimization, index)
+        self.passes["Needs a look"][index] = concern is not None and concern.needs_look
+        self._status.ranks[index] = concern.rank if concern else len(Concern)
 
     def colour(self, item: int, column: int) -> QColor | QBrush | None:
-        if column == STATUS and self.passes["Flagged"][item]:
+        if column == STATUS and self.passes["Needs a look"][item]:
             return shade(VERMILION)
         is_usable = self.passes["With a limit"][item] or self.columns[STATUS].values[item] == analyte_texts.STANDARD
         return None if is_usable else QApplication.palette().placeholderText()
@@ -108,7 +123,7 @@ def _other_limit(objective: str) -> str:
     return "lod" if objective == "lloq" else "lloq"
 
 
-def _empty_columns(optimization: Optimization) -> list[Column]:
+def _empty_columns(optimization: Optimization, status: Column) -> list[Column]:
     curves, tips = optimization.curves, help_texts.COLUMNS
     limit, other_limit = optimization.objective.upper(), _other_limit(optimization.objective).upper()
     unit = f"\n({curves.units.common})" if curves.units.common else ""
@@ -120,9 +135,9 @@ def _empty_columns(optimization: Optimization) -> list[Column]:
     return [
         numbers(f"Original\n{limit}{unit}", tips["Original"]),
         numbers(f"Optimized\n{limit}{unit}", tips["Optimized"]),
-        Column("Status", np.full(len(curves), "waiting", object), tips["Status"]),
+        status,
         numbers(f"ULOQ{unit}", tips["ULOQ"]),
-        numbers(f"{gain}\ngain", tips[f"{gain} gain"]),
+        numbers(f"{gain}\ngain", tips[f"{gain} gain"], style="{:.1f}×"),
         numbers("Kept\ntransitions", tips["Kept transitions"], style="{:.0f}"),
         Column("Protein", optimization.experiment.analytes["protein"].to_numpy(object)[curves.analytes]),
         Column("Precursor\nm/z", analyte_texts.precursor_mz(optimization), style="{:.4f}"),

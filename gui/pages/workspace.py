@@ -1,10 +1,11 @@
 """The page on which an optimization is reviewed: what it is based on, the analytes, and the tabs."""
 
 from PySide6.QtCore import QModelIndex, Signal
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabBar, QTabWidget, QWidget
 
+from core.data.experiment import Experiment
+from core.data.sample_types import SampleType
 from core.errors import counted
-from core.findings.tables import findings_count
 from gui.commands.saving import Saver
 from gui.commands.ticks import DROP, KEEP
 from gui.pages.analyte_list import AnalytesPanel
@@ -28,20 +29,17 @@ _UNIT_PROMPT = "The unit of the concentrations. It names the numbers, and conver
 
 
 class Workspace(QWidget):
-    settings_wanted = Signal()
     warnings_wanted = Signal()
 
     def __init__(self, session: Session, saver: Saver, skyline: SkylineLink) -> None:
         super().__init__()
         self._session = session
         self.basis = Line()
-        self.change = Link(self.settings_wanted.emit)
         self.unit = Link(self._ask_for_unit, "Change the unit")
         self.warnings = Link(self.warnings_wanted.emit)
-        self.findings = Link(lambda: self.tabs.setCurrentWidget(self.overview))
         self.resume = button("Compute the Rest", session.resume)
         self.analytes = AnalytesPanel(session, saver)
-        self.overview = OverviewTab(session, saver)
+        self.overview = OverviewTab(session, saver, skyline.obstacle)
         self.curve = CurveTab(session, saver)
         choice = PanelChoice(session)
         self.panel = PanelTab(session, saver, choice, skyline)
@@ -50,15 +48,9 @@ class Workspace(QWidget):
         self.compare = CompareTab(session, saver)
         self.linearity = LinearityTab(session, saver)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.overview, "Overview")
-        self.tabs.addTab(self.curve, "Curve")
-        self.tabs.addTab(self.panel, "Panel")
-        self.tabs.addTab(self.samples, "Samples")
-        self.tabs.addTab(self.validation, "Validation")
-        self.tabs.addTab(self.compare, "Compare Methods")
-        self.tabs.addTab(self.linearity, "Linear Range")
+        self._add_tabs()
 
-        heading = row(self.basis, self.change, Stretch(), self.unit, self.findings, self.warnings, self.resume)
+        heading = row(Stretch(self.basis), self.unit, self.warnings, self.resume)
         heading.setSpacing(12)
         body = split_row("workspace", Pane(self.analytes, percent=43), Pane(self.tabs, percent=57))
         self.setLayout(column(heading, Stretch(body), margin=6))
@@ -69,6 +61,43 @@ class Workspace(QWidget):
         self.analytes.view.clicked.connect(self._follow_click)
         self.analytes.view.add_action("Go to Its Transitions", self._go_to_transitions, "Return; Enter")
         session.state_changed.connect(self._update_heading)
+        session.replaced.connect(self._show_what_applies)
+
+    def _add_tabs(self) -> None:
+        """The user's path is always there. The other tabs come from the menu, and can be closed."""
+        path = {"Curve": self.overview, "Transitions": self.curve, "Panel": self.panel, "Samples": self.samples}
+        others = {"Validation": self.validation, "Compare Methods": self.compare, "Linear Range": self.linearity}
+        self.tabs.setTabsClosable(True)
+        self.tabs.tabCloseRequested.connect(self._close_tab)
+        for title, tab in (path | others).items():
+            position = self.tabs.addTab(tab, title)
+            if title in others:
+                self.tabs.setTabVisible(position, False)
+            else:
+                for side in QTabBar.ButtonPosition:
+                    self.tabs.tabBar().setTabButton(position, side, None)
+
+    def open_tab(self, tab: QWidget) -> None:
+        self.tabs.setTabVisible(self.tabs.indexOf(tab), True)
+        self.tabs.setCurrentWidget(tab)
+
+    def _close_tab(self, position: int) -> None:
+        if self.tabs.currentIndex() == position:
+            self.tabs.setCurrentWidget(self.overview)
+        self.tabs.setTabVisible(position, False)
+
+    def start_over(self, first: QWidget) -> None:
+        """For a new file: the filter and the tabs of the last one go."""
+        self.analytes.filter.setCurrentIndex(0)
+        for tab in (self.validation, self.compare, self.linearity):
+            self._close_tab(self.tabs.indexOf(tab))
+        self._show_what_applies()
+        self.open_tab(first)
+
+    def _show_what_applies(self) -> None:
+        optimization = self._session.optimization
+        if optimization is not None and _has_qcs(optimization.experiment):
+            self.tabs.setTabVisible(self.tabs.indexOf(self.validation), True)
 
     def leave_overview(self) -> None:
         """The other tabs follow the current analyte themselves."""
@@ -95,9 +124,9 @@ class Workspace(QWidget):
         self.curve.focus_transitions()
 
     def _list(self, filter_name: str) -> None:
-        self.analytes.search.clear()
-        self.analytes.filter.setCurrentText(filter_name)
+        self.analytes.list_worst_first(filter_name)
         if len(self.analytes.model.items):
+            self._session.select(int(self.analytes.model.items[0]))
             self.analytes.view.setFocus()
             self.leave_overview()
 
@@ -114,10 +143,13 @@ class Workspace(QWidget):
         curves = optimization.curves
         series = f"Replicate series: {curves.assumed_series}."
         self.basis.setText(f"Method: {optimization.method_class.title}. {curves.description} {series}")
-        self.change.set_words("Change")
         units = optimization.curves.units
         has_units = any(units.by_analyte)
         self.unit.set_words(f"Unit: {units.common or 'by analyte'}" if has_units else "Set the unit")
-        self.findings.set_words(findings_count(optimization.screening.findings))
         self.warnings.set_words(counted(len(optimization.warnings), "warning") if optimization.warnings else "")
         self.resume.setVisible(not optimization.complete and not self._session.tasks.busy(task_keys.OPTIMIZE))
+
+
+def _has_qcs(experiment: Experiment) -> bool:
+    """A pooled QC, which has no concentration, validates nothing."""
+    return bool(((experiment.sample_types == SampleType.QC) & (experiment.results["concentration"] > 0)).any())

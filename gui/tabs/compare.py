@@ -25,6 +25,7 @@ from optimizer.export.plots import compare_methods
 _TICKED_AT_FIRST = ("profile", "skyline", "piecewise_cf", "blank_sd")
 _OPTIMIZED_SET = "Optimized transitions"
 _FULL_SET = "All transitions"
+_WHY = "Each method means something else by its limits, so they need not agree. None of these changes your results."
 
 
 class CompareTab(LazyTab):
@@ -56,7 +57,7 @@ class CompareTab(LazyTab):
         holder = QWidgetAction(choose)
         holder.setDefaultWidget(self.methods)
         choose.menu().addAction(holder)
-        self.setLayout(column(row(Stretch(self.name), choose, self.set_choice), Stretch(body), margin=6))
+        self.setLayout(column(row(Stretch(self.name), choose, self.set_choice), label(_WHY, wrap=True), Stretch(body), margin=6))
 
     def shown_again(self) -> None:
         """The titles wait until now, since they load every method."""

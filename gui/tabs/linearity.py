@@ -11,7 +11,7 @@ from core.analyses.linearity.assessment import Assessment
 from core.analyses.linearity.options import OPTIONS
 from core.analyses.linearity.plots import fate_plot, injection_plot, range_plot
 from core.errors import InputError
-from core.output.plot import Plot, empty_plot, with_unit
+from core.output.plot import GREY, Plot, empty_plot, with_unit
 from gui.commands.exporting import ExportButton
 from gui.commands.saving import Saver
 from gui.field_names import with_field_names
@@ -21,12 +21,14 @@ from gui.tabs.lazy import LazyTab
 from gui.widgets import dialogs
 from gui.widgets.controls import button, label
 from gui.widgets.layout import Pane, Stretch, column, panel, row, split_column
+from gui.widgets.notice import Notice
 from gui.widgets.options_form import OptionsForm
 from gui.widgets.plot_view import PlotView
 from gui.widgets.table_model import Column, TableModel
 from gui.widgets.table_view import NO_ITEM, TableView
 from optimizer import requests
 from optimizer.analysis import Optimized
+from optimizer.export.analyte_texts import uloq_text
 
 #: The plots on offer, each made from the assessment and the current row of its table of curves.
 _PLOTS: dict[str, Callable[[Assessment, int], Plot]] = {
@@ -64,6 +66,7 @@ class LinearityTab(LazyTab):
         self._session = session
         self.assessment: Assessment | None = None
         self.summary = label(wrap=True)
+        self.beside_ours = Notice()
         self.plot_choice = QComboBox()
         self.plot_choice.addItems(list(_PLOTS))
         self.plot = PlotView("Linear range", saver)
@@ -91,7 +94,7 @@ class LinearityTab(LazyTab):
         self.tables.addTab(steps, "Settings")
         heading = row(self.plot_choice, Stretch(), self.export)
         body = split_column("linearity", Pane(self.plot, percent=60), Pane(self.tables, percent=40))
-        self.setLayout(column(heading, self.summary, Stretch(body), margin=6))
+        self.setLayout(column(heading, self.summary, self.beside_ours, Stretch(body), margin=6))
 
     def _forget(self) -> None:
         self._session.tasks.drop(task_keys.LINEARITY)
@@ -141,6 +144,7 @@ class LinearityTab(LazyTab):
     def _show_curve(self) -> None:
         """Fill in the samples and the plot for the current row of the curves."""
         curve = self.curves.current()
+        self.beside_ours.tell(_beside_ours(self._session), GREY)
         if self.assessment is None or curve == NO_ITEM:
             self.plot.draw(empty_plot("", "The ranges are found once every analyte is computed"))
             self.samples.table.fill([])
@@ -150,6 +154,17 @@ class LinearityTab(LazyTab):
         self.samples.fit_columns(max_letters=30)
         make_plot = _PLOTS[self.plot_choice.currentText()]
         self.plot.draw(make_plot(self.assessment, curve))
+
+
+def _beside_ours(session: Session) -> str:
+    """Why this test and the analyte's own range need not agree."""
+    optimization, result = session.optimization, session.result
+    text = "MSlineaR's test asks for many levels on one line, all well above the blanks."
+    if optimization is None or result is None or not result.optimized.lloq > 0:
+        return text
+    lloq, uloq = result.span.lower_limit_text(result.optimized.lloq), uloq_text(optimization, result)
+    limits = f"the LLOQ of {lloq}" + (f" and the ULOQ of {uloq}" if uloq else "")
+    return f"{text} It does not judge {limits} that “{optimization.method_class.title}” gives {result.name}."
 
 
 def _summary(assessment: Assessment) -> str:

@@ -1,6 +1,6 @@
 """A few sentences behind a coloured bar, with a button that acts on them."""
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
@@ -59,7 +59,11 @@ class Notice(QWidget):
         self._refit.start()  # the layouts around it ignore a change of height while they resize it
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._colour:
-            painter = QPainter(self)
-            painter.fillRect(self.rect(), shade(self._colour, alpha=0.09))
-            painter.fillRect(0, 0, _BAR_PIXELS, self.height(), shade(self._colour))
+        paint_bar(QPainter(self), self.rect(), self._colour)
+
+
+def paint_bar(painter: QPainter, area: QRect, colour: str) -> None:
+    """A tint with a bar at its left; nothing without a colour."""
+    if colour:
+        painter.fillRect(area, shade(colour, alpha=0.09))
+        painter.fillRect(0, 0, _BAR_PIXELS, area.height(), shade(colour))

@@ -1,11 +1,15 @@
 """The panes at the side of the window: settings, help and warnings."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QPlainTextEdit, QTextBrowser, QWidget
+from functools import partial
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QPlainTextEdit, QTextBrowser, QWidget
+
+from core.methods import REGISTRY, method_class
 from gui import help_texts
 from gui.field_names import with_field_names
 from gui.state.session import Session
+from gui.widgets.controls import menu_text, tooltip
 from gui.window.settings_panel import SettingsPanel
 from optimizer.export.files import all_warnings
 
@@ -35,6 +39,23 @@ class Docks:
         self.describe()
         for content, dock in self._docks.items():
             dock.setVisible(content is wanted)
+
+    def offer_methods(self, menu: QMenu) -> None:
+        """The menu is filled when it first opens, since the titles load every method."""
+
+        def fill() -> None:
+            if menu.isEmpty():
+                menu.setToolTipsVisible(True)
+                for name in REGISTRY:
+                    method = method_class(name)
+                    action = menu.addAction(f"{menu_text(method.title)}…", partial(self._set_up_method, name))
+                    action.setToolTip(tooltip(method.description))
+
+        menu.aboutToShow.connect(fill)
+
+    def _set_up_method(self, name: str) -> None:
+        self.show(self.settings)
+        self.settings.choose_method(name)
 
     def hide(self) -> None:
         for dock in self._docks.values():

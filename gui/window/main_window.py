@@ -90,6 +90,7 @@ class MainWindow(QMainWindow):
         self.docks = Docks(self, self.session)
         self.menus = Menus(self, self._menu_slots())
         self._recent = RecentFiles(preferences, self.menus.submenus["recent"], self.start, self._open_path)
+        self.docks.offer_methods(self.menus.submenus["methods"])
         theme.fill_menu(self.menus.submenus["theme"], preferences)
 
         self.setCentralWidget(self.pages)
@@ -111,7 +112,6 @@ class MainWindow(QMainWindow):
             from gui.pages.workspace import Workspace
 
             workspace = Workspace(self.session, self.saver, self._skyline_link)
-            workspace.settings_wanted.connect(lambda: self.docks.show(self.docks.settings))
             workspace.warnings_wanted.connect(lambda: self.docks.toggle(self.docks.warnings))
             workspace.overview.apply_wanted.connect(self.menus.actions["apply"].trigger)
             workspace.curve.heading.replicates_wanted.connect(self._edit_replicates)
@@ -141,7 +141,7 @@ class MainWindow(QMainWindow):
             "workbook": lambda: self.exporter.export_document("workbook"),
             "report": lambda: self.exporter.export_document("report"),
             "assay": lambda: self.exporter.export_document("assay"),
-            "apply": lambda: self._skyline.apply(self.workspace.analytes.selected()),
+            "apply": lambda: self._skyline.apply(self.workspace.analytes.selected(), self.workspace.analytes.listed()),
             "quit": self.close,
             "undo": lambda: self._undo_or_redo("undo"),
             "redo": lambda: self._undo_or_redo("redo"),
@@ -154,6 +154,9 @@ class MainWindow(QMainWindow):
             "next": lambda: self.workspace.step(1),
             "previous": lambda: self.workspace.step(-1),
             "switch": lambda: self.workspace.switch_tables(),
+            "validation": lambda: self.workspace.open_tab(self.workspace.validation),
+            "compare": lambda: self.workspace.open_tab(self.workspace.compare),
+            "linearity": lambda: self.workspace.open_tab(self.workspace.linearity),
             "help": lambda: self.docks.toggle(self.docks.help),
             "manual": lambda: open_manual(self),
             "doctor": lambda: check_installation(self, self.session.tasks, self._skyline_link),
@@ -216,8 +219,7 @@ class MainWindow(QMainWindow):
                 self.assay_page.samples.read_files(request.further_batches)
             return
         workspace = self.workspace
-        workspace.analytes.filter.setCurrentIndex(0)
-        workspace.tabs.setCurrentWidget(workspace.validation if request.demo == "validation" else workspace.overview)
+        workspace.start_over(workspace.validation if request.demo == "validation" else workspace.overview)
 
     def _open_path(self, *paths: Path) -> None:
         first, *others = sorted(paths, key=lambda path: (not is_assay(path), path))

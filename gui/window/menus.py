@@ -36,6 +36,7 @@ class _Action(NamedTuple):
 class _Submenu(NamedTuple):
     name: str
     text: str
+    needs: _Needs = _Needs.NOTHING
 
 
 _SEPARATOR = None
@@ -53,7 +54,7 @@ _MENUS: dict[str, list[_Action | _Submenu | None]] = {
         _Action("workbook", "Export Excel &Workbook…", needs=_Needs.COMPLETE_RESULTS),
         _Action("report", "Export &PDF Report…", needs=_Needs.COMPLETE_RESULTS),
         _Action("assay", "Export Assa&y…", needs=_Needs.COMPLETE_RESULTS),
-        _Action("apply", "App&ly Optimization…", keys="Ctrl+Return", needs=_Needs.COMPLETE_RESULTS),
+        _Action("apply", "App&ly and Export…", keys="Ctrl+Return", needs=_Needs.COMPLETE_RESULTS),
         _SEPARATOR,
         _Action("quit", "E&xit", keys="Ctrl+Q"),
     ],
@@ -76,6 +77,12 @@ _MENUS: dict[str, list[_Action | _Submenu | None]] = {
         _SEPARATOR,
         _Submenu("theme", "&Theme"),
     ],
+    "&Analysis": [
+        _Submenu("methods", "Optimize by Another &Method", needs=_Needs.RESULTS),
+        _Action("compare", "&Compare Methods", needs=_Needs.RESULTS),
+        _Action("linearity", "&Linear Range", needs=_Needs.RESULTS),
+        _Action("validation", "&Validation", needs=_Needs.RESULTS),
+    ],
     "&Help": [
         _Action("manual", "&Manual", keys="F1"),
         _Action("help", "&How It Is Computed", keys="Shift+F1", needs=_Needs.RESULTS),
@@ -88,9 +95,9 @@ _MENUS: dict[str, list[_Action | _Submenu | None]] = {
 #: The toolbar's groups, with the text of each action's button.
 _TOOL_GROUPS = [
     {"open": "Open", "save": "Save"},
-    {"undo": "Undo", "redo": "Redo", "reset": "Reset"},
-    {"replicates": "Replicates", "settings": "Settings", "manual": "Manual"},
-    {"export": "Export Results", "report": "PDF Report", "apply": "Apply Optimization"},
+    {"undo": "Undo", "redo": "Redo"},
+    {"replicates": "Replicates", "settings": "Settings"},
+    {"export": "Export Results", "report": "PDF Report", "apply": "Apply and Export…"},
 ]
 #: Their names in the Lucide set.
 _ICONS = {
@@ -98,10 +105,8 @@ _ICONS = {
     "save": "save",
     "undo": "undo-2",
     "redo": "redo-2",
-    "reset": "rotate-ccw",
     "replicates": "table-2",
     "settings": "sliders-horizontal",
-    "manual": "book-open",
     "export": "download",
     "report": "file-text",
     "apply": "send",
@@ -121,7 +126,9 @@ class Menus:
                 if isinstance(entry, _Action):
                     menu.addAction(self._make_action(window, entry, slots[entry.name]))
                 elif isinstance(entry, _Submenu):
-                    self.submenus[entry.name] = menu.addMenu(entry.text)
+                    self.submenus[entry.name] = submenu = menu.addMenu(entry.text)
+                    if entry.needs is not _Needs.NOTHING:
+                        self.actions[entry.name], self._needs[entry.name] = submenu.menuAction(), entry.needs
                 else:
                     menu.addSeparator()
         self.toolbar = self._make_toolbar(window)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QComboBox, QFrame, QGroupBox, QScrollArea, QWidget
 from core.curves.options import point_options
 from core.curves.settings import ENDOGENOUS, REFERENCE_CONCENTRATION, SAMPLE_OPTIONS
 from core.errors import InputError
-from core.methods import DEFAULT, REGISTRY, method_class, parameters_of
+from core.methods import DEFAULT, method_class, parameters_of
 from gui.field_names import with_field_names
 from gui.state.session import Session
 from gui.widgets import dialogs
@@ -20,6 +20,9 @@ from gui.widgets.layout import Stretch, column, panel, row
 from gui.widgets.options_form import OptionsForm, Unstated
 from optimizer.optimization import Optimization
 from optimizer.settings import CHOICE_OPTIONS, Settings
+
+#: The others join the list when they are taken from the Analysis menu.
+_USUAL_METHODS = (DEFAULT, "skyline")
 
 
 class SettingsPanel(QWidget):
@@ -32,7 +35,7 @@ class SettingsPanel(QWidget):
         self._method_entries: dict[str, Any] = {}
         self._loaded: Callable[[], Optimization | None] = lambda: None
         self.method = QComboBox()
-        for name in REGISTRY:
+        for name in _USUAL_METHODS:
             self.method.addItem(name, name)
         self.method.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.method.setAccessibleName("Method")
@@ -66,10 +69,15 @@ class SettingsPanel(QWidget):
         self.setLayout(column(scroll, row(Stretch(), self.revert, self.apply, margin=4)))
 
     def showEvent(self, event: QShowEvent) -> None:
-        """The titles wait until now, since they load every method."""
+        """The titles wait until now, since they load their methods."""
         super().showEvent(event)
-        for position, name in enumerate(REGISTRY):
+        for position, name in enumerate(_USUAL_METHODS):
             self.method.setItemText(position, method_class(name).title)
+
+    def choose_method(self, name: str) -> None:
+        if self.method.findData(name) < 0:
+            self.method.addItem(method_class(name).title, name)
+        self.method.setCurrentIndex(self.method.findData(name))
         self.method.view().setMinimumWidth(self.method.view().sizeHintForColumn(0) + 30)
 
     def _enable_buttons(self, enabled: bool) -> None:
@@ -89,7 +97,7 @@ class SettingsPanel(QWidget):
         self._loaded = weakref.ref(optimization)
         options = self._session.options
         with QSignalBlocker(self.method):
-            self.method.setCurrentIndex(self.method.findData(options.get("method", DEFAULT)))
+            self.choose_method(options.get("method", DEFAULT))
         self._method_entries = dict(options)
         self._offer_method_and_choice(options)
         self._offer_points(optimization, options)

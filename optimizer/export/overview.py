@@ -37,6 +37,12 @@ def overview_plots(optimization: Optimization) -> tuple[Plot, Plot]:
     return gains, count_plot(before[counts], after[counts], limit, unit)
 
 
+def has_changed_limits(optimization: Optimization) -> bool:
+    """Otherwise the gain plot is a bare diagonal."""
+    before, after = optimization.limits()
+    return not np.array_equal(before, after, equal_nan=True)
+
+
 def gain_plot(names: Sequence[str], before: Floats, after: Floats, limit: str, unit: str = "") -> Plot:
     """Each analyte's optimized limit against its original one. One that has only one of them sits at the far edge.
 
@@ -87,10 +93,12 @@ def count_plot(before: Floats, after: Floats, limit: str, unit: str = "") -> Plo
     if not len(known):
         return empty_plot(title, f"No analyte has an {limit}")
     left, right = known.min() / 2, known.max() * 2
-    layers = [
-        Layer("line", *_staircase(before, left, right), ORANGE, "Original", faint=True),
-        Layer("line", *_staircase(after, left, right), BLUE, "Optimized"),
-    ]
+    layers = [Layer("line", *_staircase(after, left, right), BLUE)]
+    if not np.array_equal(before, after, equal_nan=True):
+        layers = [
+            Layer("line", *_staircase(before, left, right), ORANGE, "Original", faint=True),
+            Layer("line", *_staircase(after, left, right), BLUE, "Optimized"),
+        ]
     y_axis = Axis(f"Analytes (of {len(before):,})", 0, 1.05 * len(before), is_count=True)
     return Plot(title, Axis.around(with_unit("Concentration", unit), known, log=True), y_axis, layers)
 

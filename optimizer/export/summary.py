@@ -6,6 +6,7 @@ from core.data.experiment import REFERENCE_LABEL
 from core.data.status import Outcome
 from core.errors import counted
 from core.findings.tables import findings_summary
+from optimizer.export.answer import without_choice
 from optimizer.export.next_curve import next_curve
 from optimizer.export.peak_figures import peaks_line
 from optimizer.optimization import Optimization
@@ -54,14 +55,6 @@ def _qc_line(results: list[AnalyteResult]) -> str:
     return f"To validate, start at the QC LLOQ{size}. {counted(len(ratios), 'analyte')} would likely pass there."
 
 
-def next_steps(optimization: Optimization) -> list[str]:
-    """The lines of the summary that ask for something."""
-    results = optimization.finished
-    lines = [peaks_line(optimization), _batch_line(results), *_minimum_lines(optimization), *next_curve(results)]
-    lines.append(_qc_line(results))
-    return list(filter(None, lines))
-
-
 def _bend_line(results: list[AnalyteResult]) -> str:
     bent = sum(result.optimized.details.get("fit") == "power" and result.optimized.lloq > 0 for result in results)
     if not bent:
@@ -91,17 +84,11 @@ def _batch_line(results: list[AnalyteResult]) -> str:
 def _minimum_lines(optimization: Optimization) -> list[str]:
     least = optimization.choice.min_transitions
     searched = [result for result in optimization.finished if result.searched]
-    stuck = sum(1 < len(result.rows) <= least for result in searched if _binds(optimization, result))
+    stuck = len(without_choice(optimization, searched))
     costly = sum(len(result.rows) > least and "min_transitions" in result.advised_settings for result in searched)
     effects = {"leaves no choice": stuck, "costs much": costly}
     said = " and ".join(f"{effect} for {counted(count, 'analyte')}" for effect, count in effects.items() if count)
     return [f"A minimum of {least} transitions {said}; see their advice."] if said else []
-
-
-def _binds(optimization: Optimization, result: AnalyteResult) -> bool:
-    """The minimum count does not apply to qualifiers."""
-    plan = optimization.curves.plan
-    return not plan.has_qualifiers or bool(plan.transitions.marked[result.rows].all())
 
 
 def _limits_line(optimization: Optimization) -> str:

@@ -105,13 +105,13 @@ def filtered_table(assessment: Assessment) -> pd.DataFrame:
 def linearity_summary(assessment: Assessment) -> str:
     """Up to three lines: how many curves are linear, how many compounds in every batch, and where the samples lie."""
     curves = assessment.curves
-    lines = [
-        f"{assessment.experiment.source.name}: {counted(len(assessment.curve_set), 'compound')}, "
-        f"{curves['linear'].sum():,} of {counted(len(curves), 'curve')} linear."
-    ]
-    if unassessed := int(curves["status"].str.startswith(NOT_ASSESSED).sum()):
+    unassessed = int(curves["status"].str.startswith(NOT_ASSESSED).sum())
+    lines = [f"{assessment.experiment.source.name}: {counted(len(assessment.curve_set), 'compound')}."]
+    if assessed := len(curves) - unassessed:
+        lines[0] += f" Linear by MSlineaR's test: {curves['linear'].sum():,} of {counted(assessed, 'curve')}."
+    if unassessed:
         least = assessment.parameters["min_points"]
-        lines[0] += f" Not assessed, for too few levels: {unassessed:,}. A range takes {least} (--min-points)."
+        lines[0] += f" Too few levels to test: {counted(unassessed, 'curve')}. A range takes {least} (--min-points)."
     if "all_batches" in curves and curves["batch"].nunique() > 1:
         consistent = curves.loc[curves["all_batches"], "compound"].nunique()
         lines.append(f"Linear in every batch: {counted(consistent, 'compound')}.")

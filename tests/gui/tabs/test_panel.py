@@ -95,7 +95,7 @@ def test_msqc1_keeps_its_irt_peptides_as_standards(user, data, tmp_path):
     model = workspace.analytes.model
     is_standard = model.frame()["Status"] == "standard"
     assert is_standard.sum() == 11
-    assert not (model.passes["No limit"] | model.passes["Flagged"])[is_standard].any()
+    assert not (model.passes["No limit"] | model.passes["Needs a look"])[is_standard].any()
     _, panel = exported(user, shown(user, workspace, per_protein="1"), tmp_path / "out")
     assert panel["standard"].sum() == 11
     assert panel["protein"][~panel["standard"]].is_unique

@@ -49,7 +49,8 @@ def test_open_edit_undo_export_save_and_reopen(user, source, tmp_path):
     user.qtbot.mouseClick(recent.viewport(), LEFT, pos=recent.visualItemRect(recent.item(0)).center())
     user.settle()
     assert shown_lloq(user.window.workspace) == edited
-    user.tool("reset")
+    user.trigger("reset")
+    user.settle()
     assert shown_lloq(user.window.workspace) == expected["optimized_lloq"][0]
 
 

@@ -13,9 +13,9 @@ def test_settings_come_from_the_registry_and_edits_outlive_them(user, source):
     user.tool("settings")
     panel = user.window.docks.settings
     for name in REGISTRY:
-        panel.method.setCurrentIndex(panel.method.findData(name))
+        panel.choose_method(name)
         assert list(panel.method_form.fields) == [option.name for option in method_class(name).options]
-    panel.method.setCurrentIndex(panel.method.findData("skyline"))
+    panel.choose_method("skyline")
     panel.method_form.fields["weighting"].setCurrentText("1/x")
     panel.choice_form.fields["objective"].setCurrentText("LOD")
     user.qtbot.keyClicks(panel.method_form.fields["max_cv"], "300")
@@ -34,7 +34,7 @@ def test_settings_come_from_the_registry_and_edits_outlive_them(user, source):
 def test_the_label_can_be_changed_and_edits_that_it_voids_are_asked_about(user, tmp_path):
     workspace = user.open(saved(report(2, mix=[("noisy interference", "reference")]), tmp_path / "pairs.csv"))
     user.click_cell(workspace.curve.transitions, 4, QUANTITATIVE)
-    user.click(workspace.change)
+    user.tool("settings")
     user.window.docks.settings.points_form.fields["analyte_label"].setCurrentText("heavy")
     for answer, label in (("Cancel", "light"), ("Discard Them", "heavy")):
         user.will_answer(answer)
@@ -58,13 +58,13 @@ def test_a_weighting_from_the_command_line_outlives_optimize_again(user, source)
 def test_entries_outlive_a_look_at_other_methods_and_are_refused_where_they_do_not_fit(user, source):
     user.open(source)
     panel = user.window.docks.settings
-    panel.method.setCurrentIndex(panel.method.findData("blank_sd"))
+    panel.choose_method("blank_sd")
     panel.method_form.fields["weighting"].setCurrentText("1/y")
     panel.method_form.fields["k_lod"].setText("3,,")
-    panel.method.setCurrentIndex(panel.method.findData("regression"))
+    panel.choose_method("regression")
     panel.apply.click()
     assert "Weighting" in user.read_message()
-    panel.method.setCurrentIndex(panel.method.findData("blank_sd"))
+    panel.choose_method("blank_sd")
     assert panel.method_form.fields["weighting"].currentText() == "1/y"
     panel.apply.click()
     assert "'3,,'" in user.read_message()

@@ -1,0 +1,176 @@
+"""An optimization in three statements: what to change, what needs a look, and what to do next."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from core.errors import counted, listing
+from optimizer.export.next_curve import next_curve
+from optimizer.export.overview import needs_limit
+from optimizer.export.peak_figures import peaks_line
+from optimizer.optimization import Optimization
+from optimizer.review.concerns import concern_of
+from optimizer.review.marks import marks_of
+from optimizer.search.result import AnalyteResult
+
+#: Fewer gains than this have no quartiles worth telling.
+_ENOUGH_FOR_A_SPREAD = 8
+#: A setting is the next step if the advice of this share of the analytes asks for it.
+_WORTH_A_RERUN = 1 / 3
+#: The step that each such setting stands for.
+_STEPS = {
+    "separate_batches": "separate the batches, which cannot be pooled",
+    "keep_faults": "leave the faults of the experiment out",
+    "calibrate": "calibrate each batch, if each will bring its own standards",
+    "max_cv": "allow a CV of {:.0%}, if your purpose permits it",
+}
+
+
+class Statement(NamedTuple):
+    """`settings` would follow it, if any would."""
+
+    headline: str
+    details: Sequence[str] = ()
+    settings: Mapping[str, Any] = MappingProxyType({})
+
+
+class Answer(NamedTuple):
+    change: Statement
+    look: Statement
+    next_step: Statement
+
+
+def answer(optimization: Optimization) -> Answer:
+    """Of a complete optimization. Standards and decoys count in none of its numbers."""
+    everything = optimization.finished
+    indices = [index for index in range(len(everything)) if needs_limit(optimization, index)]
+    results = [everything[index] for index in indices]
+    changes = marks_of(optimization).changed
+    changed = [result for result in results if np.isin(result.rows, changes).any()]
+    return Answer(
+        _change(optimization, results, changed) if changed else _no_change(optimization, results),
+        _look(optimization, indices),
+        _next_step(optimization, results, has_changes=len(changes) > 0),
+    )
+
+
+def without_choice(optimization: Optimization, results: Sequence[AnalyteResult]) -> list[AnalyteResult]:
+    """Those that the minimum count makes keep all their transitions. It does not apply to qualifiers."""
+    plan, least = optimization.curves.plan, optimization.choice.min_transitions
+    few = [result for result in results if result.searched and 1 < len(result.rows) <= least]
+    return [result for result in few if not plan.has_qualifiers or plan.transitions.marked[result.rows].all()]
+
+
+def _change(optimization: Optimization, results: list[AnalyteResult], changed: list[AnalyteResult]) -> Statement:
+    objective, limit = optimization.objective, optimization.objective.upper()
+    whose = changed[0].name if len(changed) == 1 else f"{len(changed):,} of {len(results):,} analytes"
+    headline, details = f"Change the transitions of {whose}.", []
+    if compared := [result for result in changed if result.gain(objective) > 0]:
+        gain, details = _gain(optimization, compared)
+        headline += f" {gain}"
+    if new := sum(result.lowered(objective) and not result.gain(objective) > 0 for result in changed):
+        details.append(f"Only with the change is there an {limit} for {counted(new, 'analyte')}.")
+    if idle := sum(not result.improved(objective) for result in changed):
+        details.append(f"For {_some(idle, len(changed))}, the change is not expected to lower the {limit}.")
+    if len(stuck := without_choice(optimization, results)) > len(changed):
+        least = optimization.choice.min_transitions
+        details.append(f"The minimum of {least} transitions leaves no choice for {counted(len(stuck), 'analyte')}.")
+        return Statement(headline, details, _lower_minimum(stuck) if _would_gain(stuck) else {})
+    return Statement(headline, details)
+
+
+def _some(count: int, total: int) -> str:
+    return f"{count:,} of them" if count < total else "all of them" if total > 1 else "this analyte"
+
+
+def _gain(optimization: Optimization, compared: list[AnalyteResult]) -> tuple[str, list[str]]:
+    """The headline's sentence on the gain, and what qualifies it."""
+    objective, limit = optimization.objective, optimization.objective.upper()
+    gains = [result.headline_gain(objective) for result in compared]
+    typical = round(float(np.median(gains)), 1)
+    size = f"a {typical:.1f}-fold lower" if typical > 1 else "no lower" if typical == 1 else "a higher"
+    details = []
+    if len(gains) >= _ENOUGH_FOR_A_SPREAD:
+        low, high = np.quantile(gains, [0.25, 0.75])
+        details.append(f"That is the median. Half of the gains lie between {low:.1f} and {high:.1f}-fold.")
+    if not optimization.expects_gains:
+        return f"These standards give {size} {limit}.", [*details, "Expect less gain on new runs."]
+    return f"Expect {size} {limit}.", details
+
+
+def _no_change(optimization: Optimization, results: list[AnalyteResult]) -> Statement:
+    limit, least = optimization.objective.upper(), optimization.choice.min_transitions
+    searched = [result for result in results if result.searched]
+    stuck = without_choice(optimization, searched)
+    single = [result for result in searched if len(result.rows) == 1]
+    if not searched:
+        return Statement("There is nothing to choose: no analyte has a curve.")
+    if len(single) == len(searched):
+        return Statement("There is nothing to choose: each analyte has one transition.")
+    if not stuck or 2 * (len(stuck) + len(single)) <= len(searched):
+        why = [] if optimization.edits else [f"No other choice is expected to lower an {limit}."]
+        return Statement("Keep the transitions as they are.", why)
+    who = "each analyte has" if len(stuck) + len(single) == len(searched) else "most analytes have"
+    count = f"{least}" if all(len(result.rows) == least for result in stuck) and not single else f"{least} or fewer"
+    details = []
+    if optimization.method_class.thorough:  # the others do not try a lower minimum
+        helped = len(_would_gain(stuck))
+        gain = f"give {counted(helped, 'analyte')} a lower {limit}" if helped else "gain next to nothing"
+        details = [f"A lower minimum would {gain}. Fewer transitions give less proof of identity."]
+    headline = f"There is nothing to choose: {who} {count} transitions, and the minimum is {least}."
+    return Statement(headline, details, _lower_minimum(stuck))
+
+
+def _would_gain(stuck: list[AnalyteResult]) -> list[AnalyteResult]:
+    return [result for result in stuck if "min_transitions" in result.advised_settings]
+
+
+def _lower_minimum(stuck: list[AnalyteResult]) -> dict[str, int]:
+    """The smallest step that helps any of them; or else that gives any a choice."""
+    advised = [result.advised_settings["min_transitions"] for result in _would_gain(stuck)]
+    return {"min_transitions": max(advised or [len(result.rows) - 1 for result in stuck])}
+
+
+def _look(optimization: Optimization, indices: list[int]) -> Statement:
+    limit, results = optimization.objective.upper(), optimization.finished
+    concerns = {index: concern for index in indices if (concern := concern_of(optimization, index))}
+    urgent = sorted((own for own in concerns.values() if own.needs_look), key=lambda concern: concern.rank)
+    lacking = [index for index in indices if not results[index].optimized.limit(optimization.objective) > 0]
+    caveats = len({index for index, concern in concerns.items() if not concern.needs_look} - set(lacking))
+    details = []
+    if urgent:
+        headline = f"Look at {counted(len(urgent), 'analyte')} before you use {_their_limits(len(urgent))}."
+        kinds = ", ".join(f"{concern.title} ({count:,})" for concern, count in Counter(urgent).items())
+        details.append(f"Worst first: {kinds}.")
+    elif len(lacking) == len(indices):
+        return Statement(f"No analyte has an {limit}.", ["Each has its reason and its advice."])
+    else:
+        headline = "No limit needs a look."
+    having = f"With an {limit}: {len(indices) - len(lacking):,} of {len(indices):,}."
+    having += f" Of those, {caveats:,} {'has' if caveats == 1 else 'have'} a caveat." if caveats else ""
+    having += " For each without one, there is advice." if lacking else ""
+    return Statement(headline, [*details, having])
+
+
+def _their_limits(count: int) -> str:
+    return "its limit" if count == 1 else "their limits"
+
+
+def _next_step(optimization: Optimization, results: list[AnalyteResult], has_changes: bool) -> Statement:
+    later = [line.split(". ")[0].rstrip(".") + "." for line in next_curve(results)]
+    details = list(filter(None, [peaks_line(optimization), *later]))
+    for name, step in _STEPS.items():
+        asking = [result for result in results if name in result.advised_settings]
+        if asking and (name == "separate_batches" or len(asking) >= _WORTH_A_RERUN * len(results)):
+            # In order of their values, so that the middle one's CV serves half of them.
+            settings = sorted(asking, key=lambda result: result.advised_settings[name])[len(asking) // 2]
+            whom = listing((result.name for result in asking), 2) if len(asking) <= 2 else f"{len(asking):,} analytes"
+            headline = f"Next, {step.format(settings.advised_settings[name])}."
+            return Statement(headline, [f"That concerns {whom}.", *details], settings.advised_settings)
+    if not any(result.optimized.limit(optimization.objective) > 0 for result in results):
+        return Statement("Next, follow the analytes' advice, and measure the curve again.", details)
+    step = "apply the changes, and export the results" if has_changes else "export the results"
+    return Statement(f"Next, {step}.", details)
