@@ -57,7 +57,9 @@ class CompareTab(LazyTab):
         holder = QWidgetAction(choose)
         holder.setDefaultWidget(self.methods)
         choose.menu().addAction(holder)
-        self.setLayout(column(row(Stretch(self.name), choose, self.set_choice), label(_WHY, wrap=True), Stretch(body), margin=6))
+        self.setLayout(
+            column(row(Stretch(self.name), choose, self.set_choice), label(_WHY, wrap=True), Stretch(body), margin=6)
+        )
 
     def shown_again(self) -> None:
         """The titles wait until now, since they load every method."""
