@@ -44,10 +44,10 @@ IONS = Option(
 )
 REFINE = Option(
     name="refine",
-    label="Swap and drop",
+    label="Final check",
     kind=bool,
     default=None,
-    help="In a final check, swap and drop transitions until no set is better. On by default for the profile method.",
+    help="The final check tries other sets until none is better. On by default for the profile method.",
 )
 VALIDATE = Option(
     name="validate",
@@ -86,7 +86,7 @@ class Settings:
     min_transitions, max_transitions
         How many transitions each analyte keeps. None is no maximum.
     refine
-        Whether to add the fifth step. None leaves it to the method.
+        Whether to add the final check. None leaves it to the method.
     validate
         Whether to measure the gain on left-out replicates. None leaves it to the method.
     ions

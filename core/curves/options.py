@@ -28,10 +28,10 @@ def point_options(experiment: Experiment, normalization: str | None = None) -> l
         ),
         Option(
             name="keep_non_quantitative",
-            label="Keep non-quantitative",
+            label="Skip non-quantitative transitions",
             kind=bool,
             default=False,
-            help="Transitions that are already non-quantitative stay so.",
+            help="Leave out transitions that are already non-quantitative. They keep that mark.",
         ),
         Option(
             name="keep_faults",

@@ -257,8 +257,8 @@ class _Planner:
             analytes.calibrant[surrogate] = surrogate
             # The standards need not hold the analyte itself.
             analytes.problem[users & (analytes.problem == _NO_PEAKS)] = None
-            analytes.note[users] = f"calibrated by the standards of {shown}; its transitions are left as they are"
-            analytes.note[surrogate] = "an external standard; its transitions are left as they are"
+            analytes.note[users] = f"calibrated by the standards of {shown}, so its transitions are left as they are"
+            analytes.note[surrogate] = "an external standard, so its transitions are left as they are"
 
     def judge_references(self) -> None:
         """Flag each analyte whose reference is only noise, and stop dividing by it if that was our own choice."""
@@ -279,7 +279,7 @@ class _Planner:
                 abandoned_label = own.label
                 self._add_note(analyte, f"not normalized: {own.label} {fault}")
             else:
-                self._add_note(analyte, f"{own.label} {fault}; try it without normalization")
+                self._add_note(analyte, f"{own.label} {fault}, so try it without normalization")
         if abandoned_label and self.choice.normalization not in analytes.normalization:
             reason = f"{abandoned_label} is too unsteady to divide by"
             self.plan.choice = replace(self.choice, normalization=NO_NORMALIZATION, reason=reason)

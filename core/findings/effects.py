@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 from core.errors import counted
 from core.findings.finding import Finding, Kind
 from core.findings.injections import carry_over_finding
+from core.output.plot import number
 
 #: A limit that moves by less than this share has not moved.
 _SAME = 0.05
@@ -29,11 +30,11 @@ class StrayEffect(NamedTuple):
         if math.isnan(self.lloq_without):
             return f"{without} there would {'still ' if math.isnan(self.lloq) else ''}be no LLOQ."
         if math.isnan(self.lloq):
-            return f"{without} there would be an LLOQ, of {self.lloq_without:.3g}."
-        other, own = f"{self.lloq_without:.3g}", f"{self.lloq:.3g}"
+            return f"{without} there would be an LLOQ, of {number(self.lloq_without)}."
+        other, own = f"{number(self.lloq_without)}", f"{number(self.lloq)}"
         outcome = f"still be {own}" if other == own else f"be {other}; it is {own}"
         sentence = f"{without} the LLOQ would {outcome}."
-        return f"{sentence} The range would not end at {self.uloq:.3g}." if self.cuts_the_range else sentence
+        return f"{sentence} The range would not end at {number(self.uloq)}." if self.cuts_the_range else sentence
 
     @property
     def cuts_the_range(self) -> bool:
@@ -70,7 +71,9 @@ def _cost(finding: Finding, strays: Mapping[str, StrayEffect]) -> str:
         return ""
     usual = statistics.median(effect.lloq_without for effect in costly)
     without = "Without it" if all(len(effect.runs) == 1 for effect in costly) else "Without their stray injections"
-    return f"{without}, {counted(len(costly), 'analyte')} would have a wider range, with a median LLOQ of {usual:.3g}."
+    return (
+        f"{without}, {counted(len(costly), 'analyte')} would have a wider range, with a median LLOQ of {number(usual)}."
+    )
 
 
 def _further_carry_over(findings: Sequence[Finding], effects: Mapping[str, Effects]) -> list[Finding]:

@@ -7,24 +7,22 @@ from typing import NamedTuple
 from core.errors import counted, listing
 from core.findings.finding import Finding, Kind
 
-#: What changes every limit comes first, then what changes single ones, then what is only good to know.
-_WORST_FIRST = (
-    Kind.OFF_LEVEL,
-    Kind.COLLAPSED_TOP,
-    Kind.LOST_REFERENCE,
-    Kind.SERIES_SHIFT,
-    Kind.SHARED_SCATTER,
-    Kind.ENDOGENOUS,
-    Kind.CARRY_OVER,
-    Kind.STRAY_INJECTION,
-    Kind.STRAY_PEAK,
-    Kind.WEAK_REFERENCE,
-    Kind.CONSTANT,
-)
-#: A kind that is found in more runs than this gets no group for each, but only for those that stand out.
-_MOST_RUNS = 3
-#: A run stands out if it has this share of its kind's results, and several of them.
-_STANDS_OUT, _SEVERAL = 0.2, 3
+#: What each kind means, and what to do, worst first: what changes every limit, then single ones, then none.
+_MEANINGS = {
+    Kind.OFF_LEVEL: "These levels do not fit the others. Check how they were made.",
+    Kind.COLLAPSED_TOP: "The signal falls at the top. Check that the peak is in its window and integrated.",
+    Kind.LOST_REFERENCE: "The reference is all but gone, so the ratio means nothing. Check the spike and the peak.",
+    Kind.SERIES_SHIFT: "The replicate series differ. Calibrate each batch, or use an internal standard.",
+    Kind.SHARED_SCATTER: "All analytes of a run scatter together, which no choice of transitions removes.",
+    Kind.ENDOGENOUS: "The standards' matrix seems to hold these analytes by itself.",
+    Kind.CARRY_OVER: "These blanks show more than the lowest standard. If they follow high standards, add washes.",
+    Kind.STRAY_INJECTION: "These lie far from their replicates. Check the peak, and exclude the run if it is wrong.",
+    Kind.STRAY_PEAK: "These peaks were integrated at the wrong time. Each analyte's note says what that costs.",
+    Kind.WEAK_REFERENCE: "The reference is weak in these samples. If less was added, they read too high.",
+    Kind.CONSTANT: "These have the same peak at every level, so they count as standards.",
+}
+#: A run gets a group of its own if it has more than this share of the points of its kind, and several.
+_STANDS_OUT, _SEVERAL = 1 / 3, 3
 
 
 class FindingGroup(NamedTuple):
@@ -44,6 +42,16 @@ class FindingGroup(NamedTuple):
         return ": ".join(filter(None, [f"{self.kind.title} {self._where}".strip(), who]))
 
     @property
+    def message(self) -> str:
+        """That of its only finding, or what its findings have in common."""
+        return self.findings[0].message if len(self.findings) == 1 else _MEANINGS[self.kind]
+
+    @property
+    def left_out(self) -> int:
+        """How many of its findings are."""
+        return sum(finding.left_out for finding in self.findings)
+
+    @property
     def _where(self) -> str:
         runs = {finding.replicate for finding in self.findings} - {""}
         if runs:
@@ -57,23 +65,25 @@ class FindingGroup(NamedTuple):
 def grouped(findings: Sequence[Finding]) -> list[FindingGroup]:
     """Each finding is in one group. Keeping one or leaving it out changes neither the groups nor their order."""
     groups = []
-    for kind in _WORST_FIRST:
-        groups += _of_one_kind([finding for finding in findings if finding.kind is kind])
+    for kind in _MEANINGS:
+        own = [finding for finding in findings if finding.kind is kind]
+        # Each wrong level has its own evidence, and bears on every limit.
+        parts = [[finding] for finding in own] if kind is Kind.OFF_LEVEL else _by_run(own)
+        groups += [FindingGroup(tuple(part)) for part in parts if part]
     return groups
 
 
-def _of_one_kind(findings: list[Finding]) -> list[FindingGroup]:
-    by_place: dict[str, list[Finding]] = {}
+def _by_run(findings: list[Finding]) -> list[list[Finding]]:
+    """Those of each run that stands out, and then all others, the worst run first."""
+    by_run: dict[str, list[Finding]] = {}
     for finding in findings:
-        by_place.setdefault(finding.key if finding.kind is Kind.OFF_LEVEL else finding.replicate, []).append(finding)
-    places = sorted(by_place.values(), key=_size, reverse=True)
-    if len(places) <= _MOST_RUNS or findings[0].kind is Kind.OFF_LEVEL:
-        return [FindingGroup(tuple(own)) for own in places]
-    least = max(_SEVERAL, _STANDS_OUT * _size(findings))
-    apart = [own for own in places if _size(own) >= least]
-    scattered = [finding for own in places[len(apart) :] for finding in own]
-    return [FindingGroup(tuple(own)) for own in (*apart, scattered) if own]
+        by_run.setdefault(finding.replicate, []).append(finding)
+    runs = sorted(by_run.values(), key=_size, reverse=True)
+    whole = _size(findings)
+    apart = [own for own in runs if _size(own) >= _SEVERAL and _size(own) > _STANDS_OUT * whole]
+    return [*apart, [finding for own in runs[len(apart) :] for finding in own]]
 
 
 def _size(findings: list[Finding]) -> int:
+    """One finding can concern many analytes."""
     return sum(max(len(finding.results), 1) for finding in findings)

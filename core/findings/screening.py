@@ -20,6 +20,7 @@ from core.findings.references import lost_references
 from core.findings.series_shift import series_shift
 from core.findings.shared_scatter import shared_scatter
 from core.findings.stray_peaks import stray_peaks
+from core.output.plot import amount
 from core.peaks.repairs import Repair
 from core.runtime.arrays import Bools
 
@@ -104,7 +105,8 @@ class Screening:
         notes = [f"left out: {_described(curve, left_out)}" if any(map(np.any, left_out.values())) else ""]
         notes.append(f"kept in the curve: {kept}" if kept else "")
         endogenous = self.endogenous.get(curve.name, NOT_ENDOGENOUS)
-        notes.append(f"its matrix seems to hold {endogenous.level:.3g} of it" if endogenous.level else "")
+        if endogenous.level:
+            notes.append(f"it seems to be endogenous, at {amount(endogenous.level, curve.unit)}")
         return curve.but(
             excluded=curve.excluded | np.logical_or.reduce(list(left_out.values())),
             lost_reference=left_out[Kind.LOST_REFERENCE],

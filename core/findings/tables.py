@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.errors import counted
 from core.findings.finding import Finding
+from core.findings.groups import grouped
 
 _COLUMNS = {"kind": object, "analyte": object, "replicate": object, "concentration": float, "left_out": bool}
 
@@ -32,9 +33,10 @@ def findings_table(findings: Sequence[Finding]) -> pd.DataFrame:
 
 def findings_summary(findings: Sequence[Finding]) -> str:
     """Empty without findings."""
+    worst_first = [finding for group in grouped(findings) for finding in group.findings]
 
     def counts(left_out: bool) -> str:
-        kinds = Counter(finding.kind for finding in findings if finding.left_out == left_out)
+        kinds = Counter(finding.kind for finding in worst_first if finding.left_out == left_out)
         return ", ".join(f"{kind.title.lower()} ({count:,})" for kind, count in kinds.items())
 
     parts = [f"{title}: {counts(left)}." for title, left in (("Left out", True), ("To check", False)) if counts(left)]
@@ -42,8 +44,9 @@ def findings_summary(findings: Sequence[Finding]) -> str:
 
 
 def findings_count(findings: Sequence[Finding]) -> str:
-    """Such as '5 findings, 2 left out'; empty without findings."""
-    if not findings:
+    """Such as '5 findings, 2 left out'; empty without findings. A group counts once, as it takes one row."""
+    groups = grouped(findings)
+    if not groups:
         return ""
-    left_out = sum(finding.left_out for finding in findings)
-    return counted(len(findings), "finding") + (f", {left_out:,} left out" if left_out else "")
+    left_out = sum(group.left_out > 0 for group in groups)
+    return counted(len(groups), "finding") + (f", {left_out:,} left out" if left_out else "")

@@ -200,8 +200,8 @@ class Method:
     zoomed_plot
         Whether `fit` also plots the low end on its own.
     thorough
-        Whether the fifth step and the cross-validation run unless the user says otherwise. A thorough method also
-        falls back on the original set, even without the fifth step, unless the chosen one is better.
+        Whether the final check and the cross-validation run unless the user says otherwise. A thorough method also
+        falls back on the original set, even without the final check, unless the chosen one is better.
     leaves_out_faults
         Whether the runs and levels that are found at fault are left out. A method that follows another program keeps
         them, so that its numbers stay that program's.
@@ -210,9 +210,9 @@ class Method:
     plain_notes
         Notes that only inform. Any other flags the analyte for a check.
     exhaustive_sets
-        The fifth step looks at every allowed set if there are at most this many.
+        The final check looks at every allowed set if there are at most this many.
     evidence
-        The factor by which dropping one transition must lower the limit in the fifth step; 1.01 asks for 1%.
+        The factor by which dropping one transition must lower the limit in the final check; 1.01 asks for 1%.
     """
 
     title: ClassVar[str]
@@ -301,7 +301,7 @@ class Method:
         return np.hstack([limits, ranks])
 
     def shortlist(self, sets: Bools, objective: str) -> Bools:
-        """The promising rows of `sets` (S, T), if the method can tell cheaply. The fifth step tries only these."""
+        """The promising rows of `sets` (S, T), if the method can tell cheaply. The final check tries only these."""
         return sets
 
     def tie_order(self) -> list[int]:

@@ -1,7 +1,7 @@
 """What is open in the window: the data, its optimization, the current analyte, and what is not saved."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -265,12 +265,13 @@ class Session(QObject):
         self.revision = next(self._revisions)
         self._has_work = True
 
-    def leave_out(self, finding: Finding, left_out: bool) -> None:
-        """Leave a finding's points out of the curves, or keep them, and optimize again."""
+    def leave_out(self, findings: Sequence[Finding], left_out: bool) -> None:
+        """Leave these findings' points out of the curves, or keep them, and optimize again. It is one step to undo."""
         assert self.optimization is not None
         faults = [other for other in self.optimization.screening.findings if other.kind.can_be_left_out]
         kept = {other.key for other in faults if not other.left_out}
-        kept = kept - {finding.key} if left_out else kept | {finding.key}
+        keys = {finding.key for finding in findings}
+        kept = kept - keys if left_out else kept | keys
         self.configure(self.options | {"keep_faults": False, "as_published": None, "kept_findings": sorted(kept)})
 
     def _after_edits(self, key: str, action: Callable[[], object]) -> None:

@@ -32,6 +32,7 @@ _WITHOUT_CURVE = {
     "MS level": "Choose the MS level that it was measured at.",
     "multiplier": "Add it to the multiplier file.",
     "pinned out": "Unpin a transition.",
+    "transitions": "Add that label to the report, or choose another analyte label.",
 }
 
 
@@ -69,7 +70,7 @@ def advice_without_limit(method: Method, members: Bools, figures: Figures, stray
         return Advice(f"Leave out what was found at fault: {curve.kept_faults}.", settings)
     if strays and strays.lloq_without > 0:
         runs, them = ("run", "it") if len(strays.runs) == 1 else ("runs", "them")
-        lloq = f"{strays.lloq_without:.3g}"
+        lloq = f"{number(strays.lloq_without)}"
         return Advice(f"Check the {runs} {listing(strays.runs, 3)}: without {them} the LLOQ would be {lloq}.")
     levels, with_peaks = _levels(curve, members)
     if not len(with_peaks):
@@ -89,7 +90,7 @@ def advice_without_limit(method: Method, members: Bools, figures: Figures, stray
     if _only_rises_at_top(method, members):
         return Advice(f"It only begins to respond at the top; add higher levels, such as {higher}.")
     whose = ", and use an internal standard" if curve.normalization == "none" else " of the analyte and its reference"
-    return Advice(f"Its standards scatter too much at every level. Check the integration{whose}.")
+    return Advice(f"Check the integration{whose}.")
 
 
 def advice_to_calibrate_batches(lloq: float, batch_lloq: float, curve: Curve) -> Advice:
@@ -100,8 +101,8 @@ def advice_to_calibrate_batches(lloq: float, batch_lloq: float, curve: Curve) ->
         or batch_lloq > _MUCH_LOWER * lloq
     ):
         return Advice()
-    instead = f", not {lloq:.3g}" if lloq > 0 else ""
-    text = f"If each batch brings its own standards, the LLOQ is {batch_lloq:.3g}{instead}: calibrate per batch."
+    instead = f", not {number(lloq)}" if lloq > 0 else ""
+    text = f"If each batch brings its own standards, the LLOQ is {number(batch_lloq)}{instead}: calibrate per batch."
     return Advice(text, {"calibrate": "per-batch"})
 
 
@@ -115,7 +116,7 @@ def _range_at_wider_limit(method: Method, members: Bools, top_standard: float) -
         wider = type(method)(method.curve, {**method.parameters, "max_cv": max_cv}).figures(members)
         if wider.lloq > 0:
             top = wider.uloq if wider.uloq > 0 else top_standard
-            text = f"With a CV limit of {max_cv:.0%} it would have a range, from {wider.lloq:.3g} to {number(top)}."
+            text = f"With a CV limit of {max_cv:.0%} it would have a range, from {number(wider.lloq)} to {number(top)}."
             return Advice(text, {"max_cv": max_cv})
     return None
 

@@ -12,9 +12,11 @@ from core.analyses.limits.stray_peaks import stray_peak_effect
 from core.curves.curve import Curve
 from core.curves.run_choices import with_choices
 from core.data.status import Outcome, Status
+from core.errors import counted
 from core.methods.base import Figures, Method
 from core.methods.scores import NO_SCORE, score_set
 from core.methods.standard_span import StandardSpan
+from core.output.plot import number
 from core.runtime.arrays import Bools
 from optimizer.edits import NO_EDIT, Edit
 from optimizer.search.advice import (
@@ -166,7 +168,7 @@ def _reliance(result: AnalyteResult, method: Method, stated: Goal, choice: Choic
 
 class _Chosen(NamedTuple):
     trace: Trace
-    #: The sets that the fifth step tried, if it ran.
+    #: The sets that the final check tried, if it ran.
     search: Search | None
 
 
@@ -206,16 +208,16 @@ def _advice_on_the_minimum(result: AnalyteResult, method: Method, stated: Goal, 
     if not (method.thorough and 1 < kept <= minimum):
         return Advice()
     has_choice = count - len(stated.barred) > minimum
-    cost = f"A minimum of {minimum} transitions {'costs much' if has_choice else 'leaves no choice'}"
     now = result.optimized.limit(objective)
     for least in range(kept - 1, 0, -1):
         members = as_members(count, _choose(method, replace(stated, min_transitions=least), choice).trace.chosen)
         limit = score_set(method, members).limit(objective)
         if limit < (_COSTS_MUCH if has_choice else _WORTH_A_WORD) * now or (limit > 0 and math.isnan(now)):
-            instead = "" if math.isnan(now) else f", not {now:.3g}"
-            text = f"{cost}; with a minimum of {least} the {objective.upper()} would be {limit:.3g}{instead}."
+            instead = "" if math.isnan(now) else f", not {number(now)}"
+            fewer = counted(least, "transition")
+            text = f"With a minimum of {fewer} the {objective.upper()} would be {number(limit)}{instead}."
             return Advice(text, {"min_transitions": least})
-    return Advice() if has_choice else Advice(f"{cost}, and a lower one would gain next to nothing.")
+    return Advice()
 
 
 def _result_of(method: Method, chosen: Bools, original: Figures) -> AnalyteResult:

@@ -29,7 +29,7 @@ def validated_gain(method: Method, goal: Goal, refined: bool, changed: bool = Tr
     Parameters
     ----------
     refined
-        Whether the choice includes the fifth step.
+        Whether the choice includes the final check.
     changed
         Whether the chosen set differs from the original. If not, there is no gain to doubt.
     """

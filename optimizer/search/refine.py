@@ -1,4 +1,4 @@
-"""The fifth step: swap, drop and add until no allowed set is better. Exhaustive where that is cheap."""
+"""The final check: swap, drop and add until no allowed set is better. Exhaustive where that is cheap."""
 
 import math
 from dataclasses import dataclass
@@ -112,7 +112,7 @@ def _original_set(method: Method, goal: Goal) -> Bools | None:
 
 def _try_given_sets(method: Method, goal: Goal, start: Bools | None, candidates: Bools | None) -> Search:
     original = _original_set(method, goal)
-    # A tie goes to the first. A thorough method wants evidence against the original; for the others, the fifth step
+    # A tie goes to the first. A thorough method wants evidence against the original; for the others, the final check
     # must improve on the fourth.
     if method.thorough or start is None:
         in_order = [original, start, candidates]

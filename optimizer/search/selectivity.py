@@ -9,6 +9,7 @@ import numpy as np
 from core.curves.curve import Curve
 from core.errors import listing
 from core.methods.base import Method
+from core.output.plot import number
 from core.runtime.arrays import Bools, Floats
 from optimizer.search.advice import Advice
 from optimizer.search.goal import Goal
@@ -79,7 +80,7 @@ class Reliance(NamedTuple):
             return f"{rests}, and no selective ion can take their place"
         if math.isnan(self.limit_without):
             return f"{rests}, and selective ions alone give no {objective.upper()}"
-        return f"{rests}, and with selective ions alone the {objective.upper()} is {self.limit_without:.3g}"
+        return f"{rests}, and with selective ions alone the {objective.upper()} is {number(self.limit_without)}"
 
     def advice(self, can_follow: bool) -> Advice:
         """`can_follow` is false where the user's ticks would overrule the setting."""

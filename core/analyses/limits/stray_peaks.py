@@ -7,12 +7,15 @@ import numpy as np
 
 from core.errors import counted
 from core.methods.base import Figures, Method
+from core.output.plot import number
 from core.runtime.arrays import Bools
 
 #: The runs that decide an LLOQ are those up to this multiple of it.
 _DECIDING = 2.0
 #: Below the LLOQ, wrong peaks are common. They are worth a check if it moves by this factor without them.
 _NOTABLE_FACTOR = 2.0
+#: An LLOQ that moves by less than this share has not moved.
+_SAME = 0.05
 
 
 class StrayPeakEffect(NamedTuple):
@@ -45,10 +48,10 @@ class StrayPeakEffect(NamedTuple):
 
     def __str__(self) -> str:
         where = f"stray peaks in {counted(self.stray, 'run')}"
-        if self.lloq > 0:
-            where += f" ({self.stray_deciding} of the {self.deciding} that decide the LLOQ)"
+        if abs(self.lloq_without / self.lloq - 1) < _SAME:
+            return f"{where}, with little effect on the LLOQ"
         if self.lloq_without > 0:
-            return f"{where}, without which the LLOQ would be {self.lloq_without:.3g}"
+            return f"{where}, without which the LLOQ would be {number(self.lloq_without)}"
         return f"{where}, without which there would be no LLOQ" if self.lloq > 0 else where
 
 

@@ -132,7 +132,7 @@ class Piecewise(CheckedMethod):
             return ""
         return (
             f"as published, concentrations below {LEAST_WEIGHTED:g} all get the same weight, so the limits depend on "
-            "the unit; state them in a smaller one, such as nM"
+            "the unit (state them in a smaller one, such as nM)"
         )
 
     def drawing(self, members: Bools) -> Drawing:

@@ -40,10 +40,9 @@ def _loose_lloq(fit: SetFit) -> str:
     between = (
         f"between {number(low)} and {number(high)}" if high > 0 else f"anywhere from {number(low)} up, or not exist"
     )
-    best = fit.record["best_error"]
-    flat = f"the error stays near the {fit.max_cv:.0%} limit (at best {best:.0%})"
-    reason = flat if best > fit.max_cv / 2 else "few standards tell the error there"
-    return f"the LLOQ is uncertain: {reason}, so it may lie {between}"
+    is_flat = fit.record["best_error"] > fit.max_cv / 2
+    reason = f"the error stays near the {fit.max_cv:.0%} limit" if is_flat else "few standards tell the error there"
+    return f"the LLOQ is uncertain: it may lie {between}, as {reason}"
 
 
 def _contradicting_levels(fit: SetFit) -> str:
@@ -75,6 +74,6 @@ def _shift_between_series(by_batch: SetFit) -> str:
     if not math.sqrt(variance * (1 + 1 / len(by_batch.batches)) + best_error**2) > max_cv > best_error:
         return ""
     return (
-        f"its series differ by a CV of {math.sqrt(variance):.0%}, so a run of another may read over {max_cv:.0%} off; "
-        "calibrate each batch"
+        f"its series differ by a CV of {math.sqrt(variance):.0%}, so a run of another may read over {max_cv:.0%} off "
+        "(calibrate each batch)"
     )

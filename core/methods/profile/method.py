@@ -24,6 +24,7 @@ from core.methods.profile.reasons import faults
 from core.methods.profile.set_fit import SetFit
 from core.methods.profile.warm_up import FITTING
 from core.options import Option
+from core.output.plot import number
 from core.runtime.arrays import Bools, Floats
 
 FIT = Option(
@@ -43,11 +44,11 @@ CALIBRATE = Option(
     help="One curve for all runs, or each batch scaled by its own standards. Batches still share the shape and noise.",
     choices=("pooled", "per-batch"),
 )
-#: The fifth step looks at all sets if they are at most this many, and fits those that the noise model favours.
+#: The final check looks at all sets if they are at most this many, and fits those that the noise model favours.
 _EXHAUSTIVE_SETS, _SHORTLIST = 4096, 6
 #: Where a calibration stores its errors: at these shares of the LLOQ, and of the way from there to the top.
 _BELOW_THE_LLOQ, _ERROR_GRID = np.array([0.01, 0.1, 0.3]), np.linspace(0, 1, 13)
-_LOD_UNSEEN = "the LOD is at or below the lowest standard; no blanks with a signal show how far"
+_LOD_UNSEEN = "the LOD is at or below the lowest standard (no blank has a signal to show how far)"
 _FEW_LEVELS = "fewer than three levels of standards have a value"
 
 
@@ -201,7 +202,13 @@ class Profile(Method):
     def _carry_over_note(self, figures: Figures) -> str:
         """It is only a remark if those blanks read below the LLOQ, and so hold no sample back."""
         blanks = listing(self.carried_over(figures), 3)
-        return blanks and f"carry-over: blanks above the lowest standard do not count as noise ({blanks})"
+        if not blanks:
+            return ""
+        reads = figures.details["carry_over"]
+        if not (figures.lloq > 0 and reads > 0):
+            return f"carry-over in {blanks}"
+        side = "below" if reads < figures.lloq else "above"
+        return f"carry-over in {blanks} reads up to {number(reads)}, which is {side} the LLOQ"
 
     def carried_over(self, figures: Figures) -> list[str]:
         return [] if figures.status == FLAT else self.curve.run_names[self.model.carried_over].tolist()
@@ -235,7 +242,11 @@ class Profile(Method):
         shape = "the curve is not straight enough" if is_bent else "the scatter is too large"
         reason = f"{shape} to be read within {self.max_cv:.0%} over a range"
         best = self.best_error(members)
-        return Status.no_limit(f"{reason} (at best {best:.0%})" if best < 1 else reason)
+        if not best < 1:
+            return Status.no_limit(reason)
+        # Rounded up, so that this CV limit does give a range, and never reads like the one that failed.
+        percent = max(math.ceil(100 * best), round(100 * self.max_cv) + 1)
+        return Status.no_limit(f"{reason} (that takes a CV limit of {percent}%)")
 
     def calibration(self, members: Bools, figures: Figures) -> Calibration:
         calibration, fit = super().calibration(members, figures), self._fit(members)

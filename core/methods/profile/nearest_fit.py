@@ -4,6 +4,7 @@ import numpy as np
 
 from core.curves.curve import Points
 from core.methods.base import Figures
+from core.output.plot import number
 from core.runtime.arrays import Floats
 
 #: A standard that is read worse than this, or not at all, counts as this much.
@@ -21,13 +22,14 @@ def bend_remark(figures: Figures, standards: Points) -> str:
     line_lloq, line_uloq = details["line_lloq"], details["line_uloq"]
     ends_sooner = line_uloq < np.nan_to_num(figures.uloq, nan=np.inf)
     if abs(line_lloq / figures.lloq - 1) < _SAME_LLOQ and not ends_sooner:
-        return f"{bend}; a straight line gives much the same LLOQ"
-    line = f"the LLOQ is {line_lloq:.3g}" if line_lloq > 0 else "there is no LLOQ"
+        return f"{bend}, where a straight line gives much the same LLOQ"
+    line = f"an LLOQ of {number(line_lloq)}" if line_lloq > 0 else "no LLOQ"
     if ends_sooner:
-        line += f" and the ULOQ {line_uloq:.3g}"
+        line += f" and a ULOQ of {number(line_uloq)}"
     x, y, _ = standards
     in_range = (x >= figures.lloq) & ~(x > figures.uloq) & (y > 0)
-    return f"{bend}; off a straight line {line}; Skyline's nearest fit is {nearest_fit(x[in_range], y[in_range])}"
+    nearest = nearest_fit(x[in_range], y[in_range])
+    return f"{bend}, where a straight line gives {line}; Skyline's nearest fit is {nearest}"
 
 
 def nearest_fit(x: Floats, y: Floats) -> str:
