@@ -83,7 +83,8 @@ class AnalytesModel(TickModel):
             self.columns[column].put(index, limit, result.span.sign_of(limit))
         sign, uloq = result.span.upper_limit(result.optimized, optimization.method_class.seeks_uloq)
         self.columns[ULOQ].put(index, uloq, sign)
-        self.columns[GAIN].put(index, result.headline_gain(objective))
+        gain = result.headline_gain(objective)
+        self.columns[GAIN].put(index, np.nan if gain == 1 else gain)  # the changes stand out
         self.columns[BATCH_LLOQ].put(index, result.batch_lloq, result.span.sign_of(result.batch_lloq))
         self.columns[QC_LLOQ].put(index, result.qc_levels.lloq)
         self.columns[KEPT].put(index, result.chosen.sum())

@@ -78,7 +78,7 @@ class OverviewTab(LazyTab):
         self.next_step.hide()
 
     def _answer(self, optimization: Optimization) -> None:
-        said = answer(optimization)
+        said = answer(optimization, self._obstacle(optimization))
         has_changes = len(marks_of(optimization).changed) > 0
         self._say(self.change, said.change, GREEN if has_changes else GREY)
 
@@ -90,10 +90,7 @@ class OverviewTab(LazyTab):
         else:
             self._say(self.look, said.look, GREEN)
 
-        step = said.next_step
-        if has_changes and (obstacle := self._obstacle(optimization)):
-            step = step._replace(details=[obstacle, *step.details])
-        self._say(self.next_step, step, BLUE, Offer("Apply and Export…", self.apply_wanted.emit))
+        self._say(self.next_step, said.next_step, BLUE, Offer("Apply and Export…", self.apply_wanted.emit))
 
     def _listing(self, text: str, filter_name: str) -> Offer:
         return Offer(text, partial(self.filter_wanted.emit, filter_name))

@@ -43,8 +43,11 @@ class Answer(NamedTuple):
     next_step: Statement
 
 
-def answer(optimization: Optimization) -> Answer:
-    """Of a complete optimization. Standards and decoys count in none of its numbers."""
+def answer(optimization: Optimization, obstacle: str = "") -> Answer:
+    """Of a complete optimization. Standards and decoys count in none of its numbers.
+
+    `obstacle` says why the marks cannot go back to Skyline, if they cannot.
+    """
     everything = optimization.finished
     indices = [index for index in range(len(everything)) if needs_limit(optimization, index)]
     results = [everything[index] for index in indices]
@@ -53,7 +56,7 @@ def answer(optimization: Optimization) -> Answer:
     return Answer(
         _change(optimization, results, changed) if changed else _no_change(optimization, results),
         _look(optimization, indices),
-        _next_step(optimization, results, has_changes=len(changes) > 0),
+        _next_step(optimization, results, len(changes) > 0, obstacle),
     )
 
 
@@ -65,16 +68,22 @@ def without_choice(optimization: Optimization, results: Sequence[AnalyteResult])
 
 
 def _change(optimization: Optimization, results: list[AnalyteResult], changed: list[AnalyteResult]) -> Statement:
+    """We recommend the changes that are expected to help, and only mention the others."""
     objective, limit = optimization.objective, optimization.objective.upper()
-    whose = changed[0].name if len(changed) == 1 else f"{len(changed):,} of {len(results):,} analytes"
-    headline, details = f"Change the transitions of {whose}.", []
-    if compared := [result for result in changed if result.gain(objective) > 0]:
+    helped = [result for result in changed if result.improved(objective)]
+    compared = [result for result in helped if result.gain(objective) > 0]
+    details = []
+    if not helped:
+        headline = f"Changing the transitions of {_whose(changed, results)} is not expected to lower an {limit}."
+    elif not compared:
+        headline = f"Change the transitions of {_whose(helped, results)}, for an {limit} where there was none."
+    else:
         gain, details = _gain(optimization, compared)
-        headline += f" {gain}"
-    if new := sum(result.lowered(objective) and not result.gain(objective) > 0 for result in changed):
-        details.append(f"Only with the change is there an {limit} for {counted(new, 'analyte')}.")
-    if idle := sum(not result.improved(objective) for result in changed):
-        details.append(f"For {_some(idle, len(changed))}, the change is not expected to lower the {limit}.")
+        headline = f"Change the transitions of {_whose(helped, results)}. {gain}"
+        if new := len(helped) - len(compared):
+            details.append(f"Of these, {new:,} had no {limit} before.")
+    if helped and (idle := len(changed) - len(helped)):
+        details.append(f"For {idle:,} more the transitions change, but no lower {limit} is to be expected.")
     if len(stuck := without_choice(optimization, results)) > len(changed):
         least = optimization.choice.min_transitions
         details.append(f"The minimum of {least} transitions leaves no choice for {counted(len(stuck), 'analyte')}.")
@@ -82,8 +91,8 @@ def _change(optimization: Optimization, results: list[AnalyteResult], changed: l
     return Statement(headline, details)
 
 
-def _some(count: int, total: int) -> str:
-    return f"{count:,} of them" if count < total else "all of them" if total > 1 else "this analyte"
+def _whose(some: list[AnalyteResult], results: list[AnalyteResult]) -> str:
+    return some[0].name if len(some) == 1 else f"{len(some):,} of {len(results):,} analytes"
 
 
 def _gain(optimization: Optimization, compared: list[AnalyteResult]) -> tuple[str, list[str]]:
@@ -91,7 +100,7 @@ def _gain(optimization: Optimization, compared: list[AnalyteResult]) -> tuple[st
     objective, limit = optimization.objective, optimization.objective.upper()
     gains = [result.headline_gain(objective) for result in compared]
     typical = round(float(np.median(gains)), 1)
-    size = f"a {typical:.1f}-fold lower" if typical > 1 else "no lower" if typical == 1 else "a higher"
+    size = f"a {typical:.1f}-fold lower" if typical > 1 else "a slightly lower"
     details = []
     if len(gains) >= _ENOUGH_FOR_A_SPREAD:
         low, high = np.quantile(gains, [0.25, 0.75])
@@ -140,28 +149,27 @@ def _look(optimization: Optimization, indices: list[int]) -> Statement:
     urgent = sorted((own for own in concerns.values() if own.needs_look), key=lambda concern: concern.rank)
     lacking = [index for index in indices if not results[index].optimized.limit(optimization.objective) > 0]
     caveats = len({index for index, concern in concerns.items() if not concern.needs_look} - set(lacking))
-    details = []
+    having = len(indices) - len(lacking)
+    with_caveat = f"There is a caveat on {caveats:,} of the {counted(having, limit)}." if caveats else ""
+    without = f"There is no {limit} for {len(lacking):,} of {counted(len(indices), 'analyte')}." if lacking else ""
     if urgent:
         headline = f"Look at {counted(len(urgent), 'analyte')} before you use {_their_limits(len(urgent))}."
         kinds = ", ".join(f"{concern.title} ({count:,})" for concern, count in Counter(urgent).items())
-        details.append(f"Worst first: {kinds}.")
-    elif len(lacking) == len(indices):
-        return Statement(f"No analyte has an {limit}.", ["Each has its reason and its advice."])
+        details = [f"Worst first: {kinds}.", f"{without} {with_caveat}".strip()]
+    elif lacking:
+        headline, details = without, [f"Each has its reason and its advice. {with_caveat}".strip()]
     else:
-        headline = "No limit needs a look."
-    having = f"With an {limit}: {len(indices) - len(lacking):,} of {len(indices):,}."
-    having += f" Of those, {caveats:,} {'has' if caveats == 1 else 'have'} a caveat." if caveats else ""
-    having += " For each without one, there is advice." if lacking else ""
-    return Statement(headline, [*details, having])
+        headline, details = f"Every analyte has an {limit}, and none needs a look.", [with_caveat]
+    return Statement(headline, list(filter(None, details)))
 
 
 def _their_limits(count: int) -> str:
     return "its limit" if count == 1 else "their limits"
 
 
-def _next_step(optimization: Optimization, results: list[AnalyteResult], has_changes: bool) -> Statement:
+def _next_step(optimization: Optimization, results: list[AnalyteResult], has_changes: bool, obstacle: str) -> Statement:
     later = [line.split(". ")[0].rstrip(".") + "." for line in next_curve(results)]
-    details = list(filter(None, [peaks_line(optimization), *later]))
+    details = list(filter(None, [obstacle if has_changes else "", peaks_line(optimization), *later]))
     for name, step in _STEPS.items():
         asking = [result for result in results if name in result.advised_settings]
         if asking and (name == "separate_batches" or len(asking) >= _WORTH_A_RERUN * len(results)):
@@ -172,5 +180,5 @@ def _next_step(optimization: Optimization, results: list[AnalyteResult], has_cha
             return Statement(headline, [f"That concerns {whom}.", *details], settings.advised_settings)
     if not any(result.optimized.limit(optimization.objective) > 0 for result in results):
         return Statement("Next, follow the analytes' advice, and measure the curve again.", details)
-    step = "apply the changes, and export the results" if has_changes else "export the results"
+    step = "apply the changes, and export the results" if has_changes and not obstacle else "export the results"
     return Statement(f"Next, {step}.", details)

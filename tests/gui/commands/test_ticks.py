@@ -80,7 +80,7 @@ def test_a_standard_counts_as_no_failure(user, workspace):
     assert analytes.model.columns[STATUS].values[2] == "standard"
     assert analytes.model.passes["No limit"].nonzero()[0].tolist() == [5]
     workspace.tabs.setCurrentWidget(overview)
-    assert "With an LLOQ: 4 of 5." in overview.look.details.text()
+    assert "There is no LLOQ for 1 of 5 analytes." in overview.look.headline.text() + overview.look.details.text()
     assert overview.counts.shown.y.label == "Analytes (of 5)"
     use_menu(user, analytes.view, "Mark as Analyte")
     assert user.session.optimization.edits == {}
