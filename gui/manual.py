@@ -11,11 +11,15 @@ from core.output.text import text_writer
 from core.runtime.folders import user_folder
 from core.version import PRODUCT, VERSION
 
-#: In the manual's order.
-PAGES = (
-    *("walk-through", "install", "inputs", "methods", "findings", "peaks", "panel", "validation", "samples"),
-    *("linear-range", "results", "command-line", "checklist", "figures", "error-profile", "glossary"),
-)
+#: The pages in their order, under the headings of the contents.
+PARTS = {
+    "Step by step": ("curve", "transitions", "apply", "panel", "samples"),
+    "Reference": (
+        *("install", "inputs", "window", "findings", "peaks", "methods", "error-profile", "assays", "validation"),
+        *("linear-range", "results", "command-line", "figures", "checklist", "glossary"),
+    ),
+}
+PAGES = tuple(page for pages in PARTS.values() for page in pages)
 #: Its place in the zip for Skyline, whose Tool Store shows it too.
 IN_THE_ZIP = Path("tool-inf", "docs", "index.html")
 _HERE = Path(__file__).parent
@@ -54,7 +58,8 @@ def docs_folder() -> Path:
 def manual_html() -> str:
     texts = {page: (docs_folder() / f"{page}.md").read_text("utf-8") for page in PAGES}
     titles = {page: text.partition("\n")[0].removeprefix("# ") for page, text in texts.items()}
-    contents = "".join(f'<a href="#{page}">{html.escape(title)}</a>' for page, title in titles.items())
+    links = {page: f'<a href="#{page}">{html.escape(title)}</a>' for page, title in titles.items()}
+    contents = "".join(f"<h4>{part}</h4>" + "".join(map(links.__getitem__, pages)) for part, pages in PARTS.items())
     sections = "".join(f'<section id="{page}">{_page_html(page, text)}</section>' for page, text in texts.items())
     return (
         f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{PRODUCT} manual</title>'
