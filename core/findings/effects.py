@@ -69,11 +69,9 @@ def _cost(finding: Finding, strays: Mapping[str, StrayEffect]) -> str:
     costly = [effect for effect in strays.values() if finding.replicate in effect.runs and effect.costs_anything]
     if not costly:
         return ""
-    usual = statistics.median(effect.lloq_without for effect in costly)
+    usual = number(statistics.median(effect.lloq_without for effect in costly))
     without = "Without it" if all(len(effect.runs) == 1 for effect in costly) else "Without their stray injections"
-    return (
-        f"{without}, {counted(len(costly), 'analyte')} would have a wider range, with a median LLOQ of {number(usual)}."
-    )
+    return f"{without}, {counted(len(costly), 'analyte')} would have a wider range, with a median LLOQ of {usual}."
 
 
 def _further_carry_over(findings: Sequence[Finding], effects: Mapping[str, Effects]) -> list[Finding]:

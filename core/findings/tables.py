@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from core.errors import counted
 from core.findings.finding import Finding
 from core.findings.groups import grouped
 
@@ -41,12 +40,3 @@ def findings_summary(findings: Sequence[Finding]) -> str:
 
     parts = [f"{title}: {counts(left)}." for title, left in (("Left out", True), ("To check", False)) if counts(left)]
     return " ".join(["Findings.", *parts]) if parts else ""
-
-
-def findings_count(findings: Sequence[Finding]) -> str:
-    """Such as '5 findings, 2 left out'; empty without findings. A group counts once, as it takes one row."""
-    groups = grouped(findings)
-    if not groups:
-        return ""
-    left_out = sum(group.left_out > 0 for group in groups)
-    return counted(len(groups), "finding") + (f", {left_out:,} left out" if left_out else "")

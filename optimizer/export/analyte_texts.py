@@ -1,6 +1,7 @@
 """One analyte's result in words. The window and the PDF both ask here, so that they say the same."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,14 @@ from core.output.plot import number
 from optimizer.edits import NO_EDIT
 from optimizer.export.files import edit_by_names
 from optimizer.optimization import Optimization
+from optimizer.review.concerns import concern_of, ranked_facts
 from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
 
 STANDARD = "standard"
 _EDIT_TITLES = {"ticked": "set chosen by hand", "repaired": "peaks repaired"}
+#: The status of an earlier project can end so, which says nothing.
+_SAME_AT_BEST = re.compile(r"(within (\d+%) over a range) \(at best \2\)")
 
 
 def short_status(result: AnalyteResult, is_edited: bool) -> str:
@@ -28,12 +32,16 @@ def short_status(result: AnalyteResult, is_edited: bool) -> str:
 
 
 def status_text(optimization: Optimization, index: int) -> str:
-    """Of a finished curve: 'standard', or its `short_status`. Keeping or dropping it is no edit of the curve."""
+    """Of a finished curve: 'standard', its worst concern, or 'ok'. Keeping or dropping it is no edit of the curve."""
     if standard_kind(optimization, index):
         return STANDARD
     result, edit = optimization.results[index], optimization.edits.get(index)
     assert result is not None
-    return short_status(result, is_edited=edit is not None and replace(edit, in_panel=None) != NO_EDIT)
+    concern = concern_of(optimization, index)
+    words = [concern.title] if concern else []
+    words += [Outcome.SKIPPED.value] if result.optimized.status.outcome is Outcome.SKIPPED else []
+    words += ["edited"] if edit is not None and replace(edit, in_panel=None) != NO_EDIT else []
+    return ", ".join(words) or Outcome.OK.value
 
 
 def uloq_text(optimization: Optimization, result: AnalyteResult) -> str:
@@ -68,15 +76,14 @@ def with_method_title(text: str) -> str:
 def remark_list(result: AnalyteResult) -> list[str]:
     """Why it has no limit, and each fact of its note as a sentence, worst first."""
     status = result.optimized.status
-    facts = [str(status) if status.reason else "", *result.note.split("; ")]
+    facts = [_SAME_AT_BEST.sub(r"\1", str(status)) if status.reason else ""]
+    facts += [fact.text for fact in ranked_facts(result)]
     return [sentence(with_method_title(fact)) for fact in facts if fact]
 
 
 def remarks(result: AnalyteResult) -> str:
-    """Why it has no limit, and its note."""
-    status = result.optimized.status
-    text = with_method_title("; ".join(filter(None, [str(status) if status.reason else "", result.note])))
-    return f"Check: {text}." if result.flagged and not status.reason else sentence(text)
+    """The `remark_list`, one to a line."""
+    return "\n".join(remark_list(result))
 
 
 def edits_text(optimization: Optimization, index: int) -> str:

@@ -1,4 +1,4 @@
-"""The PDF report: the settings and a table of all analytes, the findings and edits, then a page for each analyte."""
+"""The PDF report: the answer and the findings, a table of all analytes, the settings, then a page for each analyte."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from core.errors import listing
-from core.findings.finding import Finding, Kind
+from core.findings.finding import Finding
+from core.findings.groups import FindingGroup, grouped
 from core.methods.fit_quality import fit_caption, level_table
 from core.methods.plots import calibration_plot, profile_plot, share_plot
 from core.output.files import Writer
@@ -15,15 +16,18 @@ from core.output.plot import VERMILION, number
 from core.output.provenance import record_lines, today
 from core.runtime.parallel import Progress, no_progress
 from optimizer.export import analyte_texts as texts
+from optimizer.export.answer import answer
 from optimizer.export.files import titled_record
-from optimizer.export.overview import overview_plots
+from optimizer.export.overview import has_changed_limits, overview_plots
 from optimizer.export.plots import set_views
 from optimizer.export.summary import summary
 from optimizer.optimization import Optimization
+from optimizer.review.concerns import Concern, concern_of
 from optimizer.search.reasons import in_todays_words
 from optimizer.search.result import AnalyteResult
 
-_LISTED_STRAYS = 3
+#: An analyte's page gives the message of each finding of a group, up to this many.
+_MOST_MESSAGES = 3
 
 
 def report_writer(
@@ -33,7 +37,7 @@ def report_writer(
     shown = range(len(optimization.finished)) if indices is None else indices
 
     def blocks() -> Iterator[Block]:
-        findings = sorted(optimization.findings, key=lambda finding: not finding.left_out)
+        findings = optimization.findings
         yield from _front(optimization, findings)
         by_analyte: dict[str, list[Finding]] = {}
         for finding in findings:
@@ -46,20 +50,28 @@ def report_writer(
 
 
 def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Block]:
-    run = titled_record(optimization)
     yield Heading(optimization.experiment.source.name, starts_page=True)
-    yield Paragraph(f"Limits of quantification, reported on {today()}.")
-    yield from map(Paragraph, summary(optimization).splitlines()[1:])
-    yield Heading("Settings and input")
-    yield from map(Paragraph, record_lines(run | {"warnings": []}))
+    yield Paragraph(f"Limits of quantification by the method “{optimization.method_class.title}”, on {today()}.")
+    said = answer(optimization)
+    for statement in (said.change, said.look, said.next_step):
+        yield Heading(statement.headline)
+        yield from map(Paragraph, statement.details)
+    if findings:
+        yield Heading("Findings on the experiment, worst first")
+        yield Table(pd.DataFrame(map(_group_row, grouped(findings))))
+    if rows := _look_rows(optimization):
+        yield Heading("Analytes that need a look, worst first")
+        yield Table(pd.DataFrame(rows), optimization.curves.units.common)
     yield Heading("Results")
+    gains, counts = overview_plots(optimization)
+    yield Plots([gains, counts] if has_changed_limits(optimization) else [counts], height=0.42)
     yield _results_table(optimization)
-    yield Plots(overview_plots(optimization), height=0.42)
-    names = optimization.curves.names
+    run, names = titled_record(optimization), optimization.curves.names
     sections = {
-        "Findings": _finding_texts(findings, "Each analyte's page names its runs."),
+        "Summary": summary(optimization).splitlines()[1:],
         "Edits": [f"{names[index]}. {texts.edits_text(optimization, index)}" for index in sorted(optimization.edits)],
         "Warnings": run["warnings"],
+        "Settings and input": record_lines(run | {"warnings": []}),
         "Method": [optimization.method_class.description],
     }
     for heading, paragraphs in sections.items():
@@ -68,21 +80,63 @@ def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Bloc
             yield from map(Paragraph, paragraphs)
 
 
-def _finding_texts(findings: list[Finding], where_strays_are: str) -> list[str]:
-    """A paragraph for each, but one for all stray peaks if they are many."""
-    strays = sum(finding.kind is Kind.STRAY_PEAK for finding in findings)
-    if strays <= _LISTED_STRAYS:
-        return list(map(_finding_text, findings))
-    others = [_finding_text(finding) for finding in findings if finding.kind is not Kind.STRAY_PEAK]
-    return [
-        *others,
-        f"{strays:,} peaks lie at the wrong time. {where_strays_are} findings.csv has the times.",
-    ]
+def _needs_look(optimization: Optimization, index: int) -> bool:
+    concern = concern_of(optimization, index)
+    return concern is not None and concern.needs_look
 
 
-def _finding_text(finding: Finding) -> str:
-    fate = ", left out" if finding.left_out else ", kept" if finding.kind.can_be_left_out else ""
-    return f"{finding.kind.title}{fate}: {finding.message}"
+def _look_rows(optimization: Optimization) -> list[dict[str, str]]:
+    concerns = {index: concern_of(optimization, index) for index in range(len(optimization.results))}
+    ranks = {index: concern.rank for index, concern in concerns.items() if concern and concern.needs_look}
+    results, objective, units, rows = optimization.finished, optimization.objective, optimization.curves.units, []
+    for index in sorted(ranks, key=ranks.__getitem__):
+        result = results[index]
+        is_advice = concerns[index] is Concern.BATCHES_DIFFER  # its note does not tell of that
+        row = {
+            "analyte": result.name,
+            objective: result.span.lower_limit_text(result.optimized.limit(objective)),
+            "unit": "" if units.common else units.by_analyte[optimization.curves.analytes[index]],
+            "status": texts.status_text(optimization, index),
+            "why": result.advice if is_advice else " ".join(texts.remark_list(result)[:1]),
+        }
+        rows.append(row)
+    return rows
+
+
+def _group_row(group: FindingGroup) -> dict[str, str]:
+    message = group.message
+    if len(group.findings) > 1:
+        message += f" {_members(group)} findings.csv lists each."
+    return {"finding": group.title, "points": _fate(group), "what_was_found": message}
+
+
+def _members(group: FindingGroup) -> str:
+    """Its analytes, whose pages tell more, or else its runs."""
+    analytes = dict.fromkeys(finding.analyte for finding in group.findings)
+    if len(analytes) > 1 and "" not in analytes:
+        return f"Analytes: {listing(analytes, 4)}."
+    return _runs(group, 4)
+
+
+def _runs(group: FindingGroup, most: int) -> str:
+    runs = dict.fromkeys(finding.replicate for finding in group.findings if finding.replicate)
+    return f"Runs: {listing(runs, most)}." if runs else ""
+
+
+def _fate(group: FindingGroup) -> str:
+    """Empty for a kind that is only pointed out."""
+    if not group.kind.can_be_left_out:
+        return ""
+    return "left out" if group.left_out == len(group.findings) else "partly left out" if group.left_out else "kept"
+
+
+def _own_findings(findings: list[Finding]) -> Iterator[str]:
+    """Those of one analyte. Many of a kind take one paragraph."""
+    for group in grouped(findings):
+        is_long = len(group.findings) > _MOST_MESSAGES
+        for part in [group] if is_long else [FindingGroup((finding,)) for finding in group.findings]:
+            label = ", ".join(filter(None, [part.kind.title, _fate(part)]))
+            yield f"{label}: {part.message} {_runs(part, 12) if is_long else ''}".strip()
 
 
 def _results_table(optimization: Optimization) -> Table:
@@ -107,21 +161,23 @@ def _results_table(optimization: Optimization) -> Table:
         }
 
     rows = pd.DataFrame([row(index, result) for index, result in enumerate(results)])
-    return Table(rows, units.common, [result.flagged for result in results])
+    return Table(rows, units.common, [_needs_look(optimization, index) for index in range(len(results))])
 
 
 def _analyte(optimization: Optimization, index: int, findings: list[Finding]) -> Iterator[Block]:
     result, curve = optimization.finished[index], optimization.curve(index)
     yield Heading(f"{result.name}: {texts.status_text(optimization, index)}", starts_page=True)
     yield Paragraph(_key_figures(optimization, index, curve.unit))
-    yield Paragraph(f"{texts.remarks(result)} {result.advice}".strip(), VERMILION if result.flagged else "black")
+    for position, remark in enumerate(texts.remark_list(result)):
+        is_why = position == 0 and _needs_look(optimization, index)
+        yield Paragraph(f"• {remark}", VERMILION if is_why else "black")
+    yield Paragraph(result.advice)
     if index in optimization.edits:
         yield Paragraph(f"Edited. {texts.edits_text(optimization, index)}")
     unedited = optimization.curves[index]
     if unedited.excluded.any():
         yield Paragraph(f"Excluded in the input: {', '.join(unedited.run_names[unedited.excluded])}.")
-    stray_runs = [finding.replicate for finding in findings if finding.kind is Kind.STRAY_PEAK]
-    yield from map(Paragraph, _finding_texts(findings, f"They are in {listing(stray_runs, 12)}."))
+    yield from map(Paragraph, _own_findings(findings))
     if not result.searched:
         return
     views = set_views(optimization.method(index), result.chosen, result)

@@ -17,7 +17,7 @@ from optimizer.search.trace import Trace
 
 #: A ULOQ or an LLOQ that would fall to less than this share of what it was is worth a check.
 _NOTABLE_SHARE = 0.5
-#: A semicolon ends a fact, unless it is in brackets. In the notes of earlier projects, a fact can go on with these words.
+#: A semicolon ends a fact, unless it is in brackets. In earlier projects, a fact can go on with these words.
 _GOES_ON = "otherwise |off a straight|a straight line|no blanks with|calibrate each|try it without|its transitions are"
 _BETWEEN_FACTS = re.compile(rf"; (?![^(]*\))(?!{_GOES_ON})")
 

@@ -58,7 +58,8 @@ def test_the_serum_curve(data):
     analytes = skyline_tool.optimize(source, validate=False).analytes.set_index("analyte")
     assert analytes.loc["NGSLFAFR", ["optimized_lod", "optimized_lloq"]].tolist() == [0.288, 0.288]
     assert analytes.loc["IYSGILNLSDITK", "optimized_lloq"] < 7.2
-    assert analytes["advice"].str.contains("A minimum of 3 transitions leaves no choice").all()
+    assert analytes.loc["DIENFNSTQK", "advice"].startswith("With a minimum of")
+    assert analytes.loc["NGSLFAFR", "advice"] == ""  # a lower minimum would gain nothing
     raw = skyline_tool.optimize(source, validate=False, normalization="none")
     assert "shared_scatter" in set(raw.findings["kind"])
     assert raw.analytes["advice"].str.contains("internal standard").mean() > 0.9
@@ -75,4 +76,4 @@ def test_irt_peptides_are_standards_and_keep_their_transitions(data):
 
 def test_the_calibration_document_is_told_what_its_minimum_costs(data):
     advice = skyline_tool.optimize(data / "sky-documents/CalibrationTest.sky.zip").analytes["advice"][0]
-    assert advice.startswith("A minimum of 3 transitions costs much; with a minimum of 1 the LLOQ would be")
+    assert advice.startswith("With a minimum of 1 transition the LLOQ would be")

@@ -105,7 +105,7 @@ def test_the_analyte_says_how_much_its_limit_rests_on_stray_peaks():
         source.drop_duplicates("ReplicateName")["AnalyteConcentration"].fillna(0) <= 2 * first["optimized_lloq"]
     )
     assert (first["stray_peaks"], first["stray_peak_share"]) == (3, 3 / deciding)
-    assert f"(3 of the {deciding} that decide the LLOQ)" in first["note"]
+    assert "stray peaks in 3 runs, " in first["note"]
     assert result.analytes["stray_peaks"][1:].tolist() == [0] * 4
     assert first["optimized_lloq"] == skyline_tool.optimize(source).analytes["optimized_lloq"][0]
 

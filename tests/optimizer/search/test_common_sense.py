@@ -95,7 +95,7 @@ def test_an_lloq_at_the_lowest_standard_asks_for_lower_levels():
 def test_a_minimum_that_forbids_any_choice_says_what_a_lower_one_would_gain():
     source = table(1, 1, NOISY, 3)
     lower = first_row(source, min_transitions=2)["optimized_lloq"]
-    assert f"with a minimum of 2 the LLOQ would be {lower:.3g}" in first_row(source)["advice"]
+    assert f"With a minimum of 2 transitions the LLOQ would be {lower:.3g}" in first_row(source)["advice"]
 
 
 def test_validation_leaves_out_true_series():
@@ -109,7 +109,7 @@ def test_a_minimum_that_costs_much_says_so():
     noisy = [one_signal(X, 100 * X + rng.normal(900, 300, len(X)), transition=f"t{number}") for number in range(3)]
     source = pd.concat([clean, *noisy])
     result, alone = skyline_tool.optimize(source), first_row(source, min_transitions=1)["optimized_lloq"]
-    assert result.analytes["advice"][0].startswith("A minimum of 3 transitions costs much; with a minimum of")
+    assert result.analytes["advice"][0].startswith("With a minimum of 1 transition the LLOQ would be")
     assert alone < result.analytes["optimized_lloq"][0] / 3
     assert "A minimum of 3 transitions costs much for 1 analyte" in result.summary()
 

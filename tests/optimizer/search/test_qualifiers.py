@@ -56,7 +56,7 @@ def test_a_qualifier_that_gains_is_summed_and_compared_with_the_quantifier_alone
     assert result.chosen[1]
     assert result.original.lloq == pytest.approx(alone.optimized.lloq, rel=0.05)
     assert min(result.gain("lloq"), result.validated_gain) > 2
-    assert "no longer only a qualifier" in result.note
+    assert "a qualifier became quantitative" in result.note
 
 
 def test_pins_win():

@@ -96,7 +96,7 @@ def test_the_advice_gives_the_limit_that_the_note_states():
     assert f"with selective ions alone the LLOQ is {alone}" in result.note
     followed = by_default(limits, **result.advised_settings)
     assert (followed.original.lloq, followed.optimized.lloq, followed.flagged) == (0.1, alone, False)
-    assert f"without its unselective ions the LLOQ is {alone}, not 0.1" in followed.note
+    assert f"without its unselective ions the LLOQ rises from 0.1 to {alone}" in followed.note
 
 
 def test_a_minor_share_of_the_signal_gets_no_note():

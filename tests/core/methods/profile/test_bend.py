@@ -49,7 +49,7 @@ def test_slope_intercept_and_line_lloq_are_those_of_the_straight_line():
     for name in ("optimized_slope", "optimized_intercept", "optimized_line_lloq"):
         assert power[name] == line[name]
     assert line["optimized_line_lloq"] == line["optimized_lloq"]
-    assert f"off a straight line the LLOQ is {line['optimized_lloq']:.3g}" in power["note"]
+    assert f"a straight line gives an LLOQ of {line['optimized_lloq']:.3g}" in power["note"]
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,8 @@ def test_carry_over_is_only_a_remark_below_the_lloq_and_flagged_above_it(carried
     row = first_row(one_signal(X, y), max_cv=0.08)
     assert (row["optimized_carry_over"] > row["optimized_lloq"]) == is_flagged
     assert row["flagged"] == is_flagged
-    assert row["note"].count("carry-over: blanks above the lowest standard do not count as noise (r0)") == 1
+    assert row["note"].count("carry-over in r0 reads up to") == 1
+    assert f"which is {'above' if row['flagged'] else 'below'} the LLOQ" in row["note"]
 
 
 @pytest.mark.parametrize(("miss", "is_named"), [(0.22, False), (0.45, True)])
