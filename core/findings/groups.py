@@ -17,7 +17,7 @@ _MEANINGS = {
     Kind.ENDOGENOUS: "The standards' matrix seems to hold these analytes by itself.",
     Kind.CARRY_OVER: "These blanks show more than the lowest standard. If they follow high standards, add washes.",
     Kind.STRAY_INJECTION: "These lie far from their replicates. Check the peak, and exclude the run if it is wrong.",
-    Kind.STRAY_PEAK: "These peaks were integrated at the wrong time. The analyte's note says what that costs.",
+    Kind.STRAY_PEAK: "These peaks were integrated at the wrong time.",
     Kind.WEAK_REFERENCE: "The reference is weak in these samples. If less was added, they read too high.",
     Kind.CONSTANT: "These have the same peak at every level, so they count as standards.",
 }

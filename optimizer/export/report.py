@@ -192,9 +192,10 @@ def _analyte(optimization: Optimization, index: int, findings: list[Finding]) ->
 def _key_figures(optimization: Optimization, index: int, unit: str) -> str:
     result, objective = optimization.finished[index], optimization.objective
     before, after = (result.span.lower_limit_text(own.limit(objective)) for own in (result.original, result.optimized))
+    limits = after if before == after else f"{before} → {after}"
     facts = [
         texts.protein(optimization, index),
-        f"{objective.upper()} {before} → {after} {unit if result.optimized.limit(objective) > 0 else ''}".strip(),
+        f"{objective.upper()} {limits} {unit if result.optimized.limit(objective) > 0 else ''}".strip(),
         texts.further_figures(optimization, result),
         f"QC LLOQ {number(result.qc_levels.lloq)}" if result.qc_levels.lloq > 0 else "",
         f"{result.chosen.sum()} of {len(result.chosen)} transitions kept",

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
 from core.simulation import mishaps
 from core.simulation.simulation import TRIPLICATES, simulate
 from core.simulation.tables import skyline_report
-from gui.tabs.findings import LEFT_OUT
+from gui.tabs.findings import LEFT_OUT, MESSAGE, TITLE
+from gui.widgets.table_model import CHECK
 from tests.support.builders import saved
 
 WRONG = TRIPLICATES == 0.1
@@ -16,10 +18,23 @@ WRONG = TRIPLICATES == 0.1
 def findings(user, tmp_path):
     simulation = simulate(4, 2, [()], 5)
     mishaps.make_level_wrongly(simulation, np.random.default_rng(0), level=0.1, share=0.5)
-    workspace = user.open(saved(skyline_report(simulation), tmp_path / "curve.csv"))
-    assert "1 finding, 1 left out" in workspace.findings.text()
-    user.click(workspace.findings)
+    return opened(user, simulation, tmp_path)
+
+
+def opened(user, simulation, folder):
+    workspace = user.open(saved(skyline_report(simulation), folder / "curve.csv"))
+    workspace.tabs.setCurrentWidget(workspace.overview)
+    user.wait(lambda: workspace.overview.findings.findings)
     return workspace.overview.findings
+
+
+@pytest.fixture
+def group(user, tmp_path):
+    """Three analytes have a collapsed top."""
+    simulation = simulate(8, 2, [()], 5)
+    for analyte in range(3):
+        mishaps.collapse_top(simulation, np.random.default_rng(0), analyte, levels=[1])
+    return opened(user, simulation, tmp_path)
 
 
 def click_left_out(user, findings):
@@ -51,3 +66,48 @@ def test_other_settings_do_not_forget_a_kept_fault(user, findings):
     user.window.docks.settings._optimize_again()
     user.settle()
     assert not user.session.optimization.curve(0).excluded.any()
+
+
+def titles(view):
+    return [title.strip("►▼ ") for title in view.table.columns[TITLE].values]
+
+
+def wait_for_left_out(user, view, count):
+    user.wait(lambda: sum(finding.left_out for finding in view.findings) == count)
+    user.settle()
+
+
+def test_a_group_is_one_row_that_opens_to_its_members(user, group):
+    assert titles(group) == ["Collapsed top at 1: 3 analytes"]
+    user.click_cell(group, 0, TITLE)
+    assert titles(group)[1:] == ["SIM000000", "SIM000001", "SIM000002"]
+    assert group.table.columns[MESSAGE].values[2].startswith("At 1, SIM000001 has")
+    user.press(group, "Return")
+    assert len(titles(group)) == 1
+
+
+def test_a_member_leads_to_its_analyte(user, group):
+    user.click_cell(group, 0, TITLE)
+    user.click_cell(group, 3, MESSAGE)
+    user.press(group, "Return")
+    assert user.session.result.name == "SIM000002"
+
+
+def test_a_group_is_kept_together_and_undone_in_one_step(user, group):
+    user.click_cell(group, 0, LEFT_OUT)
+    wait_for_left_out(user, group, 0)
+    assert not any(user.session.optimization.curve(index).excluded.any() for index in range(3))
+    user.session.undo()
+    wait_for_left_out(user, group, 3)
+    assert all(user.session.optimization.curve(index).excluded.any() for index in range(3))
+
+
+def test_one_member_can_be_kept_alone(user, group):
+    user.click_cell(group, 0, TITLE)
+    user.click_cell(group, 2, LEFT_OUT)
+    wait_for_left_out(user, group, 2)
+    assert [user.session.optimization.curve(index).excluded.any() for index in range(3)] == [True, False, True]
+    assert group.table.index(0, LEFT_OUT).data(CHECK) == Qt.CheckState.PartiallyChecked
+    assert len(titles(group)) == 4
+    user.click_cell(group, 0, LEFT_OUT)
+    wait_for_left_out(user, group, 3)

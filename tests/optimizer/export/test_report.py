@@ -13,10 +13,12 @@ from core.curves.normalization import NO_NORMALIZATION
 from core.findings.finding import Finding, Kind
 from core.methods.fit_quality import level_table
 from core.methods.plots import SetView, profile_plot
+from core.simulation import mishaps
 from core.simulation.simulation import simulate
 from core.simulation.tables import generic_table
+from optimizer.export.answer import answer
 from optimizer.export.plots import analyte_plots
-from optimizer.export.report import _finding_texts
+from optimizer.export.report import _own_findings
 from optimizer.review.history import Review
 from tests.conftest import ROOT
 from tests.support.builders import one_signal
@@ -40,11 +42,10 @@ def edited(table):
     return result
 
 
-def test_the_pdf_starts_with_a_table_and_names_each_edit(edited, tmp_path):
-    pages = [" ".join(page.extract_text().split()) for page in PdfReader(edited.write_report(tmp_path / "r.pdf")).pages]
-    assert all(
-        words in pages[0] for words in (str(datetime.date.today()), "CV limit: 20%", "(nM)", "edited", "≤ 0.005")
-    )
+def test_the_pdf_has_its_date_settings_and_units_and_names_each_edit(edited, tmp_path):
+    pages = pages_of(edited, tmp_path)
+    front = " ".join(pages[:-2])
+    assert all(words in front for words in (str(datetime.date.today()), "CV limit: 20%", "(nM)", "edited", "≤ 0.005"))
     own_page, curve = pages[-2], edited._optimization.curve(0)
     assert own_page.startswith(f"{curve.name}: ")
     assert (
@@ -135,11 +136,34 @@ def test_the_error_plot_shows_the_cvs_of_the_accuracy_table(view_with_a_lost_pea
     assert {f"CV at {x:g}: {cv:.0%}" for x, cv in zip(levels["nominal"], levels["cv"], strict=True)} <= set(texts)
 
 
-def test_many_stray_peaks_take_one_paragraph():
-    strays = [Finding(Kind.STRAY_PEAK, f"Peak {number}.") for number in range(4)]
-    scatter = Finding(Kind.SHARED_SCATTER, "They scatter.")
-    assert len(_finding_texts([*strays[:3], scatter], "")) == 4
-    assert _finding_texts([*strays, scatter], "In r1.") == [
-        "Shared scatter: They scatter.",
-        "4 peaks lie at the wrong time. In r1. findings.csv has the times.",
+def test_many_findings_of_an_analyte_take_one_paragraph():
+    strays = [Finding(Kind.STRAY_PEAK, f"Peak {number}.", "A", f"r{number}") for number in range(4)]
+    top = Finding(Kind.COLLAPSED_TOP, "It falls.", "A", left_out=True)
+    assert len(list(_own_findings([*strays[:3], top]))) == 4
+    assert list(_own_findings([*strays, top])) == [
+        "Collapsed top, left out: It falls.",
+        "Stray peak: These peaks were integrated at the wrong time. Runs: r0, r1, r2, r3.",
     ]
+
+
+def pages_of(result, folder):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(result.write_report(folder / "r.pdf")).pages]
+
+
+def test_the_pdf_opens_with_the_answer_and_the_worst_findings(tmp_path):
+    simulation = simulate(4, 2, [()], 5)
+    mishaps.make_level_wrongly(simulation, np.random.default_rng(0), level=0.1, share=0.5)
+    mishaps.collapse_top(simulation, np.random.default_rng(0), analyte=2, levels=[1])
+    result = skyline_tool.optimize(generic_table(simulation), jobs=1)
+    said, first = answer(result._optimization), pages_of(result, tmp_path)[0]
+    in_order = [said.change.headline, said.look.headline, said.next_step.headline, "Off level at 0.1 left out"]
+    in_order += ["Collapsed top at 1: SIM000002", "Analytes that need a look", "collapsed top Left out: "]
+    places = [first.index(words) for words in in_order]
+    assert places == sorted(places)
+
+
+@pytest.mark.parametrize(("least", "has_scatter"), [(3, True), (5, False)])
+def test_the_pdf_compares_the_limits_only_if_any_changed(table, tmp_path, least, has_scatter):
+    text = " ".join(pages_of(skyline_tool.optimize(table, min_transitions=least, jobs=1), tmp_path))
+    assert ("Original against optimized" in text) == has_scatter
+    assert "Analytes quantifiable at each concentration" in text
