@@ -90,6 +90,13 @@ def tables_to_write(analysis: Analysis) -> dict[str, pd.DataFrame]:
     return {name: table for name, table in tables.items() if len(table) or name not in analysis.optional_tables}
 
 
+def table_writers(analysis: Analysis, folder: Path, empty_tables: bool) -> dict[Path, Writer]:
+    """Those of the tables and run.json. A script may count on a table without rows, but a person has no use for it."""
+    tables = {name: table for name, table in tables_to_write(analysis).items() if empty_tables or len(table)}
+    writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables.items()}
+    return writers | {folder / RECORD: text_writer(json_text(analysis.record()))}
+
+
 def write_analysis(
     analysis: Analysis,
     folder: Path,
@@ -97,13 +104,14 @@ def write_analysis(
     extra: Iterable[OptionalOutput] = (),
     current: Iterable[Path] = (),
     progress: Progress = no_progress,
+    empty_tables: bool = True,
 ) -> Written:
     """Write the tables and run.json, all or none. Then try each of `extra`, and the named documents, slowest last.
 
     `current` names other files that belong to these results, such as their project, and so are not left over.
+    `empty_tables` is as for `table_writers`.
     """
-    writers = {folder / f"{name}.csv": csv_writer(table) for name, table in tables_to_write(analysis).items()}
-    writers[folder / RECORD] = text_writer(json_text(analysis.record()))
+    writers = table_writers(analysis, folder, empty_tables)
     named = [document for name, document in documents_of(analysis).items() if name in documents or document.always]
     optional = [*extra, *(document.output(analysis, folder, progress) for document in reversed(named))]
     with sole_writer(folder, progress):

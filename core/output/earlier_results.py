@@ -60,6 +60,11 @@ class EarlierResults:
             pass
         return cls(folder)
 
+    @property
+    def replaceable(self) -> list[str]:
+        """The names of the files that a new run of the same command may remove."""
+        return [name for name in self.hashes if not _IRREPLACEABLE.fullmatch(name)]
+
     def left_over(self, current: Iterable[str | Path]) -> list[Path]:
         """The results in the folder, except for the `current` files under whatever name."""
         identities = {_identity(path) for path in current}
@@ -76,8 +81,9 @@ class EarlierResults:
         if command != self.command:
             return []
         removed = []
+        removable = set(self.replaceable).difference(spared)
         for path in left_over:
-            if path.name in spared or path.name not in self.hashes or _IRREPLACEABLE.fullmatch(path.name):
+            if path.name not in removable:
                 continue
             if file_hash(path) == self.hashes[path.name]:
                 try:

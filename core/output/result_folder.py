@@ -61,6 +61,7 @@ def write_results(
     ----------
     tables
         The results that must be there, with run.json. That gains the hash of every file, and the new warnings.
+        If there are none, no record is kept and no earlier result is removed.
     inputs
         Files that are never replaced or removed.
     current
@@ -92,7 +93,7 @@ class _Writing:
         self._folder = earlier.folder
         self._inputs = inputs
         self._current = list(current)
-        self._record = json.loads((self._folder / RECORD).read_bytes())
+        self._record = json.loads((self._folder / RECORD).read_bytes()) if tables else None
         self._written = Written(tables)
         self._removed: list[Path] = []
         self._problems: list[str] = []
@@ -122,13 +123,16 @@ class _Writing:
         return self._earlier.left_over([*self._written.paths, *self._inputs, *self._current])
 
     def remove_superseded(self, spared: Collection[str]) -> None:
-        self._removed += self._earlier.remove_superseded(self._record["command"], self._left_over(), spared)
+        if self._record is not None:
+            self._removed += self._earlier.remove_superseded(self._record["command"], self._left_over(), spared)
 
     def finish(self) -> Written:
         """Add the warnings about the folder, and complete run.json."""
         written = self._written
         left_over = [path.name for path in self._left_over()]
         written.warnings += self._folder_warnings(left_over)
+        if self._record is None:
+            return written
         record = self._record | {
             "warnings": [*self._record["warnings"], *written.warnings],
             "files": {path.name: file_hash(path) for path in written.paths if path.name != RECORD},

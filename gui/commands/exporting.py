@@ -81,7 +81,7 @@ def export_folder(
 
     def write(_: Progress) -> Written:
         check_targets(targets, inputs)  # an optimization does not know of the samples' files, nor they of its own
-        return write_analysis(analysis, folder, (), outputs, open_projects)
+        return write_analysis(analysis, folder, (), outputs, open_projects, empty_tables=False)
 
     def done(written: Written) -> None:
         saver.announce(written.paths, folder)

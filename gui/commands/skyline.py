@@ -1,81 +1,77 @@
-"""What the window does in Skyline: apply the changes, and select the current analyte."""
+"""The window's one way out, Apply and Export; and the selection of the current analyte in Skyline."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
 from gui.commands.apply_dialog import ApplyDialog
+from gui.commands.handing_over import HandOver, Message
 from gui.commands.saving import Saver
 from gui.state import task_keys
 from gui.state.session import Session
-from gui.state.skyline_link import Applied, Preview, SkylineLink
+from gui.state.skyline_link import Outdated, Preview, SkylineLink
 from gui.widgets import dialogs
 from optimizer.optimization import Optimization
 
-_FILES_INSTEAD = (
-    "The result files hold the marks. If m/z values are known, they also hold lists for a new document: one of the "
-    "kept transitions, and one of all, with the marks as notes."
+_READ_AGAIN, _EXPORT_ONLY = "Read Again", "Export Only…"
+_OUT_OF_DATE = "Nothing was changed. Read the document again for current limits? Your edits here are kept."
+_OTHER_DOCUMENT = (
+    "The document that is open in Skyline does not match these results. Import changes only into one that does."
 )
-_READ_AGAIN = "Nothing was changed. Read the document again for current limits? Your edits here are kept."
 
 
 class SkylineCommands:
-    """`export_results` is what the user is offered if the marks cannot be applied."""
-
     def __init__(
-        self,
-        parent: QWidget,
-        session: Session,
-        saver: Saver,
-        skyline: SkylineLink,
-        export_results: Callable[[], object],
+        self, parent: QWidget, session: Session, saver: Saver, skyline: SkylineLink, _export_results: object = None
     ) -> None:
         self._parent = parent
         self._session = session
         self._saver = saver
         self._skyline = skyline
-        self._export_results = export_results
 
     def apply(self, selected: list[int], listed: list[int] | None = None) -> None:
-        """Show what would change, for all curves or the `selected` ones, and send it if the user agrees."""
+        """Show what would change, and hand over what the user ticks. `listed` are the curves that the filter shows."""
         assert self._session.optimization is not None
         snapshot = self._session.optimization.snapshot()
         look = partial(self._skyline.preview, snapshot)
-        self._session.tasks.start(task_keys.PREVIEW, look, partial(self._offer, snapshot, selected), "Asking Skyline")
+        offer = partial(self._offer, snapshot, selected, listed or [])
+        self._session.tasks.start(task_keys.PREVIEW, look, offer, "Finding the changes")
 
-    def _offer(self, snapshot: Optimization, selected: list[int], preview: Preview) -> None:
+    def _offer(self, snapshot: Optimization, selected: list[int], listed: list[int], preview: Preview) -> None:
         current = self._session.optimization
         if current is None or current.screening is not snapshot.screening:
             return  # other data or settings have taken their place meanwhile
         if current.edits != snapshot.edits and current.complete:
-            self.apply(selected)
-        elif preview.outdated is not None:
-            if dialogs.confirm(self._parent, f"{preview.outdated.message}\n\n{_READ_AGAIN}", "Read Again"):
-                self._session.configure(self._session.options, preview.outdated.experiment)
-        elif snapshot.experiment.has_locators or any(own.count and not own.obstacle for own in preview.offers(None)):
-            self._open_dialog(snapshot, selected, preview)
-        else:
-            self._offer_files_instead(preview.offers(None)[0].obstacle)
+            self.apply(selected, listed)
+        elif preview.outdated is None:
+            self._open_dialog(snapshot, preview, selected, listed)
+        elif self._exports_all_the_same(preview.outdated):
+            self._open_dialog(snapshot, self._skyline.file_preview(snapshot), selected, listed, _OTHER_DOCUMENT)
 
-    def _open_dialog(self, snapshot: Optimization, selected: list[int], preview: Preview) -> None:
-        dialog = ApplyDialog(self._parent, preview, snapshot, selected, self._saver)
+    def _exports_all_the_same(self, outdated: Outdated) -> bool:
+        answer = dialogs.ask(self._parent, f"{outdated.message}\n\n{_OUT_OF_DATE}", _READ_AGAIN, _EXPORT_ONLY)
+        if answer == _READ_AGAIN:
+            self._session.configure(self._session.options, outdated.experiment)
+        return answer == _EXPORT_ONLY
 
-        def send() -> None:
-            work = partial(preview.apply, dialog.ticked, dialog.folder)
-            self._session.tasks.start(task_keys.APPLY, work, partial(self._report, preview), "Applying")
+    def _open_dialog(
+        self, snapshot: Optimization, preview: Preview, selected: list[int], listed: list[int], warning: str = ""
+    ) -> None:
+        session = self._session
+        in_use = [*session.inputs, *filter(None, [session.project_path])]
+        results = HandOver(snapshot, preview, self._skyline, in_use, session.jobs)
+        dialog = ApplyDialog(self._parent, results, selected, listed, self._saver, warning)
 
-        dialog.accepted.connect(send)
+        def carry_out() -> None:
+            work = partial(results.carry_out, dialog.order)
+            session.tasks.start(task_keys.APPLY, work, self._report, "Applying and exporting")
+
+        dialog.accepted.connect(carry_out)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def _offer_files_instead(self, reason: str) -> None:
-        if dialogs.confirm(self._parent, f"{reason}\n\n{_FILES_INSTEAD}", "Export Results…"):
-            self._export_results()
-
-    def _report(self, preview: Preview, outcome: Applied) -> None:
-        failed = preview.is_live and not outcome.confirmed
-        dialogs.tell(self._parent, f"{outcome.headline}\n\n{outcome.detail}", problem=failed)
+    def _report(self, message: Message) -> None:
+        dialogs.tell(self._parent, message.text, problem=message.is_problem)
 
     def select_current_analyte(self) -> None:
         optimization = self._session.optimization

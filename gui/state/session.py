@@ -80,7 +80,7 @@ class Session(QObject):
 
     def __init__(self, parent: QObject, jobs: int | None, confirm: Callable[[str], bool]) -> None:
         super().__init__(parent)
-        self._jobs = jobs
+        self.jobs = jobs
         self._confirm = confirm
         self.tasks = Tasks(self)
         self.waiting = Waiting()
@@ -338,7 +338,7 @@ class Session(QObject):
         """Compute the analytes that have no result yet."""
         optimization = self.optimization
         if optimization is not None and not optimization.complete:
-            compute = partial(optimization.stream, self._jobs)
+            compute = partial(optimization.stream, self.jobs)
             self.tasks.stream(task_keys.OPTIMIZE, compute, partial(self._store_results, optimization), "Optimizing")
         self.state_changed.emit()
 

@@ -33,6 +33,14 @@ class Offer(Protocol):
         """How many targets would change."""
 
     @property
+    def counted(self) -> str:
+        """Such as '3 transitions'."""
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether its file would have no rows."""
+
+    @property
     def is_usual(self) -> bool:
         """Whether it is ticked at first."""
 
@@ -65,8 +73,8 @@ class Preview(Protocol):
     #: Nothing can be applied unless this is None.
     outdated: Outdated | None
 
-    def offers(self, indices: Sequence[int] | None) -> Sequence[Offer]:
-        """The changes for these curves, or for all. The marks come first."""
+    def offers(self, indices: Sequence[int] | None, held_back: Sequence[int] = ()) -> Sequence[Offer]:
+        """The changes for the `Scope` that these make. The marks come first."""
 
     def apply(self, offers: Sequence[Offer], folder: Path, progress: Progress) -> Applied:
         """Save each in `folder` with a file that restores the old values, and send them if `is_live`."""
@@ -97,8 +105,17 @@ class SkylineLink(Protocol):
     def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
         """The files for Skyline that belong in a folder of results."""
 
+    def list_output(self, optimization: Optimization, folder: Path, kept: bool, full: bool) -> OptionalOutput:
+        """Transition lists for a new document: of the `kept` transitions, and `full` ones with the marks as notes."""
+
+    def list_steps(self, written: Sequence[Path]) -> list[str]:
+        """What to do with the transition lists among these files."""
+
     def panel_outputs(self, panel: Panel, folder: Path) -> list[OptionalOutput]:
-        """Those that belong in the folder of a panel."""
+        """The files for Skyline that belong in the folder of a panel."""
+
+    def file_preview(self, optimization: Optimization) -> Preview:
+        """The changes against the input, as files to import, without asking Skyline."""
 
     def preview(self, optimization: Optimization, progress: Progress) -> Preview:
         """Look at the document as it is now. Only a cancellation is raised."""

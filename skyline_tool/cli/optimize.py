@@ -34,7 +34,7 @@ from skyline_tool.cli.project_flags import not_used_with, typed_flags
 from skyline_tool.cli.reading import analyse_input
 from skyline_tool.cli.working import working
 from skyline_tool.link.changes.marks import why_no_locators
-from skyline_tool.link.files import skyline_outputs
+from skyline_tool.link.files import import_steps, skyline_outputs
 from skyline_tool.link.transition_list import NO_MZ_HINT, has_mz
 
 #: The demo, and all that decides an optimization's results.
@@ -76,7 +76,8 @@ def optimize(source: Path | None, out: Path, documents: Wanted, **options: Any) 
             documents["project"] = False
         for_skyline = skyline_outputs(optimized.optimization, out)
         written = write_wanted(optimized, out, documents, progress, for_skyline, current=[source] if source else [])
-    show_result(optimized, out, written, _hints(optimized.optimization.experiment))
+    steps = import_steps(optimized.optimization, written.paths)
+    show_result(optimized, out, written, [*_hints(optimized.optimization.experiment), *steps])
     fail_if_none_optimized(optimized)
 
 

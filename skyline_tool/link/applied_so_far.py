@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from core.data.experiment import Experiment
 from core.runtime.arrays import Floats
 from optimizer.optimization import Optimization
+from optimizer.review.scope import Scope
 from skyline_tool.link.changes.base import Changes, Kind
 
 
@@ -26,9 +29,12 @@ class AppliedSoFar:
     def sent(self, kind: Kind, experiment: Experiment) -> Changes | None:
         return self._sent.get(kind) if experiment.area is self._area else None
 
-    def wanted(self, kind: Kind, optimization: Optimization, indices: Sequence[int] | None) -> Changes:
-        """What these curves ask for, with the taking back of what was sent and is no longer asked for."""
-        wanted, sent = kind.wanted(optimization, indices), self.sent(kind, optimization.experiment)
+    def wanted(self, kind: Kind, optimization: Optimization, scope: Scope) -> Changes:
+        """What its curves ask for, with the taking back of what was sent and is no longer asked for."""
+        indices = asking = scope.indices
+        if scope.held_back and kind.follows_choice:
+            asking = np.flatnonzero(scope.with_new_marks(optimization)).tolist()
+        wanted, sent = kind.wanted(optimization, asking), self.sent(kind, optimization.experiment)
         if sent is None:
             return wanted
         if indices is not None and "Analyte" in sent.targets:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from core.data.experiment import Experiment
 from core.errors import CancelledError, LloqError, counted
-from core.output.files import write_files
+from core.output.files import Writer, write_files
 from gui.state.skyline_link import Applied
 from skyline_tool.link.changes.base import ChangeFiles, Changes, Kind, unequal
 from skyline_tool.link.document import OpenDocument, Outline
@@ -47,13 +47,16 @@ class Application:
     def __init__(self, analysed: Experiment, changes: Sequence[Changes], folder: Path) -> None:
         self._analysed, self._changes, self._folder = analysed, list(changes), folder
         self._number = unused_number([own.kind for own in changes], folder)
+        self._saved: list[Path] = []
         self.sent: list[Changes] = []
         self._confirmed: set[Kind] = set()
 
     def save(self) -> None:
         """No earlier file is replaced."""
-        writers = [change_writers(own, self._folder, self._number) for own in self._changes]
-        write_files({path: writer for own in writers for path, writer in own.items()}, self._analysed.source.paths)
+        writers: dict[Path, Writer] = {}
+        for changes in self._changes:
+            writers |= change_writers(changes, self._folder, self._number)
+        self._saved = write_files(writers, self._analysed.source.paths)
 
     def _files(self, changes: Changes) -> ChangeFiles:
         return changes.kind.paths(self._folder, self._number)
@@ -62,11 +65,11 @@ class Application:
         steps = []
         for changes in self._changes:
             files = self._files(changes)
-            if changes.kind in self._confirmed:
-                steps.append(f"{changes.title}: confirmed. To take them back, import {files.restore}")
-            else:
-                way_back = f"To take it back, import {files.restore.name}."
-                steps.append(f"{changes.title}: {files.new}\n{changes.kind.import_steps} {way_back}")
+            is_confirmed = changes.kind in self._confirmed
+            step = f"{changes.title}: confirmed." if is_confirmed else changes.kind.import_step(files.new)
+            if files.restore in self._saved:
+                step += f"\nTo take them back, import {files.restore if is_confirmed else files.restore.name}"
+            steps.append(step)
         return self._outcome(False, headline, reason, *steps)
 
     def failed(self, error: LloqError | OSError) -> Applied:
@@ -74,8 +77,7 @@ class Application:
         return self.left_to_the_user(_NOT_CONFIRMED if self.sent else NOTHING_CHANGED, reason)
 
     def _outcome(self, confirmed: bool, headline: str, *paragraphs: str) -> Applied:
-        files = tuple(path for own in self._changes for path in self._files(own))
-        return Applied(confirmed, headline, "\n\n".join(filter(None, paragraphs)), files)
+        return Applied(confirmed, headline, "\n\n".join(filter(None, paragraphs)), tuple(self._saved))
 
     def carry_out(self, document: OpenDocument, seen: Seen) -> Applied:
         try:
@@ -87,12 +89,10 @@ class Application:
         except (LloqError, OSError) as error:
             return self.failed(error)
         headline = f"Skyline confirmed the changes: {', '.join(changes.counted for changes in self.sent)}."
-        restoring = ", ".join(self._files(changes).restore.name for changes in self.sent)
-        way_back = (
-            "Save the document in Skyline to keep them. Edit > Undo there takes them back, as does importing "
-            f"{restoring} from {self._folder}"
-        )
-        return self._outcome(True, headline, way_back)
+        restoring = [path.name for own in self.sent if (path := self._files(own).restore) in self._saved]
+        way_back = f", as does importing {', '.join(restoring)} from {self._folder}" if restoring else "."
+        steps = "There is nothing to import. Save the document in Skyline to keep them."
+        return self._outcome(True, headline, steps, f"Edit > Undo in Skyline takes them back{way_back}")
 
     def _confirm(self, document: OpenDocument, seen: Seen) -> None:
         """Skyline skips boundaries that it cannot place, and the user can cancel an import or edit meanwhile."""

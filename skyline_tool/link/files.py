@@ -10,9 +10,10 @@ from core.output.files import Writer
 from core.output.result_folder import OptionalOutput, Warn
 from core.output.text import text_writer
 from optimizer.optimization import Optimization
-from skyline_tool.link.changes import BOUNDARIES, EXCLUSIONS, MARKS, REPLICATES
+from optimizer.review.marks import marks_of
+from skyline_tool.link.changes import BOUNDARIES, EXCLUSIONS, KINDS, MARKS, REPLICATES
 from skyline_tool.link.changes.base import Changes, Kind
-from skyline_tool.link.transition_list import has_mz, transition_list_output
+from skyline_tool.link.transition_list import FULL_LISTS, has_mz, list_steps, transition_list_output
 
 
 def skyline_outputs(optimization: Optimization, folder: Path) -> list[OptionalOutput]:
@@ -25,6 +26,20 @@ def skyline_outputs(optimization: Optimization, folder: Path) -> list[OptionalOu
     if has_mz(experiment):
         outputs.append(transition_list_output(optimization, folder))
     return outputs
+
+
+def import_steps(optimization: Optimization, written: Sequence[Path]) -> list[str]:
+    """Which of the files of `skyline_outputs` to import, and by which of Skyline's menus."""
+    names = [path.name for path in written]
+    kinds = [kind for kind in KINDS if kind.file_name in names]
+    steps = []
+    if MARKS in kinds and not len(marks_of(optimization).changed):
+        kinds.remove(MARKS)
+        steps.append(f"No mark changes, so {MARKS.file_name} need not be imported.")
+    steps += [kind.import_step(kind.file_name) for kind in kinds]
+    if not optimization.experiment.has_locators:
+        steps += list_steps([path for path in written if path.name in FULL_LISTS])
+    return steps
 
 
 def proposed_boundaries_output(survey: PeakSurvey, folder: Path) -> OptionalOutput:
@@ -72,5 +87,7 @@ def unused_number(kinds: Sequence[Kind], folder: Path) -> int:
 
 
 def change_writers(changes: Changes, folder: Path, number: int) -> dict[Path, Writer]:
-    files = changes.kind.paths(folder, number)
-    return {files.new: text_writer(changes.text()), files.restore: text_writer(changes.undone().text())}
+    """There is no restore file if it would have no rows."""
+    files, undone = changes.kind.paths(folder, number), changes.undone()
+    restoring = {} if undone.targets.empty else {files.restore: text_writer(undone.text())}
+    return {files.new: text_writer(changes.text()), **restoring}

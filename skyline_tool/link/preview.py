@@ -10,6 +10,7 @@ from core.errors import LloqError, counted
 from core.runtime.parallel import Progress
 from gui.state.skyline_link import Applied, Offer, Outdated
 from optimizer.optimization import Optimization
+from optimizer.review.scope import Scope
 from skyline_tool.link.applied_so_far import AppliedSoFar
 from skyline_tool.link.applying import NOTHING_CHANGED, Application, Seen
 from skyline_tool.link.changes import KINDS
@@ -21,8 +22,8 @@ from skyline_tool.link.typed_values import with_typed_values
 from skyline_tool.link.views import RUNS
 
 _AS_IN_THE_INPUT = (
-    'The column "Now" shows the input, not the document. The file of marks sets every transition that was a '
-    "candidate, so it also replaces any mark that you have changed in Skyline since."
+    '"Now" is as in the input. The file of marks sets every candidate of the analytes that you take, so it also '
+    "replaces any mark that you have changed in Skyline since."
 )
 _CHANGED_MEANWHILE = "The document changed while the preview was open. Apply again to see what would change now."
 
@@ -37,16 +38,16 @@ class FilePreview:
         self._optimization, self._so_far = optimization, so_far
         self.notice = f"{reason} {_AS_IN_THE_INPUT}".strip()
 
-    def offers(self, indices: Sequence[int] | None = None) -> list[Changes]:
-        """One of each kind, for these curves or for all."""
-        wanted = [self._so_far.wanted(kind, self._optimization, indices) for kind in KINDS]
+    def offers(self, indices: Sequence[int] | None = None, held_back: Sequence[int] = ()) -> list[Changes]:
+        """One of each kind, for the `Scope` that these make."""
+        wanted = [self._so_far.wanted(kind, self._optimization, Scope(indices, held_back)) for kind in KINDS]
         return [replace(own, obstacle=own.obstacle or own.kind.obstacle(None)) for own in wanted]
 
     def apply(self, offers: Sequence[Offer], folder: Path, progress: Progress) -> Applied:
         changes = [offer for offer in offers if isinstance(offer, Changes)]
         application = Application(self._optimization.experiment, changes, folder)
         application.save()
-        return application.left_to_the_user("The changes are saved, and ready to import in Skyline.")
+        return application.left_to_the_user("The changes are saved. Import them in Skyline, then save the document.")
 
 
 class LivePreview:
@@ -58,7 +59,7 @@ class LivePreview:
     def __init__(self, optimization: Optimization, so_far: AppliedSoFar, connection: str, progress: Progress) -> None:
         self._optimization, self._so_far, self._connection = optimization, so_far, connection
         self._obstacles: dict[Kind, str] = {}
-        self._wanted_of_all = {kind: so_far.wanted(kind, optimization, None) for kind in KINDS}
+        self._wanted_of_all = {kind: so_far.wanted(kind, optimization, Scope()) for kind in KINDS}
         with open_document(connection, optimization.experiment, progress) as document:
             # The outline comes first, so that whatever is edited during the long export shows before we send.
             self._seen = Seen(document.outline, document.table(RUNS), {})
@@ -88,11 +89,12 @@ class LivePreview:
         lines = [headline, *(f"• {text}" for text in found), "", assumed_record_caution(pair)]
         return Outdated("\n".join(lines).strip(), with_typed_values(pair))
 
-    def offers(self, indices: Sequence[int] | None = None) -> list[Changes]:
-        """One of each kind, for these curves or for all. Each holds only the targets that would change."""
-        if indices is None:
+    def offers(self, indices: Sequence[int] | None = None, held_back: Sequence[int] = ()) -> list[Changes]:
+        """One of each kind, for the `Scope` that these make. Each holds only the targets that would change."""
+        if indices is None and not held_back:
             return [self._against_document(wanted) for wanted in self._wanted_of_all.values()]
-        return [self._against_document(self._so_far.wanted(kind, self._optimization, indices)) for kind in KINDS]
+        scope = Scope(indices, held_back)
+        return [self._against_document(self._so_far.wanted(kind, self._optimization, scope)) for kind in KINDS]
 
     def _against_document(self, wanted: Changes) -> Changes:
         kind = wanted.kind

@@ -1,6 +1,7 @@
 """The object that the window is handed: it opens Skyline's report, and applies the results to the document."""
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from skyline_tool.link.document import NO_SETTINGS, UNSAVED_NAME, open_document
 from skyline_tool.link.errors import LinkError
 from skyline_tool.link.files import skyline_outputs
 from skyline_tool.link.preview import FilePreview, LivePreview
-from skyline_tool.link.transition_list import panel_list_outputs
+from skyline_tool.link.transition_list import list_steps, panel_list_outputs, transition_list_output
 
 _SELECTION_SECONDS = 1
 
@@ -78,14 +79,24 @@ class Skyline:
         """The files for Skyline that go with exported results."""
         return skyline_outputs(optimization, folder)
 
+    def list_output(self, optimization: Optimization, folder: Path, kept: bool, full: bool) -> OptionalOutput:
+        return transition_list_output(optimization, folder, kept, full)
+
+    def list_steps(self, written: Sequence[Path]) -> list[str]:
+        return list_steps(written)
+
     def panel_outputs(self, panel: Panel, folder: Path) -> list[OptionalOutput]:
         """The transition list that goes with an exported panel."""
         return panel_list_outputs(panel, folder)
 
+    def file_preview(self, optimization: Optimization) -> FilePreview:
+        """What could be changed in the input, whatever is open in Skyline."""
+        return FilePreview(optimization, self._so_far)
+
     def preview(self, optimization: Optimization, progress: Progress = no_progress) -> FilePreview | LivePreview:
         """What could be changed in the document as it is now; or in the input, if Skyline cannot be asked."""
         if self._connection is None:
-            return FilePreview(optimization, self._so_far)
+            return self.file_preview(optimization)
         try:
             return LivePreview(optimization, self._so_far, self._connection, progress)
         except CancelledError:

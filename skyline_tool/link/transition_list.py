@@ -7,6 +7,7 @@ The lists must be separated by commas. Only then does Skyline read their numbers
 guessing the decimal mark.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -42,12 +43,33 @@ def has_mz(experiment: Experiment) -> bool:
     return bool(experiment.transitions["precursor_mz"].notna().any())
 
 
-def transition_list_output(optimization: Optimization, folder: Path) -> OptionalOutput:
+def transition_list_output(
+    optimization: Optimization, folder: Path, kept: bool = True, full: bool = True
+) -> OptionalOutput:
+    """The lists of the `kept` transitions, and the `full` ones. Where those are the same, only one is written."""
+
     def writers(warn: Warn) -> dict[Path, Writer]:
-        lists = _marked_lists(optimization, warn)
+        lists = _marked_lists(optimization, warn, kept, full)
         return {folder / name: csv_writer(table) for name, table in lists.items()}
 
-    return OptionalOutput("the transition list", [*FULL_LISTS, *FULL_LISTS.values()], writers)
+    names = [*(FULL_LISTS if kept else ()), *(FULL_LISTS.values() if full else ())]
+    return OptionalOutput("the transition list", names, writers)
+
+
+def list_steps(written: Sequence[Path]) -> list[str]:
+    """What to do with the transition lists among these files."""
+    kept = [path.name for path in written if path.name in FULL_LISTS]
+    full = [path.name for path in written if path.name in FULL_LISTS.values()]
+    choose = "in a new Skyline document, choose File > Import > Transition List and pick"
+    steps = []
+    if kept:
+        steps.append(f"Kept transitions: {choose} {', then '.join(kept)}")
+    if full:
+        steps.append(
+            f"All transitions: {choose} {', then '.join(full)}\n"
+            f'In the Document Grid, untick Quantitative where the Transition Note is "{NOT_QUANTITATIVE}".'
+        )
+    return steps
 
 
 def panel_list_outputs(panel: Panel, folder: Path) -> list[OptionalOutput]:
@@ -107,8 +129,8 @@ def transition_lists(
     return {TRANSITION_LIST: peptide_list(peptides, warn), MOLECULE_LIST: molecule_list(molecules, warn)}
 
 
-def _marked_lists(optimization: Optimization, warn: Warn) -> dict[str, pd.DataFrame]:
-    """The kept transitions and, where those are not all, every transition with its mark; by file name."""
+def _marked_lists(optimization: Optimization, warn: Warn, kept: bool, full: bool) -> dict[str, pd.DataFrame]:
+    """The kept transitions, and every transition with its mark; by file name."""
     experiment = optimization.experiment
     schedule = input_schedule(optimization.as_repaired())
     quantitative = marks_of(optimization).after
@@ -120,10 +142,10 @@ def _marked_lists(optimization: Optimization, warn: Warn) -> dict[str, pd.DataFr
     lists = {}
     for name, table in transition_lists(experiment, every, schedule, warn).items():
         is_kept = is_wanted[table.index]
-        if is_kept.any():
+        if kept and is_kept.any():
             lists[name] = without_empty_columns(table[is_kept])
-        else:
+        elif kept:
             warn(f"{name} was not written, as none of its kept transitions can be imported in Skyline.")
-        if not is_kept.all():
+        if full and not (kept and is_kept.all()):
             lists[FULL_LISTS[name]] = table.assign(Note=np.where(quantitative[table.index], "", NOT_QUANTITATIVE))
     return lists

@@ -63,6 +63,10 @@ class Changes:
         return self.kind.is_usual
 
     @property
+    def is_empty(self) -> bool:
+        return self.targets.empty
+
+    @property
     def caution(self) -> str:
         """The remark, and a warning if a name in the files would be a formula to a spreadsheet."""
         names = self.after.index.to_frame(index=False)
@@ -143,7 +147,12 @@ class Kind(ABC):
     #: What is counted, in the singular.
     noun: str
     file_name: str
-    import_steps = "In Skyline, choose File > Import > Annotations and pick this file; then save the document."
+    #: Where Skyline imports the file.
+    menu = "File > Import > Annotations"
+    #: What the document needs before that, as a sentence; empty if nothing.
+    preparation = ""
+    #: Whether the values depend on which transitions are chosen.
+    follows_choice = False
     #: Whether it is ticked at first. Otherwise it adds something to the document that no limit depends on.
     is_usual = True
 
@@ -174,6 +183,9 @@ class Kind(ABC):
 
     def send(self, changes: Changes, document: OpenDocument) -> None:
         document.import_properties(changes.text())
+
+    def import_step(self, file: Path | str) -> str:
+        return f"{self.title}: in Skyline, choose {self.menu} and pick {file}\n{self.preparation}".strip()
 
     def paths(self, folder: Path, number: int = 1) -> ChangeFiles:
         """Their names get a number from the second time on."""

@@ -35,7 +35,7 @@ class _Boundaries(Kind):
     title = "Repaired peak boundaries"
     noun = "peak"
     file_name = "skyline_peak_boundaries.tsv"
-    import_steps = "In Skyline, choose File > Import > Peak Boundaries and pick this file; then save the document."
+    menu = "File > Import > Peak Boundaries"
 
     def wanted(self, optimization: Optimization, indices: Sequence[int] | None) -> Changes:
         edits = [edit for index, edit in optimization.edits.items() if indices is None or index in indices]

@@ -22,10 +22,8 @@ class _Limits(Kind):
     title = "LLOQ and LOD as annotations"
     noun = "limit annotation"
     file_name = "skyline_limits.csv"
-    import_steps = (
-        "In Skyline, add the numbers LLOQ and LOD for peptides under Settings > Document Settings > Annotations, then "
-        "choose File > Import > Annotations and pick this file."
-    )
+    preparation = "First add the numbers LLOQ and LOD for peptides under Settings > Document Settings > Annotations."
+    follows_choice = True
     is_usual = False
 
     def wanted(self, optimization: Optimization, indices: Sequence[int] | None) -> Changes:

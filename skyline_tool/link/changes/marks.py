@@ -31,6 +31,7 @@ class _Marks(Kind):
     title = "Quantitative marks"
     noun = "transition"
     file_name = "skyline_annotations.csv"
+    follows_choice = True
 
     def wanted(self, optimization: Optimization, indices: Sequence[int] | None) -> Changes:
         """Every transition that we have a say in, since the input's marks may no longer be the document's."""
