@@ -15,12 +15,12 @@ def fit_caption(view: SetView) -> str:
     """Such as 'y = 2.5 x + 0.03 · R² 0.9981 · weighting 1/x²'; empty without a fit."""
     if not view.equation:
         return ""
-    r2 = _r_squared(view)
+    r2 = r_squared(view)
     parts = [view.equation, f"R² {r2:.4f}" if np.isfinite(r2) else "", view.weighting and f"weighting {view.weighting}"]
     return " · ".join(filter(None, parts))
 
 
-def _r_squared(view: SetView) -> float:
+def r_squared(view: SetView) -> float:
     """The method's own, or else that of the standards up to the ULOQ, unweighted as in Skyline."""
     if "r2" in view.figures.details:
         return float(view.figures.details["r2"])

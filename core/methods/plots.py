@@ -122,7 +122,7 @@ def calibration_plot(
     limits = [layer.x[0] for layer in layers if layer.kind == "limit"]
     x_axis = Axis.around(views[-1].curve.concentration_label, np.append(x[in_sight], limits).astype(float), log)
     y_axis = Axis.around(views[-1].curve.signal_label, y[in_sight], log)
-    return Plot(title, x_axis, y_axis, layers)
+    return Plot(title, x_axis, y_axis, layers, subject=views[-1].curve.name)
 
 
 def _layers_of_sets(views: Sequence[SetView], up_to: float) -> list[Layer]:
@@ -271,7 +271,8 @@ def profile_plot(views: Sequence[SetView], title: str = "", same_points: bool = 
     if not any(layer.kind in ("line", "points") for layer in layers):
         return empty_plot(title, "There is no error profile, since this method has none or the curve does not rise")
     x_axis = Axis.around(front.curve.concentration_label, front.points.x[standards], log=True)
-    return Plot(title, x_axis, Axis("Error (%)", 0, 1.12 * ceiling), with_arrow_legend(layers, ceiling))
+    y_axis = Axis("Error (%)", 0, 1.12 * ceiling)
+    return Plot(title, x_axis, y_axis, with_arrow_legend(layers, ceiling), subject=front.curve.name)
 
 
 def _profile_lines(views: Sequence[SetView], ceiling: float, same_points: bool) -> list[Layer]:
@@ -341,4 +342,4 @@ def share_plot(curve: Curve, chosen: Bools, title: str = "") -> Plot:
         bottom = top
     names = [number(concentration) for concentration in levels]
     x_axis = Axis(curve.concentration_label, -0.6, len(levels) - 0.4, categories=names)
-    return Plot(title, x_axis, Axis("Share (%)", 0, 100), layers, legend="outside")
+    return Plot(title, x_axis, Axis("Share (%)", 0, 100), layers, legend="outside", subject=curve.name)

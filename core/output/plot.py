@@ -256,6 +256,8 @@ class Plot:
     legend
         Where the legend goes: 'above' the axes or 'outside', to their right. The limits are labelled above them too,
         so nothing covers a point.
+    subject
+        The analyte, if the title does not name it. A saved figure's title does.
     """
 
     title: str
@@ -264,6 +266,7 @@ class Plot:
     layers: list[Layer] = field(default_factory=list)
     message: str = ""
     legend: str = "above"
+    subject: str = ""
 
 
 def empty_plot(title: str, message: str) -> Plot:

@@ -3,11 +3,13 @@
 import contextlib
 import logging
 import math
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -37,6 +39,21 @@ _FALLBACK_FONTS = (
 )
 #: The margins of each plot in a row, in points.
 LEFT_OF_AXES, _RIGHT_OF_AXES, _BELOW_AXES, _ABOVE_AXES = 44.0, 10.0, 46.0, 9.0
+_POINTS_PER_MILLIMETRE = 72 / 25.4
+#: The margin of a saved figure in points, and the resolution that journals ask of line art.
+_FIGURE_MARGIN, _PRINT_DPI = 3.0, 600
+#: The labels above the axes depend on the axes' width, so fitting them takes a few rounds.
+_FITTING_ROUNDS = 3
+
+
+class FigureSize(NamedTuple):
+    """In millimetres."""
+
+    width: int
+    height: int
+
+
+ONE_COLUMN, TWO_COLUMNS = FigureSize(85, 75), FigureSize(175, 110)
 
 
 @cache
@@ -59,6 +76,7 @@ def _style() -> Iterator[None]:
         "font.family": font_families(),
         "text.parse_math": False,
         "svg.hashsalt": PRODUCT,  # or else an SVG's ids are random
+        "pdf.fonttype": 42,  # journals refuse Type 3 fonts
         "axes.spines.top": False,
         "axes.spines.right": False,
     }
@@ -293,6 +311,44 @@ def plot_format(path: Path) -> str:
     if format not in _METADATA:
         raise InputError(f"A plot cannot be saved as {path.name}. End the name in .png, .svg or .pdf.")
     return format
+
+
+def save_figure(plot: Plot, size: FigureSize, file: Path | BinaryIO, format: str, dpi: float = _PRINT_DPI) -> None:
+    """One plot at exactly this size. Its type has the same size in points, whatever the figure's."""
+    with _style():
+        _fitted_figure(plot, size).savefig(file, format=format, dpi=dpi, metadata=_METADATA[format])
+
+
+def _fitted_figure(plot: Plot, size: FigureSize) -> Any:
+    """The axes take whatever room the title, the labels and the legend leave."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    page = np.array(size) * _POINTS_PER_MILLIMETRE
+    figure = Figure(figsize=tuple(page / 72), dpi=_PRINT_DPI / 2)
+    renderer = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
+    lines = _wrapped(plot.title, page[0] - 2 * _FIGURE_MARGIN)
+    low = np.full(2, _FIGURE_MARGIN)
+    high = page - _FIGURE_MARGIN - (0, 1.3 * TITLE_POINTS * len(lines))
+    start, end = np.array([LEFT_OF_AXES, _BELOW_AXES]), high.copy()
+    for _ in range(_FITTING_ROUNDS + 1):
+        figure.clear()
+        axes = figure.add_axes((*start / page, *np.maximum(end - start, page / 5) / page))
+        draw(axes, replace(plot, title=""))
+        covered = axes.get_tightbbox(renderer).get_points() * 72 / figure.dpi
+        start, end = start + low - covered[0], end + high - covered[1]
+    corner = (_FIGURE_MARGIN / page[0], 1 - _FIGURE_MARGIN / page[1])
+    figure.text(*corner, "\n".join(lines), va="top", fontsize=TITLE_POINTS)
+    return figure
+
+
+def _wrapped(title: str, room: float) -> list[str]:
+    """Its lines, of at most `room` points each. A sequence that is longer than a line is broken."""
+    for letters in range(len(title), 1, -1):
+        lines = textwrap.wrap(title, letters)
+        if all(_width_in_points(line) * TITLE_POINTS / _LABEL_POINTS <= room for line in lines):
+            return lines
+    return list(title)
 
 
 def plot_writer(plots: Sequence[Plot], format: str) -> Writer:

@@ -22,7 +22,9 @@ _ROWS_PER_PROGRESS = 500
 _ROWS_MEASURED = 200
 #: The earliest date that a zip can hold. With today's, equal results would give different files.
 _NO_DATE = (1980, 1, 1, 0, 0, 0)
-_MARKED_FILL = "FFE0B2"
+_MARKED_FILL, _RULE_COLOUR = "FFE0B2", "D0D0D0"
+#: Excel counts widths in digits, and a sequence's capitals are so much wider.
+_CAPITALS = 1.3
 _LINE_POINTS, _MOST_HEAD_LINES = 15, 4
 _PRINT_PERCENT = 70
 
@@ -49,7 +51,22 @@ class CrossSheet(NamedTuple):
     widths: Sequence[int]
 
 
-Sheets = Mapping[str, pd.DataFrame | CrossSheet]
+class ListColumn(NamedTuple):
+    """It is as wide as its texts, up to `most_width` characters. A longer text is wrapped."""
+
+    title: str
+    most_width: int
+    is_number: bool = False
+
+
+class ListSheet(NamedTuple):
+    """A table to read, sort and print on the width of one page."""
+
+    columns: Sequence[ListColumn]
+    rows: Sequence[Sequence[Cell]]
+
+
+Sheets = Mapping[str, pd.DataFrame | CrossSheet | ListSheet]
 
 
 class _UndatedZip(zipfile.ZipFile):
@@ -88,6 +105,9 @@ def _add_sheets(book: Any, tables: Sheets, unit: str, progress: Progress) -> Non
             if isinstance(table, CrossSheet):
                 _fill_cross(book.create_sheet(name), table, progress)
                 continue
+            if isinstance(table, ListSheet):
+                _fill_list(book.create_sheet(name), table, progress)
+                continue
             starts = range(0, max(len(table), 1), _SHEET_ROWS)  # an empty table still gets its sheet
             for number, start in enumerate(starts, 1):
                 sheet = book.create_sheet(name if number == 1 else f"{name} {number}")
@@ -109,19 +129,62 @@ def _text_cell(sheet: Any, text: str) -> Any:
     return cell
 
 
-def _fill_cross(sheet: Any, table: CrossSheet, progress: Progress) -> None:
+def _styled_cell(sheet: Any, own: Cell) -> Any:
     from openpyxl.cell.cell import WriteOnlyCell
-    from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, PatternFill, Side
+    from openpyxl.styles import DEFAULT_FONT, Font, PatternFill
+
+    made = _text_cell(sheet, own.value) if isinstance(own.value, str) else WriteOnlyCell(sheet, own.value)
+    made.number_format = own.number_format
+    if own.is_marked:
+        made.font = Font(DEFAULT_FONT.name, DEFAULT_FONT.sz, bold=True)
+        made.fill = PatternFill("solid", fgColor=_MARKED_FILL)
+    return made
+
+
+def _fill_list(sheet: Any, table: ListSheet, progress: Progress) -> None:
+    from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, Side
+    from openpyxl.utils import get_column_letter
+
+    aligned = [
+        Alignment("right" if own.is_number else "left", "top", wrap_text=True, indent=0 if own.is_number else 1)
+        for own in table.columns
+    ]
+    rule = Border(bottom=Side("thin", _RULE_COLOUR))
+
+    def cells(row: Sequence[Cell]) -> list[Any]:
+        made = [_styled_cell(sheet, own) for own in row]
+        for cell, alignment in zip(made, aligned, strict=True):
+            cell.alignment, cell.border = alignment, rule
+        return made
+
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    for position, column in enumerate(table.columns):
+        longest = max(len(str(text)) for text in (column.title, *(row[position].value for row in table.rows)))
+        width = column.most_width if column.is_number else min(_CAPITALS * longest + 3, column.most_width)
+        sheet.column_dimensions[get_column_letter(position + 1)].width = width
+    titles = cells([Cell(column.title) for column in table.columns])
+    for title in titles:
+        title.font = Font(DEFAULT_FONT.name, DEFAULT_FONT.sz, bold=True)
+    sheet.row_dimensions[1].height = 3 * _LINE_POINTS  # the last line is for the filter's buttons
+    sheet.append(titles)
+    for done, row in enumerate(table.rows):
+        sheet.append(cells(row))
+        progress("Writing the workbook", done, len(table.rows))
+    sheet.close()
+
+
+def _fill_cross(sheet: Any, table: CrossSheet, progress: Progress) -> None:
+    from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, Side
     from openpyxl.utils import get_column_letter
 
     bold = Font(DEFAULT_FONT.name, DEFAULT_FONT.sz, bold=True)
-    fill, flush_right = PatternFill("solid", fgColor=_MARKED_FILL), Alignment("right")
+    flush_right = Alignment("right")
 
     def cell(position: int, own: Cell) -> Any:
-        made = _text_cell(sheet, own.value) if isinstance(own.value, str) else WriteOnlyCell(sheet, own.value)
-        made.number_format = own.number_format
-        if own.is_marked:
-            made.font, made.fill = bold, fill
+        made = _styled_cell(sheet, own)
         if table.labels <= position < len(table.head[-1]):
             made.alignment = flush_right
         return made

@@ -49,10 +49,11 @@ class Saver(QObject):
             self.folder = path.parent
         return path
 
-    def save_as(self, name: str, kinds: str, make_writer: MakeWriter) -> None:
+    def save_as(self, name: str, kinds: str, make_writer: MakeWriter) -> bool:
         path = self.choose(name, kinds)
         if path is not None:
             self.write(path, make_writer)
+        return path is not None
 
     def write(
         self, path: Path, make_writer: MakeWriter, then: Callable[[], object] = lambda: None, key: str | None = None

@@ -12,8 +12,8 @@ MakeWriter = Callable[[Path, Progress], Writer]
 
 
 class FileSaver(Protocol):
-    def save_as(self, name: str, kinds: str, make_writer: MakeWriter) -> None:
-        """Ask the user for a path, and write the file there. Cancel does nothing.
+    def save_as(self, name: str, kinds: str, make_writer: MakeWriter) -> bool:
+        """Ask the user for a path, and write the file there. Returns False for Cancel, which does nothing.
 
         Parameters
         ----------

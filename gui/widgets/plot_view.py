@@ -4,7 +4,6 @@ import html
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,13 +15,11 @@ from PySide6.QtWidgets import QApplication, QMenu, QToolTip
 # isort: split
 import pyqtgraph as pg
 
-from core.output.files import Writer
 from core.output.plot import Axis, Layer, Plot, empty_plot, number
-from core.output.render import plot_format, plot_writer
 from core.runtime.arrays import Floats
-from core.runtime.parallel import Progress
 from gui.widgets.controls import menu_text, tooltip
 from gui.widgets.file_saver import FileSaver
+from gui.widgets.plot_figure import FigureDialog
 from gui.widgets.plot_header import Header
 from gui.widgets.plot_layers import Layers
 from gui.widgets.plot_legend import Legend
@@ -276,7 +273,7 @@ class PlotView(pg.PlotWidget):
             menu.addAction(menu_text(entry.text), entry.slot)
             menu.addSeparator()
         menu.addAction("Copy Plot", lambda: QApplication.clipboard().setPixmap(self.grab()))
-        menu.addAction("Save Plot…", self.save)
+        menu.addAction("Save Plot…", self.save).setEnabled(not self.shown.message)
         menu.addAction("Reset Zoom", self.reset_zoom)
         menu.popup(event.globalPos())
 
@@ -285,12 +282,9 @@ class PlotView(pg.PlotWidget):
         (left, right), (low, high) = self._box.viewRange()
         x = replace(self.shown.x, low=left, high=right)
         y = replace(self.shown.y, low=low, high=high)
-        zoomed = replace(self.shown, x=x, y=y)
-
-        def make_writer(path: Path, _: Progress) -> Writer:
-            return plot_writer([zoomed], plot_format(path))
-
-        self._saver.save_as(f"{self._name.lower()}.png", "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)", make_writer)
+        dialog = FigureDialog(self, replace(self.shown, x=x, y=y), self._name, self._saver)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
 
 def _same_frame(one: Plot, other: Plot) -> bool:

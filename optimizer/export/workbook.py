@@ -7,12 +7,13 @@ from core.output.workbook import sheets_writer
 from core.runtime.parallel import Progress, no_progress
 from optimizer.export.analyte_texts import edits_text, short_status, uloq_text
 from optimizer.export.files import result_tables, titled_record
+from optimizer.export.summary_sheet import summary_sheet
 from optimizer.optimization import Optimization
 from optimizer.search.result import AnalyteResult
 
 
 def workbook_writer(optimization: Optimization, progress: Progress = no_progress) -> Writer:
-    """A sheet for each result table, and one for what run.json holds."""
+    """A summary to read, a sheet for each result table, and one for what run.json holds."""
     sheets = {name.title(): make() for name, make in result_tables(optimization).items()}
     sheets["Findings"]["kind"] = [finding.kind.title for finding in optimization.findings]
     sheets["Analytes"]["method"] = optimization.method_class.title
@@ -24,7 +25,8 @@ def workbook_writer(optimization: Optimization, progress: Progress = no_progress
     names = optimization.curves.names
     edits = {f"Edit of {names[index]}": edits_text(optimization, index) for index in sorted(optimization.edits)}
     sheets["Settings"] = record_table(titled_record(optimization), edits)
-    return sheets_writer(sheets, optimization.curves.units.common, progress)
+    summary = summary_sheet(optimization, progress)
+    return sheets_writer({"Summary": summary, **sheets}, optimization.curves.units.common, progress)
 
 
 def _lloq_to_report(result: AnalyteResult) -> str:
