@@ -281,12 +281,7 @@ def _profile_lines(views: Sequence[SetView], ceiling: float, same_points: bool) 
         if view.drawing.profile is None:
             continue
         behind = not same_points and view is not views[-1]
-        if same_points:
-            label = view.label
-        elif behind:
-            label = ""
-        else:
-            label = view.drawing.profile_label
+        label = view.label if same_points or behind else view.drawing.profile_label
         x, error = view.drawing.profile
         # Cut far outside the axis, so that the line stays finite and still leaves the plot steeply.
         percent = np.clip(100 * error, -ceiling, 50 * ceiling)

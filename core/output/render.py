@@ -4,6 +4,7 @@ import contextlib
 import logging
 import math
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -39,11 +40,13 @@ _FALLBACK_FONTS = (
 )
 #: The margins of each plot in a row, in points.
 LEFT_OF_AXES, _RIGHT_OF_AXES, _BELOW_AXES, _ABOVE_AXES = 44.0, 10.0, 46.0, 9.0
+#: Matplotlib's settings are global, so a thread that finishes would take them from one that still draws.
+_ONE_AT_A_TIME = threading.RLock()
 _POINTS_PER_MILLIMETRE = 72 / 25.4
 #: The margin of a saved figure in points, and the resolution that journals ask of line art.
 _FIGURE_MARGIN, _PRINT_DPI = 3.0, 600
 #: The labels above the axes depend on the axes' width, so fitting them takes a few rounds.
-_FITTING_ROUNDS = 3
+_FITTING_ROUNDS = 5
 
 
 class FigureSize(NamedTuple):
@@ -80,7 +83,7 @@ def _style() -> Iterator[None]:
         "axes.spines.top": False,
         "axes.spines.right": False,
     }
-    with matplotlib.rc_context(settings), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -330,16 +333,26 @@ def _fitted_figure(plot: Plot, size: FigureSize) -> Any:
     lines = _wrapped(plot.title, page[0] - 2 * _FIGURE_MARGIN)
     low = np.full(2, _FIGURE_MARGIN)
     high = page - _FIGURE_MARGIN - (0, 1.3 * TITLE_POINTS * len(lines))
+    plot = replace(plot, title="", legend=plot.legend if _fits_beside(plot, *(high - low)) else "above")
     start, end = np.array([LEFT_OF_AXES, _BELOW_AXES]), high.copy()
-    for _ in range(_FITTING_ROUNDS + 1):
+    for _ in range(_FITTING_ROUNDS):
         figure.clear()
         axes = figure.add_axes((*start / page, *np.maximum(end - start, page / 5) / page))
-        draw(axes, replace(plot, title=""))
+        draw(axes, plot)
         covered = axes.get_tightbbox(renderer).get_points() * 72 / figure.dpi
+        if np.abs(covered - (low, high)).max() < _FIGURE_MARGIN / 2:
+            break
         start, end = start + low - covered[0], end + high - covered[1]
     corner = (_FIGURE_MARGIN / page[0], 1 - _FIGURE_MARGIN / page[1])
     figure.text(*corner, "\n".join(lines), va="top", fontsize=TITLE_POINTS)
     return figure
+
+
+def _fits_beside(plot: Plot, width: float, height: float) -> bool:
+    """Whether the whole legend can stand beside the axes, in a figure of so many points."""
+    labels = [layer.label[:_LONGEST_LEGEND_LABEL] for layer in plot.layers if layer.label]
+    widest = max(map(_width_in_points, labels), default=0) + 4 * _LABEL_POINTS
+    return widest <= width / 3 and len(labels) <= min(_MOST_ENTRIES_OUTSIDE, height / _ROW_POINTS - 2)
 
 
 def _wrapped(title: str, room: float) -> list[str]:

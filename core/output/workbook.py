@@ -26,7 +26,9 @@ _MARKED_FILL, _RULE_COLOUR = "FFE0B2", "D0D0D0"
 #: Excel counts widths in digits, and a sequence's capitals are so much wider.
 _CAPITALS = 1.3
 _LINE_POINTS, _MOST_HEAD_LINES = 15, 4
-_PRINT_PERCENT = 70
+_PRINT_PERCENT, _MARGIN_INCHES = 70, 0.4
+#: Excel has no taller rows.
+_MOST_ROW_POINTS = 409
 
 
 class Cell(NamedTuple):
@@ -144,6 +146,12 @@ def _styled_cell(sheet: Any, own: Cell) -> Any:
 def _fill_list(sheet: Any, table: ListSheet, progress: Progress) -> None:
     from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, Side
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.dimensions import RowDimension
+
+    class FittedRow(RowDimension):  # type: ignore[misc]
+        """Not every program fits a row to its text on opening. Excel may still do so after a sort."""
+
+        customHeight = False  # noqa: N815
 
     aligned = [
         Alignment("right" if own.is_number else "left", "top", wrap_text=True, indent=0 if own.is_number else 1)
@@ -161,19 +169,33 @@ def _fill_list(sheet: Any, table: ListSheet, progress: Progress) -> None:
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    for position, column in enumerate(table.columns):
-        longest = max(len(str(text)) for text in (column.title, *(row[position].value for row in table.rows)))
-        width = column.most_width if column.is_number else min(_CAPITALS * longest + 3, column.most_width)
-        sheet.column_dimensions[get_column_letter(position + 1)].width = width
+    sheet.page_margins.left = sheet.page_margins.right = _MARGIN_INCHES
+    widths = [_list_width(own, [row[position] for row in table.rows]) for position, own in enumerate(table.columns)]
+    for position, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(position)].width = width
     titles = cells([Cell(column.title) for column in table.columns])
     for title in titles:
         title.font = Font(DEFAULT_FONT.name, DEFAULT_FONT.sz, bold=True)
     sheet.row_dimensions[1].height = 3 * _LINE_POINTS  # the last line is for the filter's buttons
     sheet.append(titles)
     for done, row in enumerate(table.rows):
+        lines = max(_line_count(cell, width) for cell, width in zip(row, widths, strict=True))
+        sheet.row_dimensions[done + 2] = FittedRow(sheet, done + 2, ht=min(_LINE_POINTS * lines, _MOST_ROW_POINTS))
         sheet.append(cells(row))
         progress("Writing the workbook", done, len(table.rows))
     sheet.close()
+
+
+def _list_width(column: ListColumn, cells: Sequence[Cell]) -> float:
+    longest = max(len(str(text)) for text in (column.title, *(cell.value for cell in cells)))
+    return column.most_width if column.is_number else min(_CAPITALS * longest + 3, column.most_width)
+
+
+def _line_count(cell: Cell, width: float) -> int:
+    if not isinstance(cell.value, str):
+        return 1
+    letters = int((width - 2) / (_CAPITALS if cell.value.isupper() else 1))
+    return sum(len(textwrap.wrap(line, letters)) for line in cell.value.splitlines()) or 1
 
 
 def _fill_cross(sheet: Any, table: CrossSheet, progress: Progress) -> None:

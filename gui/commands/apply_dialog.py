@@ -23,7 +23,7 @@ from optimizer.review.concerns import concern_of
 from optimizer.review.scope import Scope, changed_marks_table, expected_to_help, has_changed_marks
 
 _PARTLY = "Without all of the usual changes, Skyline's curves will differ from those shown here."
-_FIRST_SIZE = QSize(820, 620)
+_FIRST_SIZE = QSize(900, 560)
 
 
 class ApplyDialog(QDialog):
@@ -87,7 +87,9 @@ class ApplyDialog(QDialog):
         helping = expected_to_help(self._optimization)
         self.all_analytes = radio("All changes", Scope(), True)
         self.helped_analytes = radio("Only those expected to help", helping, bool(helping.held_back))
-        self.helped_analytes.setToolTip("Those that should lower the limit on new runs too, and those that you made.")
+        self.helped_analytes.setToolTip(
+            "Those that should lower the limit on new runs too, and those that you asked for."
+        )
         self.listed_analytes = radio(f"Only in the {_rows(listed, 'listed')}", Scope(listed), 0 < len(listed) < total)
         is_some = 0 < len(selected) < total
         self.selected_analytes = radio(f"Only in the {_rows(selected, 'selected')}", Scope(selected), is_some)

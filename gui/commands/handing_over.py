@@ -86,12 +86,12 @@ class HandOver:
     def carry_out(self, order: Order, progress: Progress) -> Message:
         """Once Skyline may have changed, nothing is raised: the user must hear what became of that."""
         paragraphs: list[str] = []
-        is_problem = False
+        has_failed = has_warnings = False
         changes: Sequence[Path] = ()
         if order.offers:
             applied = self.preview.apply(order.offers, order.folder, progress)
             paragraphs += [applied.headline, applied.detail]
-            is_problem, changes = self.preview.is_live and not applied.confirmed, applied.files
+            has_failed, changes = self.preview.is_live and not applied.confirmed, applied.files
             if not changes:
                 return _message([*paragraphs, "No file was saved."], is_problem=True)
         if order.exports:
@@ -101,10 +101,10 @@ class HandOver:
                 paragraphs.append(f"{'Also saved' if changes else 'Saved'} in {order.folder}:\n{names}")
             failure = [] if written.failure is None else [str(written.failure)]
             paragraphs += [*self.skyline.list_steps(written.paths), *dict.fromkeys([*written.warnings, *failure])]
-            is_problem = is_problem or bool(written.warnings or failure)
+            has_failed, has_warnings = has_failed or bool(failure) or not written.paths, bool(written.warnings)
         if (has_changed_marks(self.optimization) & ~order.scope.with_new_marks(self.optimization)).any():
             paragraphs.append(_WINDOW_HAS_ALL)
-        return _message([*paragraphs, "" if is_problem else _NEXT], is_problem)
+        return _message([*paragraphs, "" if has_failed else _NEXT], has_failed or has_warnings)
 
     def _attempt_exports(self, order: Order, changes: Sequence[Path], progress: Progress) -> Written:
         try:

@@ -32,10 +32,10 @@ def summary_sheet(optimization: Optimization, progress: Progress) -> ListSheet:
     has_peptides = (optimization.experiment.analytes["kind"] == "peptide").any()
     columns = {
         "protein": ListColumn("Protein" if has_peptides else "Protein or list", 24),
-        "analyte": ListColumn("Analyte", 34),
-        "transitions": ListColumn("Kept transitions", 26),
-        "precursor_mz": ListColumn("Precursor m/z", 12, is_number=True),
-        "product_mz": ListColumn("Product m/z", 30),
+        "analyte": ListColumn("Analyte", 30),
+        "transitions": ListColumn("Kept transitions", 30),
+        "precursor_mz": ListColumn("Precursor m/z", 11, is_number=True),
+        "product_mz": ListColumn("Product m/z", 33),
         "time": ListColumn("Time (min)", 9, is_number=True),
         "lod": ListColumn(with_unit("LOD", unit), 11, is_number=True),
         "lloq": ListColumn(with_unit("LLOQ", unit), 11, is_number=True),
@@ -55,8 +55,9 @@ def _row(optimization: Optimization, index: int, time: float) -> dict[str, Cell]
     kept = optimization.experiment.transitions.iloc[result.rows[result.chosen]]
     concern = concern_of(optimization, index)
     needs_look = concern is not None and concern.needs_look
+    is_standard = bool(standard_kind(optimization, index))
     status = [
-        "standard" if standard_kind(optimization, index) else "",
+        "standard" if is_standard else "",
         "dropped" if optimization.edits.get(index, NO_EDIT).in_panel is False else "",
         concern.title if concern else "",
     ]
@@ -73,7 +74,7 @@ def _row(optimization: Optimization, index: int, time: float) -> dict[str, Cell]
         "unit": _EMPTY if units.common else Cell(str(units.by_analyte[optimization.curves.analytes[index]])),
         "r2": _number_cell(_r_squared(optimization, index), "0.0000"),
         "status": Cell(", ".join(filter(None, status)), is_marked=needs_look),
-        "check": Cell("\n".join(remark_list(result))),
+        "check": _EMPTY if is_standard else Cell("\n".join(remark_list(result))),
     }
 
 

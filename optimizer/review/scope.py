@@ -1,5 +1,6 @@
 """Taking only some of an optimization's changes, and the results that are true of what was taken."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,6 +15,9 @@ from core.runtime.parallel import Progress, no_progress
 from optimizer.edits import NO_EDIT
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
+
+#: The first takes the place of the second in a note, since the user did not edit that set.
+_NOT_TAKEN, _BY_HAND = "its change was not taken", "the set was edited by hand"
 
 
 class Scope(NamedTuple):
@@ -67,40 +71,56 @@ def changed_marks_table(optimization: Optimization, scope: Scope) -> pd.DataFram
 
 
 def expected_to_help(optimization: Optimization) -> Scope:
-    """New marks are held back unless they should lower the limit on new runs, or the user ticked or pinned them."""
-    helped = [
+    """New marks are held back unless they should lower the limit on new runs, or the user asked for them."""
+    wanted = [
         index
         for index, result in enumerate(optimization.finished)
-        if result.improved(optimization.objective) or optimization.edits.get(index, NO_EDIT).rows
+        if result.improved(optimization.objective) or _is_asked_for(optimization, index)
     ]
-    is_held_back = has_changed_marks(optimization) & ~_with_batches(optimization, helped)
+    is_held_back = has_changed_marks(optimization) & ~_with_batches(optimization, wanted)
     return Scope(held_back=np.flatnonzero(is_held_back).tolist())
+
+
+def _is_asked_for(optimization: Optimization, index: int) -> bool:
+    """By a tick or a pin, or by a setting that the input's set may not meet."""
+    choice = optimization.choice
+    is_too_many = len(_input_set(optimization, index)) > (choice.max_transitions or math.inf)
+    return bool(optimization.edits.get(index, NO_EDIT).rows) or is_too_many or choice.ions == "selective"
+
+
+def _input_set(optimization: Optimization, index: int) -> frozenset[int]:
+    """The curve's candidates that are quantitative in the input, as rows of the experiment's table."""
+    result = optimization.results[index]
+    assert result is not None
+    marks = optimization.experiment.transitions["quantitative"].to_numpy()
+    return frozenset(result.rows[marks[result.rows]].tolist())
 
 
 def as_taken(
     optimization: Optimization, scope: Scope, jobs: int | None = None, progress: Progress = no_progress
 ) -> Optimization:
     """A copy in which the analytes that get no new marks have the input's set, with that set's own figures."""
-    taken = optimization.snapshot()
-    marks = optimization.experiment.transitions["quantitative"].to_numpy()
-    left = set()
-    for index in np.flatnonzero(~scope.with_new_marks(optimization)).tolist():
-        result, edit = optimization.finished[index], optimization.edits.get(index, NO_EDIT)
-        ticked = frozenset(result.rows[marks[result.rows]].tolist())
-        if result.searched and ticked != result.chosen_rows:
-            pins = {"pinned_in": edit.pinned_in & ticked, "pinned_out": edit.pinned_out - ticked}
-            taken.edits[index], taken.results[index] = replace(edit, ticked=ticked, **pins), None
-            left.add(optimization.curves.analytes[index])
+    taken, results = optimization.snapshot(), optimization.finished
+    has_new_marks = scope.with_new_marks(optimization)
+    left = []
+    for index in np.flatnonzero(~has_new_marks).tolist():
+        ticked = _input_set(optimization, index)
+        if results[index].searched and ticked != results[index].chosen_rows:
+            edit = optimization.edits.get(index, NO_EDIT)
+            edit = replace(edit, ticked=ticked, pinned_in=edit.pinned_in & ticked, pinned_out=edit.pinned_out - ticked)
+            taken.edits[index], taken.results[index] = edit, None
+            left.append(index)
+    computed = taken.run(jobs, progress).finished
+    for index in left:
+        facts = [_NOT_TAKEN, *computed[index].note.split("; ")]
+        computed[index].note = "; ".join(fact for fact in facts if fact not in ("", _BY_HAND))
     notes = []
-    if left:
+    if count := len(set(optimization.curves.analytes[left])):
         notes.append(
-            f"Only some changes were taken. For {counted(len(left), 'analyte')}, these results have the input's "
+            f"Only some changes were taken. For {counted(count, 'analyte')}, these results have the input's "
             "transitions and their limits, listed as a set chosen by hand."
         )
-    if scope.indices is not None and not scope.with_new_marks(optimization).all():
-        notes.append(
-            "These results have every analyte's exclusions and repairs, but Skyline was given only those of the "
-            "analytes that were taken."
-        )
+    if scope.indices is not None and not has_new_marks.all():
+        notes.append("These results rest on every analyte's exclusions and repairs, even where those were not taken.")
     taken.warnings = [*notes, *optimization.warnings]
-    return taken.run(jobs, progress)
+    return taken

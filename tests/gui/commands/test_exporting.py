@@ -1,39 +1,29 @@
-"""Export Results says what is missing from the folder, and what is left over in it."""
+"""A tab's export of its tables."""
 
 from gui.commands import exporting
+from optimizer.analysis import Optimized
+from tests.gui.commands.way_out import names_in
 
 
-def test_export_goes_on_without_an_output_that_cannot_be_made(user, source, tmp_path, monkeypatch):
-    monkeypatch.setattr("skyline_tool.link.transition_list.transition_lists", lambda *_: 1 / 0)
-    user.open(source)
+def export(user):
+    analysis = Optimized(user.session.optimization)
+    exporting.export_folder(user.window, user.session, user.window.saver, "Export", analysis)
+
+
+def test_a_table_without_rows_gets_no_file(user, workspace, tmp_path):
+    assert Optimized(user.session.optimization).tables["samples"]().empty
     user.choose(tmp_path / "out")
-    user.tool("export")
-    assert "The results lack the transition list" in user.read_message()
-    assert (tmp_path / "out/analytes.csv").exists()
-    assert (tmp_path / "out/skyline_annotations.csv").exists()
+    export(user)
+    user.settle()
+    assert "analytes.csv" in names_in(tmp_path / "out")
+    assert "samples.csv" not in names_in(tmp_path / "out")
 
 
-def test_export_into_the_folder_of_apply_asks_and_keeps_the_way_back(user, source, tmp_path):
-    (tmp_path / "out").mkdir()
-    (tmp_path / "out/skyline_annotations.csv").write_text("the applied marks")
-    (tmp_path / "out/skyline_annotations_restore.csv").write_text("the first marks")
-    user.open(source)
+def test_a_second_export_does_not_overtake_the_first(user, workspace, tmp_path):
+    gate = user.hold(exporting, "check_targets")
     user.choose(tmp_path / "out")
-    user.will_answer("Cancel")
-    user.tool("export")
-    assert (tmp_path / "out/skyline_annotations.csv").read_text() == "the applied marks"
-    user.will_answer("Replace")
-    user.tool("export")
-    assert "import skyline_annotations_restore_2.csv" in user.read_message()
-    assert (tmp_path / "out/skyline_annotations_restore.csv").read_text() == "the first marks"
-
-
-def test_a_second_export_does_not_overtake_the_first(user, source, tmp_path, monkeypatch):
-    gate = user.hold(exporting, "write_analysis")
-    user.open(source)
-    user.choose(tmp_path / "out")
-    user.window.exporter.export_results()
-    user.window.exporter.export_results()
+    export(user)
+    export(user)
     gate.open()
     user.settle()
     assert "still being written" in user.read_message()

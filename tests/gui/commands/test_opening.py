@@ -41,14 +41,14 @@ def test_rows_fill_in_cancel_stops_and_the_rest_can_follow(user, monkeypatch):
     gate = user.hold(optimization, "optimize_curve", lambda curve, *_: curve.analyte > 0)
     user.qtbot.mouseClick(user.window.start.demo_button, LEFT)
     user.wait(lambda: user.session.result)
-    assert not user.window.menus.actions["export"].isEnabled()
+    assert not user.window.menus.actions["apply"].isEnabled()
     user.click(user.window.status.cancel)
     statuses = user.window.workspace.analytes.model.frame()["Status"]
     assert statuses[0] == "ok"
     assert statuses[59] == "waiting"
     gate.open()
     user.click(user.window.workspace.resume)
-    assert user.window.menus.actions["export"].isEnabled()
+    assert user.window.menus.actions["apply"].isEnabled()
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def is_edited(project):
 def test_export_and_apply_are_off_until_the_edit_is_computed(user, workspace):
     workspace.tabs.setCurrentWidget(workspace.linearity)
     user.wait(lambda: workspace.linearity.assessment)
-    actions = [user.window.menus.actions[name] for name in ("export", "workbook", "report", "apply")]
+    actions = [user.window.menus.actions[name] for name in ("assay", "apply")]
     gate = exclude_slowly(user)
     assert not any(control.isEnabled() for control in [*actions, workspace.linearity.export])
     assert user.window.isWindowModified()
@@ -46,7 +46,7 @@ def test_a_refused_edit_turns_export_on_again(user, edit):
     edit.error = InputError("Not this one.")
     finish(user, edit)
     assert user.read_message() == "Not this one."
-    assert user.window.menus.actions["export"].isEnabled()
+    assert user.window.menus.actions["apply"].isEnabled()
     assert not user.window.isWindowModified()
 
 

@@ -49,7 +49,7 @@ def test_results_edits_history_and_settings_come_back(user, workspace, ending):
     pd.testing.assert_frame_equal(workspace.analytes.model.frame(), shown)
     assert user.window.docks.settings.method_form.fields["max_cv"].text() == ""
     assert "earlier results" in user.window.status.currentMessage()
-    assert user.window.menus.actions["export"].isEnabled()
+    assert user.window.menus.actions["apply"].isEnabled()
     assert user.window.isWindowModified()
     user.tool("undo")
     assert not user.session.optimization.edits

@@ -135,17 +135,15 @@ def test_without_calibrators_the_stored_curve_must_be_asked_for_each_time(user, 
 
 def test_an_exported_assay_is_dropped_with_its_samples_and_neither_is_overwritten(user, workspace, later, tmp_path):
     (tmp_path / "out").mkdir()
-    (tmp_path / "out/assay.json").write_text("{}")
-    user.choose(tmp_path / "out")
-    user.will_answer("Replace")
-    user.tool("export")
+    user.choose(tmp_path / "out/assay.json")
+    user.trigger("assay")
+    user.settle()
     content = later.read_bytes()
     tab = shown(user, workspace)
     read(user, tab, later)
-    user.choose(tmp_path)
-    user.will_answer("Replace")
-    user.tool("export")
-    assert "samples.csv" in user.read_message()
+    user.choose(later)
+    user.trigger("assay")
+    assert "samples.csv is an input" in user.read_message()
     assert later.read_bytes() == content
 
     drop(user, tab, later, tmp_path / "out/assay.json")

@@ -6,10 +6,12 @@ import pytest
 from PySide6.QtWidgets import QApplication, QSplitter
 
 import skyline_tool
+from gui.commands.handing_over import Export
 from gui.commands.opening import Request
 from gui.pages.analyte_model import OPTIMIZED
 from gui.tabs.curve.transitions import QUANTITATIVE
 from gui.window.theme import THEMES
+from tests.gui.commands.way_out import hand_over
 from tests.gui.user import LEFT
 
 
@@ -33,8 +35,7 @@ def test_open_edit_undo_export_save_and_reopen(user, source, tmp_path):
     user.tool("redo")
     assert shown_lloq(workspace) == edited
 
-    user.choose(tmp_path / "out")
-    user.tool("export")
+    hand_over(user, tmp_path / "out", Export.TABLES)
     exported = pd.read_csv(tmp_path / "out/analytes.csv")
     assert exported["optimized_lloq"][0] == pytest.approx(edited)
     assert exported["edited"][0]
@@ -68,7 +69,7 @@ def test_edits_are_not_discarded_unasked(user, source, tmp_path):
     assert skyline_tool.open_project(tmp_path / "kept.lloq").analytes["edited"][0]
 
 
-def test_plots_tables_and_reports_are_copied_and_saved(user, source, tmp_path):
+def test_plots_and_tables_are_copied_and_saved(user, source, tmp_path):
     workspace = user.open(source)
     user.press(workspace.analytes.view, "C", control=True)
     header, line = QApplication.clipboard().text().splitlines()
@@ -77,18 +78,10 @@ def test_plots_tables_and_reports_are_copied_and_saved(user, source, tmp_path):
     user.use_plot_menu(workspace.curve.shares, "Copy Plot")
     assert QApplication.clipboard().pixmap().width() > 100
     QApplication.clipboard().clear()
-    actions = user.window.menus.actions
-    saves = {
-        "plot.png": (lambda: user.use_plot_menu(workspace.curve.profile, "Save Plot"), b"\x89PNG"),
-        "table.csv": (workspace.curve.transitions.save, b"Quantitative,Transition"),
-        "book.xlsx": (actions["workbook"].trigger, b"PK"),
-        "report.pdf": (actions["report"].trigger, b"%PDF"),
-    }
-    for name, (save, start) in saves.items():
-        user.choose(tmp_path / name)
-        save()
-        user.settle()
-        assert (tmp_path / name).read_bytes().startswith(start)
+    user.choose(tmp_path / "table.csv")
+    workspace.curve.transitions.save()
+    user.settle()
+    assert (tmp_path / "table.csv").read_bytes().startswith(b"Quantitative,Transition")
     user.choose(source)
     workspace.analytes.view.save()
     assert "is an input" in user.read_message()

@@ -6,6 +6,7 @@ import pytest
 from core.errors import CancelledError, InputError
 from core.readers.load import load
 from core.runtime.parallel import no_progress
+from optimizer.review.history import Review
 from skyline_tool.link import clients, document, pipes
 from skyline_tool.link.skyline import Skyline
 from tests.skyline_tool.link.pipe_servers import Server, serving
@@ -276,3 +277,23 @@ def test_a_connection_that_is_no_guid_is_refused():
 def test_a_skyline_with_only_the_older_report_takes_the_marks(apply, open_document):
     open_document.reports = ["LLOQ Input v1"]
     assert apply().confirmed
+
+
+def test_holding_an_analyte_back_takes_back_its_marks_but_sends_its_exclusions(open_document, route, tmp_path):
+    review, skyline = Review(optimized(REPORT, method="regression")), Skyline(GUID)
+    name = review.optimization.curves.names[0]
+
+    def has_new_marks():
+        return any(name in locator and not mark for locator, mark in open_document.marks().items())
+
+    with serving({PIPES[route]: Server(getattr(open_document, f"answer_{route}"))}):
+        first = skyline.preview(review.optimization)
+        assert first.apply(first.offers()[:1], tmp_path, no_progress).confirmed
+        assert has_new_marks()
+        review.apply(review.toggle_run(0, 4))
+        second = skyline.preview(review.optimization)
+        outcome = second.apply(second.offers(held_back=[0])[:2], tmp_path, no_progress)
+    assert outcome.confirmed
+    assert "1 exclusion" in outcome.headline
+    assert not has_new_marks()
+    assert not all(open_document.marks().values())

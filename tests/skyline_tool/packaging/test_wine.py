@@ -167,9 +167,9 @@ def test_launched_as_skyline_would_it_opens_the_report_and_applies(tool, wine, w
         wait_for(skyline, attempt, what, seconds)
 
     wait_for(skyline, lambda: wine.window(MAIN_WINDOW), "the window", 60)
-    press_until("ctrl+Return", lambda: wine.window("^(Apply Optimization|LLOQ Optimizer$)"), "a dialog")
-    assert wine.window("^Apply Optimization"), [path.read_text("utf-8") for path in (work / "prefix").rglob("l*.log")]
-    wine.press("^Apply Optimization", "Return")
+    press_until("ctrl+Return", lambda: wine.window("^(Apply and Export|LLOQ Optimizer$)"), "a dialog")
+    assert wine.window("^Apply and Export"), [path.read_text("utf-8") for path in (work / "prefix").rglob("l*.log")]
+    wine.press("^Apply and Export", "Return")
     wait_for(skyline, lambda: last_state(log).get("confirmed"), "the marks")
     wait_for(skyline, lambda: wine.window("^LLOQ Optimizer$"), "the confirmation")
     if picture := os.environ.get("LLOQ_SCREENSHOT"):
