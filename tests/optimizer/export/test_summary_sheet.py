@@ -37,7 +37,7 @@ def test_it_has_what_to_measure_the_limits_and_what_to_check(tmp_path):
 
 
 def test_r_squared_is_that_of_the_kept_transitions_and_an_empty_column_is_left_out(tmp_path):
-    optimization = optimized(table(1, mix=[("noisy interference",)]), method="regression", weighting="none")
+    optimization = optimized(table(1, mix=[("noisy interference",)]), method="regression", options={"weighting": "none"})
     (row,) = first_sheet(optimization, tmp_path)
     points = optimization.method(0).points(optimization.finished[0].chosen)
     is_standard = points.x > 0

@@ -33,6 +33,17 @@ def source(tmp_path):
     return saved(report(3, mix=[("noisy interference", "reference")]), tmp_path / "report.csv")
 
 
+def test_the_summary_says_which_file_to_import(lloq, source, tmp_path):
+    def steps(path, *flags):
+        summary = lloq("optimize", path, "--out", tmp_path / "out", "--method", "regression", *flags)[1]
+        return [line.partition(" choose ")[2] or line for line in summary.splitlines() if "skyline_" in line]
+
+    assert steps(source) == ["File > Import > Annotations and pick skyline_annotations.csv"]
+    assert steps(source, "--pin-in", "*") == ["No mark changes, so skyline_annotations.csv need not be imported."]
+    plain = saved(pd.read_csv(source).drop(columns="TransitionLocator"), tmp_path / "plain.csv")
+    assert steps(plain) == ["File > Import > Transition List and pick skyline_transition_list.csv"]
+
+
 def test_optimize_writes_the_result_files_and_equals_the_api(lloq, source, tmp_path):
     out = tmp_path / "out"
     status, summary, _ = lloq(
