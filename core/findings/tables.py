@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from core.errors import counted
 from core.findings.finding import Finding
+from core.findings.groups import grouped
 
 _COLUMNS = {"kind": object, "analyte": object, "replicate": object, "concentration": float, "left_out": bool}
 
@@ -32,18 +32,11 @@ def findings_table(findings: Sequence[Finding]) -> pd.DataFrame:
 
 def findings_summary(findings: Sequence[Finding]) -> str:
     """Empty without findings."""
+    worst_first = [finding for group in grouped(findings) for finding in group.findings]
 
     def counts(left_out: bool) -> str:
-        kinds = Counter(finding.kind for finding in findings if finding.left_out == left_out)
+        kinds = Counter(finding.kind for finding in worst_first if finding.left_out == left_out)
         return ", ".join(f"{kind.title.lower()} ({count:,})" for kind, count in kinds.items())
 
     parts = [f"{title}: {counts(left)}." for title, left in (("Left out", True), ("To check", False)) if counts(left)]
     return " ".join(["Findings.", *parts]) if parts else ""
-
-
-def findings_count(findings: Sequence[Finding]) -> str:
-    """Such as '5 findings, 2 left out'; empty without findings."""
-    if not findings:
-        return ""
-    left_out = sum(finding.left_out for finding in findings)
-    return counted(len(findings), "finding") + (f", {left_out:,} left out" if left_out else "")
