@@ -78,10 +78,11 @@ def wait_for_left_out(user, view, count):
 
 
 def test_a_group_is_one_row_that_opens_to_its_members(user, group):
-    assert titles(group) == ["Collapsed top at 1: 3 analytes"]
+    names = user.session.optimization.curves.names[:3]
+    assert titles(group) == ["Collapsed top at 100: 3 analytes"]
     user.click_cell(group, 0, TITLE)
-    assert titles(group)[1:] == ["SIM000000", "SIM000001", "SIM000002"]
-    assert group.table.columns[MESSAGE].values[2].startswith("At 1, SIM000001 has")
+    assert titles(group)[1:] == names
+    assert group.table.columns[MESSAGE].values[2].startswith(f"At 100, {names[1]} has")
     user.press(group, "Return")
     assert len(titles(group)) == 1
 
@@ -90,14 +91,14 @@ def test_a_member_leads_to_its_analyte(user, group):
     user.click_cell(group, 0, TITLE)
     user.click_cell(group, 3, MESSAGE)
     user.press(group, "Return")
-    assert user.session.result.name == "SIM000002"
+    assert user.session.result.name == user.session.optimization.curves.names[2]
 
 
 def test_a_group_is_kept_together_and_undone_in_one_step(user, group):
     user.click_cell(group, 0, LEFT_OUT)
     wait_for_left_out(user, group, 0)
     assert not any(user.session.optimization.curve(index).excluded.any() for index in range(3))
-    user.session.undo()
+    user.press(group, "Z", control=True)
     wait_for_left_out(user, group, 3)
     assert all(user.session.optimization.curve(index).excluded.any() for index in range(3))
 
