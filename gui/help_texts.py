@@ -22,12 +22,21 @@ COLUMNS = {
     "Per-batch LLOQ": "The LLOQ if each batch brings its own standards, as with Calibrate set to per-batch.",
     "Kept transitions": "How many transitions stay quantitative.",
     "Status": "With 'check' or 'no limit', read the note above the curve. A standard needs no limit.",
+    "Quantitative": "A ticked transition is kept: its area is part of the sum. Untick it to drop it.",
+    "With it": "The limit of the kept transitions with this one. Click a cell to plot that set.",
+    "Without it": "The limit of the kept transitions without this one. Click a cell to plot that set.",
+    "How sure": (
+        "Sure: 9 in 10 resamples of the runs make the same choice. Likely: 7 in 10. "
+        "Unsure: fewer, or the two limits or the left-out replicates speak against it. "
+        "Hardly matters: the two limits are within 10%."
+    ),
+    "Why": "Why it is kept or dropped, while the others stay as they are.",
     "Rank": "The order of the transitions by their Single limit.",
     "Single": "The limit of this transition alone. Click a cell to plot the set behind it.",
     "Accepted": "The limit of the growing set when this transition was added and stayed.",
     "Rejected": "The limit of the growing set when this transition was tried and left out.",
-    "Refined": "The final limit, for a transition that the final check (swap and drop) took in or out.",
-    "Resamples": "The share of resamples of the runs in which this transition is kept. Near 50%, it hardly matters.",
+    "Final check": "The final limit, for a transition that the final check took in or out.",
+    "Step": "What the last step that decided on it found.",
     "Pin": "A pinned transition is always in, or always out, while the others are chosen again.",
     "Reads": "The concentration read off the optimized curve, before any dilution factor.",
     "Accuracy": "What it reads, as a share of its stated concentration.",
@@ -37,7 +46,7 @@ _STEPS = (
     "The set starts from the best, up to the minimum count.",
     "The others are tried one at a time, and stay if the limit falls.",
     "If the set is still too small, the least harmful of the rejected are taken back.",
-    "With 'Swap and drop', other sets are tried until none is better.",
+    "The final check tries other sets until none is better.",
     "With the error profile, the marks stay as they were unless the limit falls, or an interference is clear.",
 )
 _REVIEWING = (
@@ -45,9 +54,10 @@ _REVIEWING = (
     "Ctrl+K keeps the selected analytes, Del drops them, and Ctrl+U leaves them to the panel.",
     "Enter or F6 goes to the transitions, and F6 comes back. There, Space ticks one, and I, O and U pin it.",
     "Select transitions to plot their sum, and press Esc to go back. Selecting changes nothing; ticking does.",
+    "Among the transitions, L switches the log axes, and E shows the error profile in place of the ion ratios.",
     "Right-click a point to exclude its run, and any plot or table to copy or save it.",
     "Drag or scroll to move a plot, and double-click to reset it. On a log axis, blanks and zeros sit at the tick 0.",
-    "In the plot of shares, an interference is a colour that grows toward the low end.",
+    "Ion ratios should be flat. A transition with a background rises toward the low end.",
 )
 
 

@@ -1,4 +1,4 @@
-"""The plots of one analyte: its calibration curve, its error profile, and its transitions' shares."""
+"""The plots of one analyte: its calibration curve, its error profile, and its ion ratios."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -31,6 +31,8 @@ from core.runtime.arrays import Bools, Floats
 _NO_POINTS = "No standard has a value"
 #: The error that scales the profile plot if no method has a threshold.
 _USUAL_THRESHOLD = 0.2
+#: The axis of ion ratios spans at least these percentages, so that scatter does not look like a trend.
+_LEAST_RATIOS = (10.0, 100.0)
 
 
 @dataclass
@@ -315,30 +317,31 @@ def _errors_by_level(view: SetView, standards: Bools, ceiling: float) -> list[La
 
 
 def share_plot(curve: Curve, chosen: Bools, title: str = "") -> Plot:
-    """Each transition's share of the summed area at each level. An interference grows toward the left."""
+    """Each transition's area at each level, as a percentage of the summed area of the `chosen` ones.
+
+    A clean transition is flat, and one with a background rises toward the left. As a share of all transitions it
+    could stay flat, where those with a background make up most of the sum.
+    """
     calibrators = curve.calibrators
     if not calibrators.any() or not len(chosen):
         return empty_plot(title, _NO_POINTS)
     levels, level_of_run = np.unique(curve.x[calibrators], return_inverse=True)
     areas = np.fmax(curve.area[:, calibrators], 0)
     sums = np.array([np.bincount(level_of_run, row) for row in areas])
-    totals = sums.sum(axis=0)
-    shares = 100 * sums / np.where(totals > 0, totals, np.inf)
+    kept = sums[chosen].sum(axis=0)
+    if not kept.any():
+        return empty_plot(title, "The kept transitions have no signal")
+    ratios = 100 * sums / np.where(kept > 0, kept, np.nan)
 
     layers = []
-    positions = np.arange(len(levels), dtype=float)
-    bottom = np.zeros(len(levels))
-    chosen_first = np.argsort(~chosen, kind="stable").tolist()
-    for transition in chosen_first:
-        dropped = not chosen[transition]
-        name = curve.transitions[transition] + (" (out)" if dropped else "")
-        texts = [
-            f"{name}: {share:.0f}% at {number(concentration)}"
-            for share, concentration in zip(shares[transition], levels, strict=True)
-        ]
-        top = bottom + shares[transition]
-        layers.append(Layer("bars", positions, bottom, colour(transition), name, top=top, faint=dropped, names=texts))
-        bottom = top
-    names = [number(concentration) for concentration in levels]
-    x_axis = Axis(curve.concentration_label, -0.6, len(levels) - 0.4, categories=names)
-    return Plot(title, x_axis, Axis("Share (%)", 0, 100), layers, legend="outside")
+    known = kept > 0
+    for transition in np.argsort(~chosen, kind="stable").tolist():
+        dropped, shade = not chosen[transition], colour(transition)
+        name = curve.transitions[transition]
+        x, y = levels[known], ratios[transition, known]
+        texts = [f"{name}: {number(ratio)}% of the kept at {number(at)}" for at, ratio in zip(x, y, strict=True)]
+        layers.append(Layer("line", levels, ratios[transition], shade, name, faint=dropped, thin=True))
+        layers.append(Layer("points", x, y, shade, faint=dropped, names=texts))
+    x_axis = Axis.around(curve.concentration_label, levels, log=True)
+    y_axis = Axis.around("Ion ratio (% of kept)", np.append(ratios, _LEAST_RATIOS), log=True)
+    return Plot(title, x_axis, y_axis, layers, legend="outside")

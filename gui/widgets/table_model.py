@@ -41,13 +41,15 @@ class Column:
     title
         The header, which may have two lines.
     values
-        Shape (items,). Booleans show as check boxes, and NaN as an empty cell.
+        Shape (items,). Booleans show as check boxes.
     tip
         The header's tooltip.
     style
         The format of floats, such as '{:.0%}'. By default they get three significant digits.
     signs
         Shape (items,). What stands before each number, such as '≤ '.
+    missing
+        What stands in the place of NaN.
     """
 
     title: str
@@ -55,6 +57,7 @@ class Column:
     tip: str = ""
     style: str = ""
     signs: np.ndarray | None = None
+    missing: str = ""
 
     @cached_property
     def holds_floats(self) -> bool:
@@ -85,7 +88,7 @@ class Column:
         value = self.values[item]
         if self.holds_floats:
             if np.isnan(value):
-                return ""
+                return self.missing
             sign = "" if self.signs is None else self.signs[item]
             return sign + (self.style.format(value) if self.style else number(value))
         return "" if self.holds_booleans else str(value)

@@ -127,6 +127,16 @@ class TableView(QTableView):
     def widen_to(self, position: int, texts: Iterable[str]) -> None:
         self.setColumnWidth(position, max(self.columnWidth(position), self._width_for(texts)))
 
+    def height_for(self, text: str, position: int) -> int:
+        """Of a row in which this text is wrapped to the width of this column."""
+        metrics, room = self.fontMetrics(), max(self.columnWidth(position) - _CELL_PADDING_PIXELS, 1)
+        wrapped = metrics.boundingRect(0, 0, room, 0, Qt.TextFlag.TextWordWrap.value, text).height()
+        return self.verticalHeader().defaultSectionSize() + max(wrapped - metrics.height(), 0)
+
+    def full_height(self) -> int:
+        """With every row in sight."""
+        return self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 2 * self.frameWidth()
+
     def _width_for(self, texts: Iterable[str]) -> int:
         metrics = self.fontMetrics()
         return max((metrics.horizontalAdvance(text) for text in texts), default=0) + _CELL_PADDING_PIXELS

@@ -22,16 +22,19 @@ class RunReview(NamedTuple):
     lacks_chromatograms: bool = False
 
 
-def _traces(optimization: Optimization, index: int, curve: Curve, members: Bools) -> CurveTraces:
-    return CurveTraces(optimization.curves, curve, members, optimization.edits.get(index, NO_EDIT).repairs)
+def _traces(optimization: Optimization, index: int, curve: Curve, members: Bools, hides_dropped: bool) -> CurveTraces:
+    repairs = optimization.edits.get(index, NO_EDIT).repairs
+    return CurveTraces(optimization.curves, curve, members, repairs, hides_dropped)
 
 
-def review_run(optimization: Optimization, index: int, members: Bools, run: int) -> RunReview:
+def review_run(
+    optimization: Optimization, index: int, members: Bools, run: int, hides_dropped: bool = False
+) -> RunReview:
     """`run` is a position in the curve at `index`. Chromatograms that cannot be read become the plot's message."""
     curve = optimization.curve(index)
     result, is_repaired = int(curve.results[run]), bool(curve.repaired[run])
     try:
-        plots = _traces(optimization, index, curve, members).run_plots(run)
+        plots = _traces(optimization, index, curve, members, hides_dropped).run_plots(run)
     except ChromatogramError as error:
         plots = RunPlots(empty_plot("", str(error)))
         return RunReview(plots, result, is_repaired=is_repaired, lacks_chromatograms=True)
@@ -52,9 +55,11 @@ def _remark(curve: Curve, run: int, plots: RunPlots, has_times: bool) -> str:
     return " ".join(filter(None, parts))
 
 
-def levels_plot(optimization: Optimization, index: int, members: Bools, injection: int) -> Plot:
+def levels_plot(
+    optimization: Optimization, index: int, members: Bools, injection: int, hides_dropped: bool = False
+) -> Plot:
     """`injection` says which replicate of each level, from 0."""
     try:
-        return _traces(optimization, index, optimization.curve(index), members).levels_plot(injection)
+        return _traces(optimization, index, optimization.curve(index), members, hides_dropped).levels_plot(injection)
     except ChromatogramError as error:
         return empty_plot("", str(error))

@@ -16,7 +16,10 @@ from core.methods.plots import SetView, calibration_plot, profile_plot, share_pl
 from core.output.plot import BLUE, GREEN, ORANGE, Plot, empty_plot
 from core.runtime.arrays import Bools, Floats, Texts
 from core.runtime.parallel import Progress, no_progress
+from optimizer.edits import Edit
 from optimizer.optimization import Optimization
+from optimizer.search.evidence import Evidence, weigh
+from optimizer.search.goal import stated_goal
 from optimizer.search.result import AnalyteResult
 
 
@@ -104,6 +107,14 @@ def _sample_notes(readings: Readings) -> Texts:
     for objection in (Objection.MISSING_TRANSITION, Objection.RETENTION, Objection.CARRY_OVER):
         notes[is_quantified & has(columns["bits"], objection)] += f"; {objection.value}"
     return notes
+
+
+def transition_evidence(
+    optimization: Optimization, index: int, result: AnalyteResult, edit: Edit, progress: Progress = no_progress
+) -> list[Evidence]:
+    """For each transition of the curve at `index`, whose `result` was searched with this `edit`."""
+    method = optimization.method(index)
+    return weigh(method, stated_goal(method.curve, optimization.settings.choice, edit), result, progress)
 
 
 def compare_methods(

@@ -16,6 +16,11 @@ _KEPT = {
 }
 _QUALIFIER_SUMMED = "a qualifier, now quantitative: it gives a better {limit}"
 _QUALIFIER_LEFT = "left as a qualifier: summing it gains too little"
+#: The words that mark a reason as resting on the user, a setting or the kind of ion, and not on a limit.
+_RULINGS = (
+    *("by hand", "pinned", "maximum count", "external standard"),
+    *("as unselective", "qualifier", "the lab quantifies", "interference"),
+)
 
 
 def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: Mapping[int, str]) -> list[str]:
@@ -56,6 +61,16 @@ def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: Mapping[int, str]) 
 def in_todays_words(reason: str) -> str:
     """Projects of format 1 call the final check by its number."""
     return reason.replace(" in step 5:", " in the final check:")
+
+
+def is_by_hand(reason: str) -> bool:
+    return reason.endswith("by hand")
+
+
+def ruling_in(reason: str) -> str:
+    """The reason, less its 'kept: ' or 'dropped: ', if it holds whatever the other transitions are; else empty."""
+    is_ruling = any(words in reason for words in _RULINGS)
+    return reason.removeprefix("kept: ").removeprefix("dropped: ") if is_ruling else ""
 
 
 def _why_added(trace: Trace, goal: Goal, transition: int) -> str:

@@ -50,13 +50,23 @@ class CurveTraces:
     Parameters
     ----------
     members
-        The curve's transitions that are in; the others are dashed.
+        The curve's transitions that are in; the others are dotted.
     repairs
         Those that the curve has.
+    hides_dropped
+        Whether the others are left out instead.
     """
 
-    def __init__(self, curves: CurveSet, curve: Curve, members: Bools, repairs: Collection[Repair] = ()) -> None:
+    def __init__(
+        self,
+        curves: CurveSet,
+        curve: Curve,
+        members: Bools,
+        repairs: Collection[Repair] = (),
+        hides_dropped: bool = False,
+    ) -> None:
         self._curves, self._curve, self._members = curves, curve, members
+        self._hides_dropped = hides_dropped
         self._experiment = curves.experiment
         self._finder = TraceFinder(curves.experiment)
         self._repairs = {repair.result: repair for repair in repairs}
@@ -70,12 +80,11 @@ class CurveTraces:
             return RunPlots(empty_plot("", NO_TRACES))
         spans = self._spans(result, peaks, own)
         window = _window(spans, _traced(peaks, own)[0][1], _MARGIN)
-        plots = [_traces_plot(_traced(peaks, own), window, spans, self._intensity_label(result, own), labelled=True)]
+        y_label = self._intensity_label(result, own)
+        plots = [_traces_plot(self._shown(peaks, own), window, spans, y_label, labelled=True)]
         if _traced(peaks, reference):
-            own_spans = self._spans(result, peaks, reference)
-            plots.append(
-                _traces_plot(_traced(peaks, reference), window, own_spans, self._intensity_label(result, reference))
-            )
+            own_spans, y_label = self._spans(result, peaks, reference), self._intensity_label(result, reference)
+            plots.append(_traces_plot(self._shown(peaks, reference), window, own_spans, y_label))
         in_use = self._boundaries(result, peaks, own)
         return RunPlots(plots[0], plots[1] if len(plots) > 1 else None, in_use)
 
@@ -101,7 +110,7 @@ class CurveTraces:
     def _panel(self, place: int, run: int, labelled: bool) -> list[Layer]:
         result = int(self._curve.results[run])
         peaks, (own, _) = self._finder.peaks(result), self._lines(run)
-        traced = _traced(peaks, own)
+        traced = self._shown(peaks, own)
         if not traced:
             return []
         spans = self._spans(result, peaks, own)[:1]
@@ -119,6 +128,9 @@ class CurveTraces:
         top = Layer("text", np.array([place]), np.array([109.0]), text=number(height), names=[hover])
         top.ids = np.array([run])
         return [*layers, top]
+
+    def _shown(self, peaks: RunPeaks, lines: list[_Line]) -> list[tuple[_Line, Trace]]:
+        return _traced(peaks, [line for line in lines if not (line.is_dropped and self._hides_dropped)])
 
     def _lines(self, run: int) -> tuple[list[_Line], list[_Line]]:
         """The transitions that this point sums, and their partners in the reference label."""
@@ -204,7 +216,7 @@ def _window(spans: list[Layer], trace: Trace, margin: float) -> Boundaries:
 
 def _height(traced: list[tuple[_Line, Trace]], window: Boundaries) -> float:
     shown = (trace.intensities[(trace.times >= window[0]) & (trace.times <= window[1])] for _, trace in traced)
-    return float(max(np.nanmax(intensities, initial=0) for intensities in shown)) or 1.0
+    return float(max((np.nanmax(intensities, initial=0) for intensities in shown), default=0)) or 1.0
 
 
 def _traces_plot(

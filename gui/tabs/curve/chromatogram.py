@@ -44,6 +44,7 @@ class ChromatogramView(QWidget):
         super().__init__()
         self._session, self._saver = session, saver
         self._members: Bools | None = None
+        self._hides_dropped = False
         #: The row of the experiment's results that is on screen, and its curve's index.
         self._shown: tuple[int, int] | None = None
         self.run = QComboBox()
@@ -57,7 +58,7 @@ class ChromatogramView(QWidget):
         self.repair = button("Repair", self._repair, _REPAIR_TIP)
         self.restore = button("Restore", self._restore, _RESTORE_TIP)
         self.repair_all = button("Repair All", self._repair_all, _REPAIR_ALL_TIP)
-        self.locate = button("Locate Chromatograms…", self._locate)
+        self.locate = button("Locate Chromatograms…", self.ask_for_file)
         tools = row(self.run, Stretch(self.remark), self.locate, self.repair, self.restore, self.repair_all)
         plots = row()
         plots.addWidget(self.analyte, 3)
@@ -69,7 +70,7 @@ class ChromatogramView(QWidget):
         self._not_all_repaired.connect(lambda reasons: dialogs.tell(self, reasons))
         self._draw(RunReview(RunPlots(empty_plot("", " "))))
 
-    def load(self, members: Bools, run: int | None = None) -> None:
+    def load(self, members: Bools, hides_dropped: bool, run: int | None = None) -> None:
         """Show this position in the current curve. Without one, stay on the run of the same name if there is one."""
         optimization = self._session.optimization
         if optimization is None or self._session.result is None:
@@ -78,7 +79,7 @@ class ChromatogramView(QWidget):
             self._draw(RunReview(RunPlots(empty_plot("", "Not computed yet"))))
             return
         curve = optimization.curve(self._session.current)
-        self._members = members
+        self._members, self._hides_dropped = members, hides_dropped
         if run is None:
             names = curve.run_names.tolist()
             run = names.index(self.run.currentData()) if self.run.currentData() in names else _first_to_see(curve)
@@ -96,7 +97,7 @@ class ChromatogramView(QWidget):
         if optimization is None or self._members is None or run < 0:
             self._draw(RunReview(RunPlots(empty_plot("", "It has no runs"))))
             return
-        work = partial(review_run, optimization, index, self._members, run)
+        work = partial(review_run, optimization, index, self._members, run, self._hides_dropped)
 
         def show(review: RunReview) -> None:
             self._shown = review.result, index
@@ -115,10 +116,10 @@ class ChromatogramView(QWidget):
             self.reference.show_boundaries(plots.boundaries if review.is_repaired else None)
         self.remark.setText(review.remark)
         self.locate.setVisible(review.lacks_chromatograms)
-        self.repair.setEnabled(review.is_stray)
-        self.restore.setEnabled(review.is_repaired)
+        self.repair.setVisible(review.is_stray)
+        self.restore.setVisible(review.is_repaired)
         has_strays = optimization is not None and optimization.has_stray_peaks
-        self.repair_all.setEnabled(has_strays and not review.lacks_chromatograms)
+        self.repair_all.setVisible(has_strays and not review.lacks_chromatograms)
 
     def _repair(self, boundaries: tuple[float, float] | None = None) -> None:
         if self._shown is not None:
@@ -147,7 +148,7 @@ class ChromatogramView(QWidget):
 
         self._session.edit(LongEdit("Repairing peaks", make_step))
 
-    def _locate(self) -> None:
+    def ask_for_file(self) -> None:
         path = dialogs.file_to_open(self, "Locate Chromatograms", self._saver.folder, _KINDS_OF_FILE)
         if path is not None:
             self._session.tasks.start(task_keys.CHROMATOGRAM, lambda _: SkydFile.named(Path(path)), self._use)

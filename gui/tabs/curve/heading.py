@@ -1,37 +1,20 @@
 """What stands above an analyte's plots: its name and limits, what to know of them, and what can be done."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from core.errors import counted
 from core.output.plot import BLUE, GREY, ORANGE, VERMILION
+from gui.commands.remedies import settings_offer
 from gui.field_names import with_field_names
 from gui.state.session import Session
 from gui.widgets.controls import Line, Link, label
 from gui.widgets.layout import Stretch, column, row
 from gui.widgets.notice import Notice
+from gui.widgets.statement import NO_OFFER, Offer
 from optimizer.export import analyte_texts
 from optimizer.optimization import Optimization
 from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
-
-#: The button for each setting that advice may ask for. It changes that setting for all analytes.
-_BUTTONS = {
-    "max_cv": "Allow a CV of {:.0%} for All",
-    "min_transitions": "Allow {} for All",
-    "keep_faults": "Leave the Faults Out",
-    "calibrate": "Calibrate Each Batch",
-    "separate_batches": "Separate the Batches",
-    "ions": "Use Selective Ions for All",
-}
-
-
-class _Remedy(NamedTuple):
-    text: str = ""
-    act: Callable[[], object] = lambda: None
 
 
 class CurveHeading(QWidget):
@@ -43,14 +26,15 @@ class CurveHeading(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._remedy = _Remedy()
+        self._remedy = NO_OFFER
         self.name = label(bold=True, size=1.15)
         self.name.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.identity = Line(is_faint=True)
-        self.original = Link(lambda: self.set_wanted.emit(True), "Plot the original transitions")
-        self.optimized = Link(lambda: self.set_wanted.emit(False), "Plot the quantitative transitions")
-        self.figures = Line()
-        self.notice = Notice()
+        self.original = Link(lambda: self.set_wanted.emit(True), "Select the original transitions")
+        self.optimized = Link(lambda: self.set_wanted.emit(False), "Select the quantitative transitions")
+        self.optimized.setFont(label(bold=True).font())
+        self.figures = Line(is_faint=True)
+        self.notice = Notice(most_lines=4, least_lines=1)
         limits = row(self.original, self.optimized, Stretch(self.figures))
         limits.setSpacing(12)
         layout = column(row(self.name, Stretch(self.identity)), limits, self.notice)
@@ -75,39 +59,41 @@ class CurveHeading(QWidget):
         )
         before, after = result.original.limit(objective), result.optimized.limit(objective)
         limit_text = result.span.lower_limit_text
-        self.original.set_words(f"Original {limit_text(before)}")
-        self.optimized.set_words(
-            f"Optimized {objective.upper()} {limit_text(after)} {unit if after > 0 else ''}".strip()
-        )
+        self.original.set_words(f"Original {objective.upper()} {limit_text(before)}")
+        self.optimized.set_words(f"Optimized {limit_text(after)} {unit if after > 0 else ''}".strip())
         self.figures.setText(analyte_texts.further_figures(optimization, result))
         edits = analyte_texts.edits_text(optimization, index)
-        text = " ".join(filter(None, [analyte_texts.remarks(result), result.advice, edits and f"Edited. {edits}"]))
         has_failed = not (after > 0 or standard_kind(optimization, index))
+        remarks = analyte_texts.remark_list(result)
+        worst = 1 if result.flagged or has_failed else 0  # the advice must be in sight, like its button
+        facts = [*remarks[:worst], result.advice, edits and f"Edited. {edits}", *remarks[worst:]]
+        text = _as_list(list(filter(None, facts)))
         colour = VERMILION if result.flagged else ORANGE if has_failed else BLUE if text else GREY
         self._remedy = self._remedy_for(optimization, index, result)
         self.notice.tell(with_field_names(text) or "Nothing to check.", colour, self._remedy.text)
 
-    def _remedy_for(self, optimization: Optimization, index: int, result: AnalyteResult) -> _Remedy:
+    def _remedy_for(self, optimization: Optimization, index: int, result: AnalyteResult) -> Offer:
         """What concerns this analyte alone comes before a setting for all."""
         strays, lloq = result.stray_effect, result.optimized.lloq
         if result.stray_peaks and result.stray_peaks.is_notable and optimization.experiment.chromatograms is not None:
-            return _Remedy("Show the Stray Peak", self.chromatogram_wanted.emit)
+            return Offer("Show the Stray Peak", self.chromatogram_wanted.emit)
         if strays and strays.lloq_without > 0 and not lloq <= 2 * strays.lloq_without:
             text = "Exclude That Run" if len(strays.runs) == 1 else "Exclude Those Runs"
-            return _Remedy(
+            return Offer(
                 text,
                 lambda: self._session.edit(
                     lambda review: review.exclude_runs(index, strays.runs, "far from its replicates")
                 ),
             )
-        settings: dict[str, Any] = result.advised_settings
-        for name, value in settings.items():
-            if name in _BUTTONS:
-                text = _BUTTONS[name].format(counted(value, "Transition") if name == "min_transitions" else value)
-                return _Remedy(text, lambda: self._session.configure(self._session.options | settings))
+        if (offer := settings_offer(self._session, result.advised_settings)).text:
+            return offer
         if "no standards" in result.optimized.status.reason:
-            return _Remedy("Enter Concentrations…", self.replicates_wanted.emit)
-        return _Remedy()
+            return Offer("Enter Concentrations…", self.replicates_wanted.emit)
+        return NO_OFFER
+
+
+def _as_list(facts: list[str]) -> str:
+    return "\n".join(f"• {fact}" for fact in facts) if len(facts) > 1 else "".join(facts)
 
 
 def _identity(optimization: Optimization, index: int, result: AnalyteResult) -> str:

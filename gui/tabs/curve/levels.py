@@ -1,5 +1,7 @@
 """The chromatograms of a curve's levels, side by side."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtWidgets import QSpinBox, QWidget
 
@@ -23,6 +25,7 @@ class LevelsView(QWidget):
         super().__init__()
         self._session = session
         self._members: Bools | None = None
+        self._hides_dropped = False
         self.injection = QSpinBox(prefix="Replicate ", minimum=1)
         self.injection.setAccessibleName("Which replicate of each level")
         self.plot = PlotView("Levels", saver)
@@ -32,12 +35,13 @@ class LevelsView(QWidget):
         self.setLayout(column(row(self.injection, Stretch(hint)), Stretch(self.plot), margin=3))
         self.injection.valueChanged.connect(self._read)
 
-    def load(self, members: Bools) -> None:
-        self._members = members
+    def load(self, members: Bools, hides_dropped: bool) -> None:
+        self._members, self._hides_dropped = members, hides_dropped
         if self._session.optimization is not None and self._session.result is not None:
             curve = self._session.optimization.curve(self._session.current)
             _, counts = np.unique(curve.x[curve.x >= 0], return_counts=True)
             self.injection.setMaximum(int(counts.max(initial=1)))
+            self.injection.setVisible(self.injection.maximum() > 1)
         self._read()
 
     def _read(self) -> None:
@@ -47,6 +51,5 @@ class LevelsView(QWidget):
             session.tasks.drop(task_keys.LEVELS)
             self.plot.draw(empty_plot("", "Not computed yet"))
             return
-        session.tasks.start(
-            task_keys.LEVELS, lambda _: levels_plot(optimization, index, members, injection), self.plot.draw
-        )
+        work = partial(levels_plot, optimization, index, members, injection, self._hides_dropped)
+        session.tasks.start(task_keys.LEVELS, lambda _: work(), self.plot.draw)

@@ -1,32 +1,33 @@
-"""The current analyte's transitions in rank order, with the trace of their choice."""
+"""The current analyte's transitions in rank order: why each is in or out, or the steps that chose them."""
 
-from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtGui import QBrush
 from PySide6.QtWidgets import QApplication
 
+from core.methods.standard_span import StandardSpan
 from core.runtime.arrays import Bools
-from gui import help_texts
 from gui.commands.saving import Saver
+from gui.state import task_keys
 from gui.state.session import Session
-from gui.widgets.table_model import Column, TableModel
+from gui.tabs.curve import transition_columns as columns
+from gui.tabs.curve.transition_columns import QUANTITATIVE
+from gui.widgets.table_model import TableModel
 from gui.widgets.table_view import NO_ITEM, TableView
-from optimizer.edits import Edit
-from optimizer.review.history import Review
-from optimizer.search.reasons import in_todays_words
-from optimizer.search.result import TRIAL_COLUMNS, AnalyteResult
+from optimizer.export.plots import transition_evidence
+from optimizer.search.evidence import Evidence
 
-#: The positions of the columns.
-QUANTITATIVE, TRANSITION, MZ, SINGLE, PIN, REASON, RANK, ACCEPTED, REJECTED, REFINED, RESAMPLES = range(11)
+#: A reason's column is at least so wide.
+_LEAST_LETTERS = 18
 
 
 class _TransitionsModel(TableModel):
-    """Transitions that are not quantitative are grey."""
+    """The names of transitions that are not quantitative are grey."""
 
     def colour(self, item: int, column: int) -> QBrush | None:
-        if self.columns[QUANTITATIVE].values[item]:
+        if self.columns[QUANTITATIVE].values[item] or column not in (columns.TRANSITION, columns.MZ):
             return None
         return QApplication.palette().placeholderText()
 
@@ -39,21 +40,25 @@ class TransitionsView(TableView):
 
     #: The set to plot has changed.
     members_changed = Signal()
-    cursor_moved = Signal()
+    #: The evidence has come, and the rows have their heights.
+    filled = Signal()
 
     def __init__(self, session: Session, saver: Saver) -> None:
         super().__init__("Transitions", _TransitionsModel(), saver, sortable=False)
         self._session = session
-        self._shows_original = False
-        self.table.sort(RANK)
+        self._shows_steps = False
+        self.table.sort(columns.RANK)
+        self.setWordWrap(True)
+        self.add_separator()
         self.add_action("Tick or Untick", self._toggle_current, "Space")
-        self.add_action("Pin In", self.pin_in, "I")
-        self.add_action("Pin Out", self.pin_out, "O")
-        self.add_action("Unpin", self.unpin, "U")
-        self.add_action("Plot the Optimized Set", lambda: self.show_set(original=False), "Esc")
+        self.add_action("Pin In", partial(self._pin_selected, inside=True), "I")
+        self.add_action("Pin Out", partial(self._pin_selected, inside=False), "O")
+        self.add_action("Unpin", partial(self._pin_selected, inside=None), "U")
+        self.add_action("Select None", lambda: self.show_members(np.zeros(0, np.bool_)), "Esc")
         self.table.ticked.connect(self._tick)
         self.clicked.connect(self._show_set_behind)
-        self.chosen.connect(self._follow_selection)
+        self.chosen.connect(self.members_changed)
+        self.horizontalHeader().sectionResized.connect(self._fit_rows)
 
     @property
     def members(self) -> Bools:
@@ -61,42 +66,68 @@ class TransitionsView(TableView):
         selected = np.isin(np.arange(len(self.table.items)), self.selected())
         if selected.any() or not self.table.columns:
             return selected
-        if self._shows_original and (review := self._session.review):
-            return review.optimization.curves[self._session.current].original
         return self.table.columns[QUANTITATIVE].values.copy()
 
-    def _follow_selection(self) -> None:
-        self._shows_original = False
-        self.members_changed.emit()
-        self.cursor_moved.emit()
-
-    def show_set(self, original: bool) -> None:
-        self.select([])
-        self._shows_original = original
-        self.members_changed.emit()
-        self.cursor_moved.emit()
+    def select_set(self, original: bool) -> None:
+        """Select the rows of the original set, or of the optimized one."""
+        optimization, result = self._session.optimization, self._session.result
+        if optimization is not None and result is not None:
+            self.show_members(optimization.curves[self._session.current].original if original else result.chosen)
 
     def show_members(self, members: Bools) -> None:
         self.select(np.flatnonzero(members))
         self.members_changed.emit()
 
+    def show_steps(self, shows_steps: bool) -> None:
+        """The columns of the search's steps take the place of those of the evidence."""
+        self._shows_steps = shows_steps
+        self._fit()
+
     def load(self, *, same_analyte: bool) -> None:
         """Show the current result. For the `same_analyte`, the cursor and the scroll position stay."""
-        review = self._session.review
-        result = self._session.result
+        review, result, index = self._session.review, self._session.result, self._session.current
+        self._session.tasks.drop(task_keys.EVIDENCE)
         if review is None or result is None:
             self.table.fill([])
             self.members_changed.emit()
             return
         current = self.current()
         scroll_position = self.verticalScrollBar().value()
-        self.table.fill(_columns(review, self._session.current, result))
-        self.fit_columns(max_letters=30)
-        self.hide_if_empty(MZ, REFINED, RESAMPLES, PIN)
+        self.table.fill(columns.of(review, index, result))
+        self._fit()
         if same_analyte:
             self.select([], current=current)
         self.verticalScrollBar().setValue(scroll_position if same_analyte else 0)
-        self.show_set(original=False)
+        self.members_changed.emit()
+        if result.searched:
+            work = partial(transition_evidence, review.optimization, index, result, review.edit_of(index))
+            self._session.tasks.start(task_keys.EVIDENCE, work, partial(self._show_evidence, result.span))
+
+    def _show_evidence(self, span: StandardSpan, evidence: list[Evidence]) -> None:
+        columns.put_evidence(self.table.columns, evidence, span)
+        self.table.refresh()
+        self._fit()
+        self.filled.emit()
+
+    def _fit(self) -> None:
+        """The reason comes last in both views, and takes the room that is left."""
+        if not self.table.columns:
+            return
+        hidden = columns.OF_EVIDENCE if self._shows_steps else columns.OF_STEPS
+        for position, column in enumerate(self.table.columns):
+            self.setColumnHidden(position, position in hidden or (position in columns.OPTIONAL and column.is_empty))
+        self.fit_columns(max_letters=24)
+        for position in (columns.WHY, columns.STEP):
+            self.setColumnWidth(position, _LEAST_LETTERS * self.fontMetrics().averageCharWidth())
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        """A reason that is too long for its line gets more lines."""
+        if not self.table.columns:
+            return
+        position = columns.STEP if self._shows_steps else columns.WHY
+        for row, item in enumerate(self.table.items.tolist()):
+            self.setRowHeight(row, self.height_for(self.table.columns[position].text(item), position))
 
     def _toggle_current(self) -> None:
         if self.current() != NO_ITEM:
@@ -110,22 +141,10 @@ class TransitionsView(TableView):
         rows = {int(result.rows[item])}
         self._session.edit(lambda review: review.tick(index, rows, quantitative))
 
-    def pin_in(self) -> None:
-        self._pin_selected(inside=True)
-
-    def pin_out(self) -> None:
-        self._pin_selected(inside=False)
-
-    def unpin(self) -> None:
-        self._pin_selected(inside=None)
-
-    def to_pin(self) -> list[int]:
-        """The selected transitions, or else the one under the keyboard's cursor."""
-        return self.selected().tolist() or ([] if self.current() == NO_ITEM else [self.current()])
-
     def _pin_selected(self, inside: bool | None) -> None:
+        """The selected transitions, or else the one under the keyboard's cursor."""
         result = self._session.result
-        items = self.to_pin()
+        items = self.selected().tolist() or ([] if self.current() == NO_ITEM else [self.current()])
         if result is None or len(items) == 0:
             return
         index = self._session.current
@@ -137,60 +156,6 @@ class TransitionsView(TableView):
         result = self._session.result
         if result is None or QApplication.keyboardModifiers():
             return
-        items = _set_behind(result, self.table.item_at(cell), cell)
-        if items:
-            self.show_members(np.isin(np.arange(len(result.rows)), items))
-
-
-def _set_behind(result: AnalyteResult, item: int, cell: QModelIndex) -> Sequence[int]:
-    """The transitions whose limit a cell shows; none for a cell that shows no limit of a set."""
-    if item not in result.trial_sets:
-        return ()
-    accepted, rejected = result.trial_sets[item]
-    if cell.column() == ACCEPTED:
-        return accepted
-    if cell.column() == REJECTED:
-        return rejected
-    if cell.column() == REFINED and cell.data():
-        return np.flatnonzero(result.chosen).tolist()
-    return ()
-
-
-def _columns(review: Review, index: int, result: AnalyteResult) -> list[Column]:
-    tips = help_texts.COLUMNS
-    objective = review.optimization.objective
-    no_numbers = np.full(len(result.rows), np.nan)
-
-    def trial_column(trial: str) -> Column:
-        position = TRIAL_COLUMNS.index(f"{trial.lower()}_{objective}")
-        limits = no_numbers if result.trials is None else result.trials[:, position]
-        signs = np.array([result.span.sign_of(limit) for limit in limits], object)
-        return Column(f"{trial}\n{objective.upper()}", limits, tips[trial], signs=signs)
-
-    own = review.optimization.experiment.transitions.iloc[result.rows]
-    ranks = no_numbers if result.ranks is None else result.ranks.astype(float)
-    keep_frequency = no_numbers if result.keep_frequency is None else result.keep_frequency
-    edit = review.edit_of(index)
-    pins = [_pin_text(edit, row) for row in result.rows.tolist()]
-    reasons = result.reasons or [str(result.optimized.status)] * len(result.rows)
-    return [
-        Column("Quantitative", result.chosen, "Untick a transition to leave it out of the summed area."),
-        Column("Transition", own["name"].to_numpy(object)),
-        Column("Product\nm/z", own["product_mz"].to_numpy(float), style="{:.4f}"),
-        trial_column("Single"),
-        Column("Pin", np.array(pins, object), tips["Pin"]),
-        Column("Reason", np.array([in_todays_words(reason) for reason in reasons], object)),
-        Column("Rank", ranks, tips["Rank"], style="{:.0f}"),
-        trial_column("Accepted"),
-        trial_column("Rejected"),
-        trial_column("Refined"),
-        Column("Kept in\nresamples", keep_frequency, tips["Resamples"], style="{:.0%}"),
-    ]
-
-
-def _pin_text(edit: Edit, row: int) -> str:
-    if row in edit.pinned_in:
-        return "in"
-    if row in edit.pinned_out:
-        return "out"
-    return ""
+        members = columns.set_behind(result, self.table.item_at(cell), cell.column())
+        if members.any() and cell.data():
+            self.show_members(members)
