@@ -11,8 +11,8 @@ from optimizer.search.goal import Goal
 from optimizer.search.reasons import is_by_hand, ruling_in
 from optimizer.search.result import AnalyteResult
 
-#: Two limits closer than this factor are as good as the same.
-_MATTERS = 1.1
+#: The factors by which two limits must differ to look different in three digits, and to matter.
+_SHOWS, _MATTERS = 1.01, 1.1
 #: The share of resamples that must agree with the choice.
 _SURE, _LIKELY = 0.9, 0.7
 
@@ -63,7 +63,8 @@ class _Pair(NamedTuple):
         with_it, without_it = (math.inf if math.isnan(limit) else limit for limit in self.limits)
         if with_it == 0:
             return math.inf if without_it else 1.0
-        return without_it / with_it
+        gain = without_it / with_it
+        return 1.0 if 1 / _SHOWS < gain < _SHOWS else gain
 
 
 def with_and_without(chosen: Bools, transition: int) -> tuple[Bools, Bools]:

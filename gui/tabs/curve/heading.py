@@ -64,9 +64,7 @@ class CurveHeading(QWidget):
         self.figures.setText(analyte_texts.further_figures(optimization, result))
         edits = analyte_texts.edits_text(optimization, index)
         has_failed = not (after > 0 or standard_kind(optimization, index))
-        remarks = analyte_texts.remark_list(result)
-        worst = 1 if result.flagged or has_failed else 0  # the advice must be in sight, like its button
-        facts = [*remarks[:worst], result.advice, edits and f"Edited. {edits}", *remarks[worst:]]
+        facts = [*analyte_texts.remark_list(result), result.advice, edits and f"Edited. {edits}"]
         text = _as_list(list(filter(None, facts)))
         colour = VERMILION if result.flagged else ORANGE if has_failed else BLUE if text else GREY
         self._remedy = self._remedy_for(optimization, index, result)

@@ -25,6 +25,7 @@ class CurveTab(QWidget):
         #: None from a change of analyte until its plots are computed.
         self._plots: AnalytePlots | None = None
         self._result: AnalyteResult | None = None
+        self._is_split_by_hand = False
         self.heading = CurveHeading(session)
         self.calibration = PlotView("Calibration curve", saver)
         self.calibration.point_menu_entry = self._exclusion_entry
@@ -51,8 +52,8 @@ class CurveTab(QWidget):
     def _lay_out(self) -> None:
         beside = panel(column(self.shares, self.profile))
         self.profile.hide()
-        plots = split_row("curve and ratios", Pane(self.calibration, percent=52), Pane(beside, percent=48))
-        self._body = split_column("transitions", Pane(plots, percent=56), Pane(self.details, percent=44))
+        plots = split_row("plots", Pane(self.calibration, percent=52), Pane(beside, percent=48))
+        self._body = split_column("curve", Pane(plots, percent=56), Pane(self.details, percent=44))
         self.setLayout(column(self.heading, Stretch(self._body), margin=6))
 
     def focus_transitions(self) -> None:
@@ -69,6 +70,7 @@ class CurveTab(QWidget):
         self.details.turned.connect(lambda: self.calibration.ring(None))
         self.details.turned.connect(self._make_room)
         self.transitions.filled.connect(self._make_room)
+        self._body.splitterMoved.connect(self._keep_split)
         self.heading.set_wanted.connect(self.transitions.select_set)
         self.heading.chromatogram_wanted.connect(self._show_stray_peak)
         self._session.replaced.connect(self._offer_to_locate)
@@ -130,8 +132,11 @@ class CurveTab(QWidget):
         """The details grow to what they need, as far as the plots stay readable."""
         above, below = self._body.sizes()
         needed = min(self.details.wanted_height(), above + below - _LINES_OF_PLOTS * self.fontMetrics().height())
-        if self.isVisible() and below < needed:
+        if self.isVisible() and not self._is_split_by_hand and below < needed:
             self._body.setSizes([above + below - needed, needed])
+
+    def _keep_split(self) -> None:
+        self._is_split_by_hand = True
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

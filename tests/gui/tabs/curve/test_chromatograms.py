@@ -2,6 +2,7 @@
 
 import pytest
 
+from gui.tabs.curve.details import CHROMATOGRAM
 from tests.gui.user import LEFT
 from tests.support.builders import saved
 from tests.support.skyd import crowded
@@ -32,21 +33,23 @@ def spans(plot):
 
 def test_a_click_shows_the_run_where_one_more_repairs_it(user, tab):
     click_point(user, tab, STRAY)
-    view = tab.tables.currentWidget()
-    assert view is tab.chromatogram
+    view = tab.details.shown
+    assert view is tab.details.chromatogram
     assert spans(view.analyte) == ["Stray", "Proposed"]
+    assert not view.restore.isVisible()
     user.click(view.repair)
+    assert not view.repair.isVisible()
     assert spans(view.analyte) == ["Repaired", "Before"]
     assert view.run.currentText().endswith("(repaired)")
-    assert "peaks repaired in" in tab.heading.notice.words.text()
+    assert "Peaks repaired in" in tab.heading.notice.words.text()
     user.tool("undo")
     assert spans(view.analyte) == ["Stray", "Proposed"]
 
 
 def test_repair_all_is_one_step(user, tab):
-    tab.tables.setCurrentWidget(tab.chromatogram)
+    tab.details.tabs.setCurrentIndex(CHROMATOGRAM)
     user.settle()
-    user.click(tab.chromatogram.repair_all)
+    user.click(tab.details.chromatogram.repair_all)
     assert sum(len(edit.repairs) for edit in user.session.optimization.edits.values()) == CASE.is_wrong.sum()
     user.tool("undo")
     assert user.session.optimization.edits == {}
@@ -54,7 +57,7 @@ def test_repair_all_is_one_step(user, tab):
 
 def test_a_dragged_boundary_is_an_edit_and_an_impossible_one_goes_back(user, tab):
     click_point(user, tab, 32)
-    start, end = tab.chromatogram.analyte.lines
+    start, end = tab.details.chromatogram.analyte.lines
     position, area = end.value(), user.session.optimization.curve(0).area[:, 32].sum()
     end.setValue(position - 0.12)
     end.sigPositionChangeFinished.emit(end)
@@ -66,31 +69,39 @@ def test_a_dragged_boundary_is_an_edit_and_an_impossible_one_goes_back(user, tab
     assert "two points" in user.read_message()
     user.settle()
     assert end.value() == pytest.approx(position - 0.12, abs=0.011)
-    user.click(tab.chromatogram.restore)
+    user.click(tab.details.chromatogram.restore)
     assert end.value() == position
 
 
-def test_dropped_transitions_are_dashed_in_both_labels_and_at_every_level(user, tab):
+def test_dropped_transitions_are_faint_or_hidden_in_both_labels_and_at_every_level(user, tab):
     user.session.select(2)
-    tab.tables.setCurrentWidget(tab.levels)
+    tab.details.tabs.setCurrentIndex(CHROMATOGRAM)
+    user.click(tab.details.by_level)
     user.settle()
     dropped = (~user.session.result.chosen).tolist()
     assert any(dropped)
-    assert [layer.faint for layer in tab.levels.plot.shown.layers if layer.kind == "line"] == dropped * 11
-    user.qtbot.mouseClick(tab.levels.plot.viewport(), LEFT, pos=tab.levels.plot.pixel_of(2, 50))
+    assert [layer.faint for layer in tab.details.levels.plot.shown.layers if layer.kind == "line"] == dropped * 11
+    user.qtbot.mouseClick(tab.details.levels.plot.viewport(), LEFT, pos=tab.details.levels.plot.pixel_of(2, 50))
     user.settle()
-    assert tab.chromatogram.run.currentText() == "Std_1fmol_1"
-    for plot in (tab.chromatogram.analyte, tab.chromatogram.reference):
+    assert tab.details.chromatogram.run.currentText() == "Std_1fmol_1"
+    for plot in (tab.details.chromatogram.analyte, tab.details.chromatogram.reference):
         assert [layer.faint for layer in plot.shown.layers if layer.kind == "line"] == dropped
+    user.click(tab.details.hide_dropped)
+    kept = [False] * dropped.count(False)
+    for plot in (tab.details.chromatogram.analyte, tab.details.chromatogram.reference):
+        assert [layer.faint for layer in plot.shown.layers if layer.kind == "line"] == kept
+    user.click(tab.details.by_level)
+    assert [layer.faint for layer in tab.details.levels.plot.shown.layers if layer.kind == "line"] == kept * 11
 
 
 def test_a_report_can_be_given_its_chromatograms(user, tmp_path):
     (tmp_path / "curve.skyd").write_bytes(CASE.skyd)
     tab = user.open(saved(CASE.report, tmp_path / "curve.csv")).curve
-    tab.tables.setCurrentWidget(tab.chromatogram)
-    user.settle()
-    assert "There are no chromatograms" in tab.chromatogram.analyte.shown.message
+    assert not tab.details.tabs.isTabVisible(CHROMATOGRAM)
     user.choose(tmp_path / "curve.skyd")
-    user.click(tab.chromatogram.locate)
+    tab.locate.trigger()
     user.settle()
-    assert spans(tab.chromatogram.analyte) == ["Stray", "Proposed"]
+    assert tab.details.tabs.isTabVisible(CHROMATOGRAM)
+    assert not tab.locate.isVisible()
+    click_point(user, tab, STRAY)
+    assert spans(tab.details.chromatogram.analyte) == ["Stray", "Proposed"]

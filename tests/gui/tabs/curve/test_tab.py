@@ -3,10 +3,12 @@
 from itertools import combinations
 
 import numpy as np
+from PySide6.QtWidgets import QAbstractButton
 
-from gui.tabs.curve import tab
+from gui.tabs.curve import tab, transitions
+from gui.tabs.curve.details import RUNS, STEPS
 from gui.tabs.curve.runs import EXCLUDE
-from gui.tabs.curve.transitions import QUANTITATIVE, REJECTED, SINGLE, TRANSITION
+from gui.tabs.curve.transition_columns import QUANTITATIVE, REJECTED, SINGLE, TRANSITION, WHY, WITH, WITHOUT
 from gui.window.settings_panel import SettingsPanel
 from tests.gui.gate import let_threads_end
 from tests.gui.user import CONTROL
@@ -17,6 +19,56 @@ def plotted(workspace):
     return [layer.label for layer in workspace.curve.calibration.shown.layers if layer.kind == "points"]
 
 
+def plotted_lloq(workspace):
+    return next(layer.x[0] for layer in workspace.curve.calibration.shown.layers if layer.text.startswith("LLOQ"))
+
+
+def test_the_limit_with_it_or_without_it_is_that_of_its_plot_and_of_the_tick(user, workspace):
+    grid, before = workspace.curve.transitions, user.session.result.optimized.lloq
+    last = grid.table.frame().iloc[5]
+    assert (last["Quantitative"], last["How sure"], last["LLOQ without it"]) == (False, "Sure", before)
+    user.click_cell(grid, 0, WITHOUT)
+    assert plotted_lloq(workspace) == grid.table.frame()["LLOQ without it"][0] != before
+    user.click_cell(grid, 5, WITH)
+    assert plotted_lloq(workspace) == last["LLOQ with it"] > before
+    user.click_cell(grid, 5, QUANTITATIVE)
+    assert user.session.result.optimized.lloq == last["LLOQ with it"]
+    assert grid.table.frame().loc[5, ["How sure", "Why"]].tolist() == ["Your choice", "Kept by hand"]
+
+
+def test_nine_transitions_are_in_sight_on_a_small_screen_and_a_long_reason_wraps(user, tmp_path):
+    curve = user.open(saved(report(1, 3, [("noisy interference",)], 9), tmp_path / "c.csv")).curve
+    grid = curve.transitions
+    assert grid.verticalScrollBar().maximum() == grid.horizontalScrollBar().maximum() == 0
+    assert not any(button.isVisible() for button in curve.details.findChildren(QAbstractButton))
+    one_line = grid.rowHeight(0)
+    grid.table.columns[WHY].put(grid.table.items[0], "a long reason " * 12)
+    grid.setColumnWidth(TRANSITION, 200)
+    assert grid.rowHeight(0) >= grid.sizeHintForRow(0) > one_line
+
+
+def test_the_slow_evidence_of_the_last_analyte_does_not_replace_that_of_this_one(user, workspace):
+    gate = user.hold(transitions, "transition_evidence", lambda _optimization, index, *_: index == 1)
+    user.session.select(1)
+    user.wait(gate.reached.is_set)
+    assert workspace.curve.transitions.table.columns[WITH].text(0) == ""
+    user.session.select(3)
+    user.settle()
+    shown = workspace.curve.transitions.table.frame()
+    gate.open()
+    let_threads_end()
+    user.settle()
+    assert workspace.curve.transitions.table.frame().equals(shown)
+
+
+def test_the_note_is_a_list(user, workspace):
+    user.session.select(2)
+    user.settle()
+    lines = workspace.curve.heading.notice.words.text().splitlines()
+    assert len(lines) > 1
+    assert all(line.startswith("• ") for line in lines)
+
+
 def test_selection_links_and_limit_cells_decide_what_is_plotted(user, source):
     workspace = user.open(source)
     grid = workspace.curve.transitions
@@ -24,16 +76,24 @@ def test_selection_links_and_limit_cells_decide_what_is_plotted(user, source):
     assert plotted(workspace) == ["Original (6)", f"Optimized ({result.chosen.sum()})"]
     user.click(workspace.curve.heading.original)
     assert plotted(workspace) == ["Original (6)"]
+    assert len(grid.selected()) == 6
+    assert grid.isColumnHidden(SINGLE)
+    workspace.curve.details.tabs.setCurrentIndex(STEPS)
+    assert grid.isColumnHidden(WITH)
     user.click_cell(grid, 1, SINGLE)
     assert plotted(workspace)[1] == "Selected (1)"
     user.click_cell(grid, 4, TRANSITION, CONTROL)
     assert plotted(workspace)[1] == "Selected (2)"
     user.click_cell(grid, 5, REJECTED)
-    lloq = next(layer.x[0] for layer in workspace.curve.calibration.shown.layers if layer.text.startswith("LLOQ"))
-    assert lloq == grid.table.frame()["Rejected LLOQ"][5]
+    assert plotted_lloq(workspace) == grid.table.frame()["Rejected LLOQ"][5]
     user.click(workspace.curve.heading.optimized)
-    assert grid.members.tolist() == result.chosen.tolist()
-    user.click(workspace.curve.log_axes)
+    assert sorted(grid.selected()) == np.flatnonzero(result.chosen).tolist()
+    assert plotted(workspace)[1].startswith("Optimized")
+    user.press(grid, "Escape")
+    assert not len(grid.selected())
+    user.press(grid, "E")
+    assert (workspace.curve.profile.isVisible(), workspace.curve.shares.isVisible()) == (True, False)
+    user.press(grid, "L")
     assert not workspace.curve.calibration.shown.x.log
     assert not user.session.optimization.edits
 
@@ -42,7 +102,7 @@ def test_pinning_and_excluding_a_standard(user, source):
     curve = user.open(source).curve
     user.click_cell(curve.transitions, 0, TRANSITION)
     best = curve.transitions.current()
-    user.click(curve.pin_out)
+    user.press(curve.transitions, "O")
     assert not user.session.result.chosen[best]
     assert "pinned" in user.session.result.reasons[best]
 
@@ -54,7 +114,7 @@ def test_pinning_and_excluding_a_standard(user, source):
     user.settle()
     assert user.session.optimization.curve(0).excluded.sum() == 1
     assert plotted(user.window.workspace)[-1] == "Not in the fit"
-    curve.tables.setCurrentWidget(curve.runs)
+    curve.details.tabs.setCurrentIndex(RUNS)
     user.click_cell(curve.runs, int(point.layer.ids[point.position]), EXCLUDE)
     assert not user.session.optimization.curve(0).excluded.any()
 
@@ -82,7 +142,9 @@ def test_the_slow_plots_of_the_last_analyte_do_not_replace_those_of_this_one(use
 
 def test_a_bare_pin_drops_nothing_and_one_key_reaches_the_transitions(user, workspace):
     curve, chosen = workspace.curve, user.session.result.chosen.copy()
-    assert not curve.pin_out.isEnabled()
+    next(action for action in curve.transitions.actions() if action.text() == "Pin Out").trigger()
+    user.settle()
+    assert not user.session.optimization.edits
     user.press(workspace.analytes.view, "Return")
     assert curve.transitions.hasFocus()
     user.press(curve.transitions, "O")
@@ -97,14 +159,15 @@ def test_a_bare_pin_drops_nothing_and_one_key_reaches_the_transitions(user, work
 
 def test_the_equation_and_each_levels_accuracy_are_those_of_the_results(user, workspace):
     curve, figures = workspace.curve, user.session.result.optimized
-    assert curve.fit.text().startswith(f"y = {float(f'{figures.slope:.4g}'):,g} x")
-    assert "R² 0.9" in curve.fit.text()
-    curve.tables.setCurrentWidget(curve.accuracy)
-    levels = curve.accuracy.table.frame()
+    assert curve.details.fit.text().startswith(f"y = {float(f'{figures.slope:.4g}'):,g} x")
+    assert "R² 0.9" in curve.details.fit.text()
+    curve.details.tabs.setCurrentIndex(RUNS)
+    user.click(curve.details.by_level)
+    levels = curve.details.accuracy.table.frame()
     assert levels["n"].tolist() == [3] * 10
     assert (levels["Range"] == "in range").tolist() == (levels["Nominal"] >= figures.lloq).tolist()
     assert (
-        curve.accuracy.table.failing.tolist()
+        curve.details.accuracy.table.failing.tolist()
         == ((levels["CV"] > 0.2) | ((levels["Accuracy"] - 1).abs() > 0.2)).tolist()
     )
 
