@@ -124,7 +124,7 @@ def calibration_plot(
     limits = [layer.x[0] for layer in layers if layer.kind == "limit"]
     x_axis = Axis.around(views[-1].curve.concentration_label, np.append(x[in_sight], limits).astype(float), log)
     y_axis = Axis.around(views[-1].curve.signal_label, y[in_sight], log)
-    return Plot(title, x_axis, y_axis, layers)
+    return Plot(title, x_axis, y_axis, layers, subject=views[-1].curve.name)
 
 
 def _layers_of_sets(views: Sequence[SetView], up_to: float) -> list[Layer]:
@@ -273,7 +273,8 @@ def profile_plot(views: Sequence[SetView], title: str = "", same_points: bool = 
     if not any(layer.kind in ("line", "points") for layer in layers):
         return empty_plot(title, "There is no error profile, since this method has none or the curve does not rise")
     x_axis = Axis.around(front.curve.concentration_label, front.points.x[standards], log=True)
-    return Plot(title, x_axis, Axis("Error (%)", 0, 1.12 * ceiling), with_arrow_legend(layers, ceiling))
+    y_axis = Axis("Error (%)", 0, 1.12 * ceiling)
+    return Plot(title, x_axis, y_axis, with_arrow_legend(layers, ceiling), subject=front.curve.name)
 
 
 def _profile_lines(views: Sequence[SetView], ceiling: float, same_points: bool) -> list[Layer]:
@@ -282,12 +283,7 @@ def _profile_lines(views: Sequence[SetView], ceiling: float, same_points: bool) 
         if view.drawing.profile is None:
             continue
         behind = not same_points and view is not views[-1]
-        if same_points:
-            label = view.label
-        elif behind:
-            label = ""
-        else:
-            label = view.drawing.profile_label
+        label = view.label if same_points or behind else view.drawing.profile_label
         x, error = view.drawing.profile
         # Cut far outside the axis, so that the line stays finite and still leaves the plot steeply.
         percent = np.clip(100 * error, -ceiling, 50 * ceiling)
@@ -331,10 +327,10 @@ def share_plot(curve: Curve, chosen: Bools, title: str = "") -> Plot:
     kept = sums[chosen].sum(axis=0)
     if not kept.any():
         return empty_plot(title, "The kept transitions have no signal")
-    ratios = 100 * sums / np.where(kept > 0, kept, np.nan)
+    known = kept > 0
+    ratios = 100 * sums / np.where(known, kept, np.nan)
 
     layers = []
-    known = kept > 0
     for transition in np.argsort(~chosen, kind="stable").tolist():
         dropped, shade = not chosen[transition], colour(transition)
         name = curve.transitions[transition]
@@ -344,4 +340,4 @@ def share_plot(curve: Curve, chosen: Bools, title: str = "") -> Plot:
         layers.append(Layer("points", x, y, shade, faint=dropped, names=texts))
     x_axis = Axis.around(curve.concentration_label, levels, log=True)
     y_axis = Axis.around("Ion ratio (% of kept)", np.append(ratios, _LEAST_RATIOS), log=True)
-    return Plot(title, x_axis, y_axis, layers, legend="outside")
+    return Plot(title, x_axis, y_axis, layers, legend="outside", subject=curve.name)
