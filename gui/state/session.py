@@ -23,7 +23,7 @@ from optimizer.arguments import options_of, settings_of
 from optimizer.edits import NO_EDIT
 from optimizer.optimization import Optimization
 from optimizer.project.recovery import Work
-from optimizer.review.history import Review, carried_edits
+from optimizer.review.history import Review, Turn, carried_edits
 from optimizer.search.result import AnalyteResult
 from optimizer.validation_settings import ValidationSettings
 
@@ -202,7 +202,11 @@ class Session(QObject):
             self.state_changed.emit()
 
     def configure(
-        self, options: Mapping[str, Any], experiment: Experiment | None = None, table_edited: bool = False
+        self,
+        options: Mapping[str, Any],
+        experiment: Experiment | None = None,
+        table_edited: bool = False,
+        undo_label: str = "",
     ) -> None:
         """Optimize again. If that fails or is cancelled, the results that are there now stay or come back.
 
@@ -214,6 +218,8 @@ class Session(QObject):
             The data, if they are not those of the current results.
         table_edited
             Whether `experiment` holds a replicate table that the user changed.
+        undo_label
+            If there is one, Undo brings the present results back. Otherwise the history starts anew.
         """
         old = self.optimization
         if experiment is None:
@@ -224,7 +230,7 @@ class Session(QObject):
             if isinstance(new, NoStandardsError):
                 self.standards_missing.emit(experiment, str(new))
             else:
-                self._after_edits(task_keys.BUILD_CURVES, partial(self._optimize, new, table_edited))
+                self._after_edits(task_keys.BUILD_CURVES, partial(self._optimize, new, table_edited, undo_label))
 
         self.waiting.drop(task_keys.BUILD_CURVES)
         self.tasks.start(task_keys.BUILD_CURVES, partial(_build, experiment, options, old), built, _BUILDING)
@@ -272,12 +278,13 @@ class Session(QObject):
         kept = {other.key for other in faults if not other.left_out}
         keys = {finding.key for finding in findings}
         kept = kept - keys if left_out else kept | keys
-        self.configure(self.options | {"keep_faults": False, "as_published": None, "kept_findings": sorted(kept)})
+        options = self.options | {"keep_faults": False, "as_published": None, "kept_findings": sorted(kept)}
+        self.configure(options, undo_label="leave out" if left_out else "keep")
 
     def _after_edits(self, key: str, action: Callable[[], object]) -> None:
         self.waiting.add(key, action, blocked=lambda: self.editing)
 
-    def _optimize(self, new: Optimization, table_edited: bool) -> None:
+    def _optimize(self, new: Optimization, table_edited: bool, undo_label: str) -> None:
         """Show `new` with the user's edits and compute it, unless the user would rather keep edits that do not fit."""
         if self.review is not None:
             old = self.review.optimization
@@ -295,7 +302,24 @@ class Session(QObject):
         if table_edited:
             self._has_work = True
         self.revision = next(self._revisions)
-        self._show(Review(new))
+        review = Review(new)
+        if undo_label and self.review is not None:
+            review.before = Turn(undo_label, self.review)
+        self._show(review)
+        self.resume()
+
+    def _turn_to(self, review: Review) -> None:
+        """Show the results on the other side of a turn. What is no step of the history goes along."""
+        left = self.optimization
+        assert left is not None
+        self.tasks.drop(task_keys.BUILD_CURVES)
+        self.waiting.drop(task_keys.BUILD_CURVES, task_keys.GO_BACK)
+        self._rerun = None
+        self.revision = next(self._revisions)
+        review.optimization.take_later_steps(left)
+        if review.optimization.curves.settings.unit != left.curves.settings.unit:
+            review.optimization.set_unit(left.curves.settings.unit or "")
+        self._show(review)
         self.resume()
 
     def _go_back(self) -> None:
@@ -350,8 +374,14 @@ class Session(QObject):
 
     def edit(self, request: EditRequest) -> None:
         """Queue a step, or 'undo' or 'redo'."""
-        self._edits.add(request)
-        self.state_changed.emit()
+        review = None if self.editing else self.review
+        if review and request == "undo" and review.turn_to_undo:
+            self._turn_to(review.undo_turn())
+        elif review and request == "redo" and review.turn_to_redo:
+            self._turn_to(review.turn_to_redo.review)
+        else:
+            self._edits.add(request)
+            self.state_changed.emit()
 
     def reset(self, indices: list[int]) -> None:
         """Take back every edit of these curves, as one step."""

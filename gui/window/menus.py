@@ -168,6 +168,10 @@ class Menus:
         review = session.review if table is None else None
         undo_label = review.undo_label if review else "" if table is None else table.undoText()
         redo_label = review.redo_label if review else "" if table is None else table.redoText()
+        if review and review.turn_to_undo:
+            undo_label = review.turn_to_undo.label
+        if review and review.turn_to_redo:
+            redo_label = review.turn_to_redo.label
         # An edit that is still computing can already be taken back: the request queues behind it.
         editing = review is not None and session.editing
         is_met = {

@@ -36,6 +36,14 @@ class Step:
     states: dict[int, tuple[Edit, AnalyteResult | None]]
 
 
+@dataclass(frozen=True)
+class Turn:
+    """A change that gave every curve a new result, as keeping a fault does. `review` is on its other side."""
+
+    label: str
+    review: "Review"
+
+
 class Review:
     """Edits an optimization in place, with undo and redo.
 
@@ -47,6 +55,9 @@ class Review:
         self.optimization = optimization
         self._undo: deque[Step] = deque(maxlen=_MOST_UNDO_STEPS)
         self._redo: list[Step] = []
+        #: What Undo and Redo come to once they are through with the steps.
+        self.before: Turn | None = None
+        self._after: Turn | None = None
 
     def edit_of(self, index: int) -> Edit:
         return self.optimization.edits.get(index, NO_EDIT)
@@ -173,6 +184,7 @@ class Review:
         if step.states:
             self._undo.append(self._swap(step))
             self._redo.clear()
+            self._after = None
         return list(step.states)
 
     def undo(self) -> list[int]:
@@ -193,6 +205,22 @@ class Review:
     @property
     def redo_label(self) -> str:
         return self._redo[-1].label if self._redo else ""
+
+    @property
+    def turn_to_undo(self) -> Turn | None:
+        return None if self._undo else self.before
+
+    @property
+    def turn_to_redo(self) -> Turn | None:
+        return None if self._redo else self._after
+
+    def undo_turn(self) -> "Review":
+        """The earlier review, whose Redo leads back to this one."""
+        assert self.before is not None
+        earlier = self.before.review
+        earlier._redo.clear()
+        earlier._after = Turn(self.before.label, self)
+        return earlier
 
     def _swap(self, step: Step) -> Step:
         """Put the step's states in place, and return the step that brings back the old ones."""

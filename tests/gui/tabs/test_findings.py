@@ -112,3 +112,27 @@ def test_one_member_can_be_kept_alone(user, group):
     assert len(titles(group)) == 4
     user.click_cell(group, 0, LEFT_OUT)
     wait_for_left_out(user, group, 3)
+
+
+def test_undo_and_redo_go_through_edits_and_kept_faults_in_their_order(user, findings):
+    def state():
+        optimization = user.session.optimization
+        return bool(optimization.edits), optimization.findings[0].left_out, optimization.curves.units.common
+
+    def after(key):
+        user.press(user.window.workspace.analytes.view, key, control=True)
+        return state()
+
+    user.session.edit(lambda review: review.toggle_run(0, 0))
+    user.settle()
+    click_left_out(user, findings)
+    user.session.set_unit("nM")
+    assert [after("Z"), after("Z")] == [(True, True, "nM"), (False, True, "nM")]
+    for expected in [(True, True, "nM"), (True, False, "nM")]:
+        user.session.edit("redo")
+        user.settle()
+        assert state() == expected
+    assert after("Z") == (True, True, "nM")
+    user.session.edit(lambda review: review.toggle_run(0, 1))
+    user.settle()
+    assert user.session.review.turn_to_redo is None
