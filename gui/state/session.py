@@ -279,7 +279,7 @@ class Session(QObject):
         keys = {finding.key for finding in findings}
         kept = kept - keys if left_out else kept | keys
         options = self.options | {"keep_faults": False, "as_published": None, "kept_findings": sorted(kept)}
-        self.configure(options, undo_label="leave out" if left_out else "keep")
+        self.configure(options, undo_label="leave out" if left_out else "keep fault")
 
     def _after_edits(self, key: str, action: Callable[[], object]) -> None:
         self.waiting.add(key, action, blocked=lambda: self.editing)
