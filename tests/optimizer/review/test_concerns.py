@@ -137,8 +137,9 @@ def test_an_earlier_status_does_not_repeat_its_cv_limit(sound, best, ending):
     assert remark_list(but(sound, optimized=Figures(status=status)).results[0])[0].endswith(ending)
 
 
-def test_a_near_miss_names_a_cv_limit_that_differs_and_gives_a_range():
-    signal = scattered(0.3)
+@pytest.mark.parametrize("seed", range(4))
+def test_a_near_miss_names_a_cv_limit_that_differs_and_gives_a_range(seed):
+    signal = scattered(0.3, seed)
     least = optimized(signal, max_cv=0.05).results[0].best_error
     failing = least / 1.012
     reason = optimized(signal, max_cv=failing).results[0].optimized.status.reason
