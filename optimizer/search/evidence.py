@@ -107,7 +107,7 @@ def _why_kept(pair: _Pair, goal: Goal, result: AnalyteResult) -> str:
     if pair.gain >= _MATTERS:
         return f"lowers the {limit}"
     if _is_at_minimum(goal, result):
-        return f"needed for the minimum of {goal.min_transitions} transitions"
+        return f"needed for the minimum of {goal.min_transitions}"
     if math.isnan(pair.gain):
         return f"no {limit} with it or without it"
     if pair.gain > 1:

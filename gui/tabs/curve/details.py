@@ -42,6 +42,7 @@ class Details(QWidget):
         self.hide_dropped = QCheckBox("Hide dropped")
         self.tabs = QTabBar()
         self.tabs.setDrawBase(False)
+        self.tabs.setUsesScrollButtons(False)  # the equation beside them gives way instead
         for title in _TITLES:
             self.tabs.addTab(title)
         self._views = QStackedWidget()
@@ -62,7 +63,7 @@ class Details(QWidget):
         self._turn()
 
     @property
-    def shown(self) -> QWidget:
+    def shown(self) -> QWidget | None:
         return self._views.currentWidget()
 
     @property

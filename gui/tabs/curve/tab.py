@@ -15,7 +15,7 @@ from optimizer.export.plots import AnalytePlots, analyte_plots
 from optimizer.search.result import AnalyteResult
 
 #: The plots keep the height of this many lines of text.
-_LINES_OF_PLOTS = 14
+_LINES_OF_PLOTS = 13
 _PERCENT_OF_PLOTS = 56
 
 

@@ -76,7 +76,7 @@ def test_a_fault_is_the_reason_unless_the_transition_would_help():
 def test_one_that_harms_but_fills_the_minimum_says_so():
     limits = {"0": 0.1, "1": 0.6, "01": 0.2}
     second = evidence(limits, least=2, keep_frequency=np.array([1, 1, 0, 0]))[1]
-    assert second[:3] == (0.2, 0.1, "needed for the minimum of 2 transitions")
+    assert second[:3] == (0.2, 0.1, "needed for the minimum of 2")
     assert second.certainty.value == "sure"
 
 
