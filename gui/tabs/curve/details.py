@@ -128,3 +128,4 @@ class Details(QWidget):
         if not self.has_traces and self.tabs.currentIndex() == CHROMATOGRAM:
             self.tabs.setCurrentIndex(WHY)
         self.tabs.setTabVisible(CHROMATOGRAM, self.has_traces)
+        self.tabs.updateGeometry()
