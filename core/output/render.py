@@ -289,8 +289,13 @@ def _legend_above(axes: Any, entries: list[_LegendEntry], room: float, bottom: f
     from matplotlib.transforms import offset_copy
 
     artists, labels = zip(*entries, strict=True)
-    widths = sorted((_width_in_points(label) + 3 * _LABEL_POINTS for label in labels), reverse=True)
-    columns = max(int(np.searchsorted(np.cumsum(widths), room)), 1)
+    widths = np.array([_width_in_points(label) + 3 * _LABEL_POINTS for label in labels])
+
+    def fits(columns: int) -> bool:
+        """Matplotlib fills one column after the other."""
+        return bool(sum(column.max() for column in np.array_split(widths, columns)) <= room)
+
+    columns = max(filter(fits, range(1, len(labels) + 1)), default=1)
     tight = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1, "handlelength": 1.5, "handletextpad": 0.4}
     anchor = offset_copy(axes.transAxes, axes.figure, y=bottom + 2, units="points")
     axes.legend(

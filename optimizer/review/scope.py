@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 
 from core.data.experiment import REFERENCE_LABEL
+from core.data.status import Status
 from core.errors import counted
+from core.methods.base import Figures
 from core.runtime.arrays import Bools
 from core.runtime.parallel import Progress, no_progress
 from optimizer.edits import NO_EDIT
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
+from optimizer.search.result import AnalyteResult
 
 #: The first takes the place of the second in a note, since the user did not edit that set.
 _NOT_TAKEN, _BY_HAND = "its change was not taken", "the set was edited by hand"
@@ -96,6 +99,14 @@ def _input_set(optimization: Optimization, index: int) -> frozenset[int]:
     return frozenset(result.rows[marks[result.rows]].tolist())
 
 
+def _without_transitions(result: AnalyteResult) -> AnalyteResult:
+    nothing = Figures(status=Status.no_limit("every transition is non-quantitative in the input"))
+    unchosen = np.zeros_like(result.chosen)
+    return AnalyteResult(
+        result.name, result.rows, unchosen, result.original, nothing, method_revision=result.method_revision
+    )
+
+
 def as_taken(
     optimization: Optimization, scope: Scope, jobs: int | None = None, progress: Progress = no_progress
 ) -> Optimization:
@@ -108,7 +119,7 @@ def as_taken(
         if results[index].searched and ticked != results[index].chosen_rows:
             edit = optimization.edits.get(index, NO_EDIT)
             edit = replace(edit, ticked=ticked, pinned_in=edit.pinned_in & ticked, pinned_out=edit.pinned_out - ticked)
-            taken.edits[index], taken.results[index] = edit, None
+            taken.edits[index], taken.results[index] = edit, None if ticked else _without_transitions(results[index])
             left.append(index)
     computed = taken.run(jobs, progress).finished
     for index in left:

@@ -46,3 +46,13 @@ def test_an_analyte_that_is_not_taken_has_the_marks_and_the_limit_of_the_input(s
     assert optimization.finished[0] is whole
     assert not optimization.edits
     assert not any("taken" in warning for warning in optimization.warnings)
+
+
+def test_one_that_has_no_quantitative_transition_in_the_input_has_no_limit():
+    marked = REPORT.copy()
+    marked.loc[marked["Peptide"] == marked["Peptide"].iloc[0], "Quantitative"] = "False"
+    taken = as_taken(optimized(marked), Scope([1]), jobs=1)
+    left = taken.finished[0]
+    assert str(left.optimized.status).startswith("no limit")
+    assert not left.chosen.any()
+    assert not marks_of(taken).after[left.rows].any()
