@@ -22,7 +22,7 @@ from skyline_tool.link.typed_values import with_typed_values
 from skyline_tool.link.views import RUNS
 
 _AS_IN_THE_INPUT = (
-    '"Now" is as in the input. The file of marks sets every candidate of the analytes that you take, so it also '
+    '"Now" shows the input. The file of marks sets every candidate of the analytes that you take, so it also '
     "replaces any mark that you have changed in Skyline since."
 )
 _CHANGED_MEANWHILE = "The document changed while the preview was open. Apply again to see what would change now."

@@ -13,6 +13,7 @@ from optimizer.project.migrations import with_whole_record
 from optimizer.review.history import Review, carried_edits
 from skyline_tool.link import pipes
 from skyline_tool.link.changes import BOUNDARIES, EXCLUSIONS, LIMITS, MARKS, REPLICATES
+from skyline_tool.link.files import change_writers
 from skyline_tool.link.skyline import Skyline
 from tests.skyline_tool.link.pipe_servers import Server, serving
 from tests.skyline_tool.link.stand_in import GUID, PIPES, Document
@@ -187,7 +188,7 @@ def moving_first(source, start, end):
 
 
 @pytest.mark.parametrize("strength", [0.1, 1000])
-def test_one_label_out_of_place_is_a_change_that_no_file_takes_back(strength):
+def test_one_label_out_of_place_is_a_change_that_no_file_takes_back(strength, tmp_path):
     source = report(1, mix=[("reference",)])
     start, end = source.loc[0, ["StartTime", "EndTime"]]
     light = source["IsotopeLabelType"] == "light"
@@ -196,6 +197,7 @@ def test_one_label_out_of_place_is_a_change_that_no_file_takes_back(strength):
     changes = moving_first(source, start, end)
     assert (changes.count, changes.undone().count) == (1, 0)
     assert "Only Edit > Undo" in changes.caution
+    assert [path.name for path in change_writers(changes, tmp_path, 1)] == [BOUNDARIES.file_name]
 
 
 def test_the_smallest_move_is_a_change():
