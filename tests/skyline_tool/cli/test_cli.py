@@ -70,6 +70,7 @@ def test_optimize_writes_the_result_files_and_equals_the_api(lloq, source, tmp_p
 
     assert b"/Count 5" in (out / "report.pdf").read_bytes()  # two pages in front, and a page for each analyte
     assert openpyxl.load_workbook(out / "results.xlsx").sheetnames == [
+        "Summary",
         "Analytes",
         "Transitions",
         "Samples",

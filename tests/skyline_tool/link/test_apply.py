@@ -242,7 +242,7 @@ def test_without_skyline_the_files_and_the_steps_remain(optimization, tmp_path, 
         preview = skyline.preview(optimization)
     assert not preview.is_live
     assert said in preview.notice
-    assert_left_to_the_user(preview.apply(preview.offers()[:1], tmp_path, no_progress), "To take it back")
+    assert_left_to_the_user(preview.apply(preview.offers()[:1], tmp_path, no_progress), "To take them back")
 
 
 def test_the_json_pipe_comes_first_unless_it_speaks_another_dialect(open_document):
