@@ -14,7 +14,13 @@ FILE = "File Name"
 TYPE = "Sample Type"
 CONCENTRATION = "Analyte Concentration"
 BATCH = "Batch Name"
+PURPOSE = "Purpose"
+LOT = "Lot"
 DILUTION = "Dilution Factor"
+#: The columns that can be typed into, from the left.
+EDITABLE = (TYPE, CONCENTRATION, BATCH, PURPOSE, LOT)
+#: Those of free text, and the column of `Experiment.runs` that holds each.
+_TEXTS = {BATCH: "batch", PURPOSE: "purpose", LOT: "lot"}
 #: True where analytes differ in a run's concentration or type, so that the table cannot show one.
 VARIES = "varies"
 #: The columns of `Experiment.runs` that keep what the input itself said, by the columns of the replicate table.
@@ -40,9 +46,9 @@ def replicate_table(experiment: Experiment) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        The rows of `experiment.runs`, with the columns NAME, FILE, TYPE, CONCENTRATION, BATCH and VARIES. Where
-        VARIES is true, the concentration is NaN. The type is then empty too, unless the run has only explicit
-        concentrations, and one type.
+        The rows of `experiment.runs`, with the columns NAME, FILE, those of EDITABLE, and VARIES. Where VARIES is
+        true, the concentration is NaN. The type is then empty too, unless the run has only explicit concentrations,
+        and one type.
     """
     results = experiment.results.assign(type=experiment.sample_types)
     every_run = range(len(experiment.runs))
@@ -61,10 +67,17 @@ def replicate_table(experiment: Experiment) -> pd.DataFrame:
             FILE: experiment.runs["file_name"],
             TYPE: np.where(analytes_differ | lowest["type"].isna(), "", np.array(titles, object)),
             CONCENTRATION: lowest["concentration"].mask(varies),
-            BATCH: experiment.runs["batch"],
+            **{column: experiment.runs[name] for column, name in _TEXTS.items()},
             VARIES: varies,
         }
     )
+
+
+def columns_in_use(table: pd.DataFrame) -> tuple[str, ...]:
+    """Those of EDITABLE that are worth showing. Purpose and lot need a QC, or a run that states one of them."""
+    if (table[TYPE] == SampleType.QC.title).any() or (table[[PURPOSE, LOT]] != "").any(axis=None):
+        return EDITABLE
+    return tuple(name for name in EDITABLE if name not in (PURPOSE, LOT))
 
 
 def with_input_on_record(experiment: Experiment) -> Experiment:
@@ -118,5 +131,5 @@ def with_replicate_table(experiment: Experiment, table: pd.DataFrame) -> Experim
     return replace(
         experiment,
         results=results.assign(concentration=concentration, sample_type=pd.Categorical(types)),
-        runs=experiment.runs.assign(batch=table[BATCH].to_numpy(object)),
+        runs=experiment.runs.assign(**{name: table[column].to_numpy(object) for column, name in _TEXTS.items()}),
     )

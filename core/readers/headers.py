@@ -92,6 +92,13 @@ SYNONYMS = {
     "excluded": "Exclude From Calibration|Excluded|Exclude|校正から除外|从校准中排除",
     "used": "Used",
     "do_not_use": "Do Not Use",
+    "exclusion_reason": "Exclusion Reason|Exclude Reason|Reason For Exclusion|Reason Excluded|Reason",
+    # What the program that wrote the table made of it. A final concentration includes the dilution, as ours does.
+    "vendor_concentration": "Vendor Concentration|Final Concentration|Final Conc|Calculated Concentration"
+    "|Calculated Conc|Calc Concentration|Calc Conc|Calculated Amount|Calculated Amt|Measured Concentration"
+    "|Measured Conc",
+    "vendor_flags": "Vendor Flags|Primary Flags|Detection Flags|Flag Details|Outlier Reasons|Outlier Summary"
+    "|Quantitation Message|Flags|Flag",
     # The peak
     "area": "Area|Peak Area|F.PeakArea|F.NormalizedPeakArea|面積|面积",
     "total_area": "Total Area Fragment|総面積断片|片段总面积|Total Area|総面積|总面积|Total Area MS1|総面積MS1"
@@ -112,6 +119,14 @@ SYNONYMS = {
     "imputed": "EG.IsImputed",
 }
 
+#: The columns that people add to an export, and the flags. A format with headers of its own has these too.
+SHARED_HEADERS = {
+    name: SYNONYMS[name]
+    for name in ("batch", "series", "purpose", "lot", "excluded", "exclusion_reason", "vendor_flags")
+}
+#: What another program says of an analyte in a run. It is shown beside our result.
+OF_THE_VENDOR = ("vendor_concentration", "signal_to_noise", "vendor_flags")
+
 #: The fields that may hold the analyte's signal, best first.
 SIGNALS = ("area", "response", "total_area")
 AREAS = frozenset({*SIGNALS, "reference_area"})
@@ -124,7 +139,7 @@ NUMBERS = CONCENTRATIONS | {
     *ACQUISITION,
     *("multiplier", "internal_standard_concentration", "precursor_mz", "product_mz", "relative_concentration"),
     *("dilution_factor", "order", "tic", "global_standard_area", "signal_to_noise", "opt_step"),
-    "reference_concentration",
+    *("reference_concentration", "vendor_concentration"),
 }
 FLAGS = frozenset(
     {"decoy", "quantitative", "counted", "ms1", "truncated", "not_quantitative", "imputed"}
@@ -133,7 +148,7 @@ FLAGS = frozenset(
 #: Fields that the usual analysis can do without, so that an odd cell in one of them stops nothing.
 DESCRIPTIVE = frozenset(
     {"precursor_mz", "product_mz", "order", "tic", "signal_to_noise", "counted", "ms1", *ACQUISITION}
-    | {"reference_concentration"}
+    | {"reference_concentration", "vendor_concentration"}
 )
 #: The fields that may name an analyte, and a run.
 ANALYTE_NAMES = ("analyte", "peptide", "molecule", "modified_sequence", "labelled_sequence", "precursor_id")
@@ -150,6 +165,7 @@ _SKYLINE_HEADERS = re.compile(
 )
 _OVERLONG_HEADER = 300
 _REMARK = re.compile(r"\s*[(\[（]([^()\[\]（）]*)[)\]）]\s*$")
+_WITH_REMARKS = ("concentration", "vendor_concentration", "area")
 #: With one of these remarks, 'Area (…)' or 'Concentration (…)' is another quantity.
 _OTHER_QUANTITY = re.compile(r"(?i)calc|measured|found|final|observed|ratio|norm|stock|\b(IS|ISTD|CV|SD|RSD)\b")
 
@@ -185,9 +201,9 @@ def recognise(text: str) -> Match | None:
         return match
     name, remark = _without_remark(text)
     match = _MATCHES.get(plain(name))
-    if match is None or match.field not in ("concentration", "area") or _OTHER_QUANTITY.search(remark):
+    if match is None or match.field not in _WITH_REMARKS or _OTHER_QUANTITY.search(remark):
         return None
-    if match.field == "area" and "%" in remark:
+    if match.field != "concentration" and "%" in remark:
         return None
     return Match(match.field, match.rank + 0.5)
 

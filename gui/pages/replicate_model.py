@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QComboBox, QStyledItemDelegate, QWidget
 
 from core.data import replicate_table as replicates
+from core.data.replicate_table import EDITABLE
 from core.data.sample_types import SampleType
-from core.readers.maps.replicate_entry import EDITABLE
 from gui.widgets.table_model import DISPLAY, EDIT, PLAIN, Column, Index, TableModel
 from gui.widgets.table_view import TableView
 

@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QWidget
 
 from core.data import replicate_table as replicates
 from core.data.experiment import Experiment
+from core.data.replicate_table import EDITABLE
 from core.data.sample_types import SampleType
 from core.errors import InputError, counted
 from core.readers.maps.concentrations import apply_map
 from core.readers.maps.name_guessing import guess_from_names
-from core.readers.maps.replicate_entry import EDITABLE, Cell, entered, pasted
+from core.readers.maps.replicate_entry import Cell, entered, pasted
 from gui.commands.saving import Saver
 from gui.field_names import with_field_names
 from gui.pages.dilution_dialog import DilutionDialog
@@ -124,6 +125,9 @@ class ReplicatesPage(QWidget):
     def _show(self, table: pd.DataFrame, remark: str = "") -> None:
         self._table = table
         self._model.show(table)
+        in_use = replicates.columns_in_use(table)
+        for name in EDITABLE:
+            self.view.setColumnHidden(SHOWN.index(name), name not in in_use)
         self.view.widen_numbers()
         self.summary.setText(f"{_count_of_standards(table)} {remark}")
 

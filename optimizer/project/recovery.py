@@ -27,7 +27,6 @@ from optimizer.project.saved_edits import restored_edits, saved_edits
 from optimizer.project.write import data_writer, project_writer
 
 _STATE = "unsaved.json"
-_TYPED_COLUMNS = (replicates.TYPE, replicates.CONCENTRATION, replicates.BATCH)
 
 
 class TypedTable(NamedTuple):
@@ -97,7 +96,7 @@ class RecoveryFolder:
             edits = saved_edits(optimization.edits)
             state["optimization"] = {"file": written[-1].file_name, "edits": edits, "panel": optimization.panel_limits}
         if typed is not None:
-            state["table"] = {"file": None, **{name: typed.table[name].tolist() for name in _TYPED_COLUMNS}}
+            state["table"] = {"file": None, **{name: typed.table[name].tolist() for name in replicates.EDITABLE}}
             if optimization is None or typed.experiment is not optimization.experiment:
                 written.append(self._once(typed.experiment, lambda: data_writer(typed.experiment)))
                 state["table"]["file"] = written[-1].file_name
@@ -155,7 +154,8 @@ class RecoveryFolder:
     def _typed(self, saved: Mapping[str, Any], optimization: Optimization | None) -> TypedTable:
         is_shared = optimization is not None and saved["file"] is None
         experiment = optimization.experiment if optimization and is_shared else open_data(self.path / saved["file"])
-        table = replicates.replicate_table(experiment).assign(**{name: saved[name] for name in _TYPED_COLUMNS})
+        typed = {name: saved[name] for name in replicates.EDITABLE if name in saved}
+        table = replicates.replicate_table(experiment).assign(**typed)
         return TypedTable(experiment, table.astype({replicates.CONCENTRATION: float}))
 
 

@@ -33,6 +33,12 @@ def _results(pair: Counterparts) -> pd.DataFrame:
     every_result = np.ones(len(old), np.bool_)
     types = _carried(pair, new["sample_type"].astype(object), types, has_typed_type, every_result)
 
+    if "exclusion_reason" in old:
+        reasons = pd.Series(new.get("exclusion_reason", ""), new.index, object)
+        stated = old["exclusion_reason"].astype(object)
+        reasons = _carried(pair, reasons, stated, old["excluded"], ~old["input_excluded"])
+        new = new.assign(exclusion_reason=pd.Categorical(reasons))
+
     return new.assign(
         concentration=amounts.mask(new["explicit"], new["concentration"]),
         sample_type=pd.Categorical(types),
@@ -58,6 +64,8 @@ def _runs(pair: Counterparts) -> pd.DataFrame:
         runs[name] = _overlaid(runs[name], old[name], old[name] != on_record, pair.runs)
     for name in ("series", "group", "order", "replicate_number"):  # Skyline has none of these
         runs[name] = _overlaid(runs[name], old[name], pair.runs != GONE, pair.runs)
+    for name in ("purpose", "lot"):  # annotations, which the report of the Tools menu lacks
+        runs[name] = _overlaid(runs[name], old[name], old[name] != "", pair.runs)
     return runs
 
 

@@ -16,6 +16,7 @@ from core.readers.assembly.identities import Identities, has_repeats, identify
 from core.readers.assembly.names import distinct_names, file_in_path, first_filled, look_alikes, shared
 from core.readers.assembly.pairing import doubtful_pairs
 from core.readers.assembly.reading import Reading
+from core.readers.assembly.remarks import remarks
 from core.readers.assembly.repeats import check_complete, resolve_repeats
 from core.readers.assembly.transitions import agree_on_transitions, describe_transitions, tidy_targets
 from core.readers.containers.size_limits import check_cells
@@ -199,7 +200,8 @@ def _find_results(rows: Rows, analyte: Ints, run: Ints, fill: bool, analyte_coun
         "signal_to_noise": rows.numbers("signal_to_noise", first),
         "reference_concentration": rows.numbers("reference_concentration", first),
     }
-    return _Table(pd.DataFrame(table), _new_positions(order)[groups.numbers])
+    result = _new_positions(order)[groups.numbers]
+    return _Table(pd.DataFrame(table | remarks(rows, result, len(order))), result)
 
 
 def _with_absent_results(keys: _ResultKeys, analyte_count: int, run_count: int) -> _ResultKeys:

@@ -1,5 +1,7 @@
 """Turn other programs' marks for leaving a result out into our own."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from core.errors import counted
@@ -8,15 +10,41 @@ from core.readers.tables.rows import Column, Rows
 from core.runtime.arrays import Bools, Ints
 
 _FRAGMENT = ("transition", "fragment_ion", "precursor_charge", "product_charge", "losses")
+_MARK = "exclusion_mark"
 
 
 def follow_exclusions(rows: Rows) -> None:
-    if not rows.present(["used", "do_not_use"]):
+    """Afterwards `excluded` has them all, and `exclusion_reason` says for each how the input marks it."""
+    marks = {}
+    if "excluded" in rows and (rows.columns["excluded"].values == 1).any():
+        marks["excluded in the input"] = rows.flags("excluded")
+    if "used" in rows:
+        marks["marked as not used in the input"] = ~rows.flags("used", default=True)
+    if "do_not_use" in rows and (marked := rows.flags("do_not_use")).any():
+        marks["marked 'do not use' in the input"] = _follow_do_not_use(rows, marked)
+    give_reasons(rows, marks)
+    if marks:
+        rows.columns["excluded"] = Column(np.array([np.nan, 1.0]), rows.filled(["exclusion_reason"]).astype(np.int8))
+
+
+def give_reasons(rows: Rows, marks: Mapping[str, Bools]) -> None:
+    """Make `exclusion_reason` the words of a row's first mark, followed by any reason that the table states."""
+    if not marks and "exclusion_reason" not in rows:
         return
-    excluded = rows.flags("excluded") | ~rows.flags("used", default=True)
-    if (marked := rows.flags("do_not_use")).any():
-        excluded |= _follow_do_not_use(rows, marked)
-    rows.columns["excluded"] = Column.of(np.where(excluded, 1.0, np.nan))
+    mark = np.zeros(len(rows), np.int8)
+    for number, marked in enumerate(marks.values(), 1):
+        mark[marked & (mark == 0)] = number
+    if "exclusion_reason" in rows and (unmarked := rows.filled(["exclusion_reason"]) & (mark == 0)).any():
+        row = int(unmarked.argmax())
+        rows.warnings.append(
+            f"{rows.place(row)}: a reason alone ('{rows.shown('exclusion_reason', row)}') excludes nothing. To exclude "
+            "a run, put an x in a column Exclude."
+        )
+    rows.columns[_MARK] = Column(np.array(["", *marks], object), mark)
+    rows.columns["exclusion_reason"] = rows.combine(
+        [_MARK, "exclusion_reason"], lambda words, stated: f"{words}: {stated}" if words and stated else words
+    )
+    del rows.columns[_MARK]
 
 
 def _follow_do_not_use(rows: Rows, marked: Bools) -> Bools:

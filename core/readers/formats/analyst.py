@@ -7,7 +7,6 @@ from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.component_groups import group_components
 from core.readers.formats.components import (
-    ADDED_HEADERS,
     Components,
     link_internal_standards,
     number_injections,
@@ -17,14 +16,14 @@ from core.readers.formats.instrument_exports import all_cells
 from core.readers.headers import Header
 
 TITLE = "Analyst results table"
-HEADERS = ADDED_HEADERS | {
+HEADERS = {
     "analyte": "Analyte Peak Name",
     "replicate": "Sample Name",
     "file_name": "File Name",
     "sample_type": "Sample Type",
     "acquired": "Acquisition Date",
     "concentration": "Analyte Concentration",
-    "calculated_concentration": "Calculated Concentration",
+    "vendor_concentration": "Calculated Concentration",
     "unit": "Analyte Units",
     "dilution_factor": "Dilution Factor",
     "used": "Use Record",

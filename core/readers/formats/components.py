@@ -20,18 +20,16 @@ from core.readers.formats.instrument_exports import (
     replace_cells,
     without_absent_ions,
 )
-from core.readers.headers import AREAS, NUMBERS, RUN_NAMES, SYNONYMS, TIMES
+from core.readers.headers import AREAS, NUMBERS, OF_THE_VENDOR, RUN_NAMES, TIMES
 from core.readers.tables.cells import NO_NUMBER, is_true
 from core.readers.tables.rows import Rows
 from core.readers.tables.unpivot import Block, unpivot
 
-#: The columns that people add to an export.
-ADDED_HEADERS = {name: SYNONYMS[name] for name in ("batch", "series", "excluded")}
 _NO_NUMBER = re.compile(r"(?i)-+|no peak|< ?0|not? (detected|calculated|found)")
 _MASSES = re.compile(r"(\d+(?:[.,]\d+)?)\s*(?:-?>|/)\s*(\d+(?:[.,]\d+)?)")
 _OF_ION = ("precursor_mz", "product_mz", *TIMES)
 #: What a qualifier's row says of these is not the analyte's.
-_OF_QUANTIFIER = ("concentration", "unit", "used", "signal_to_noise")
+_OF_QUANTIFIER = ("concentration", "unit", "used", *OF_THE_VENDOR)
 
 
 class Qualifier(NamedTuple):
@@ -56,7 +54,7 @@ class Components:
     def __post_init__(self) -> None:
         header = self.table.header
         for name, column in header.columns.items():
-            if name in NUMBERS or name in AREAS:
+            if name in (NUMBERS | AREAS) - {"vendor_concentration"}:  # whose words are kept, as flags
                 self.cells[column] = without_placeholders(self.cells[column])
 
     def of(self, name: str) -> pd.Series:
@@ -170,7 +168,7 @@ def read_components(
     is_unknown = components.types == SampleType.UNKNOWN
     components.empty("concentration", is_unknown & (as_numbers(components.of("concentration")) == 0))
     factors_apply = _dilution_applies_to_standards(components)
-    fields = {*header.columns, *components.added} - {"calculated_concentration"}
+    fields = {*header.columns, *components.added}
     ions = {}
     for number, qualifier in enumerate(qualifiers, 1):
         texts = (without_placeholders(qualifier.area), *_masses(qualifier.masses))
@@ -216,7 +214,7 @@ def _dilution_applies_to_standards(components: Components) -> bool:
     is_diluted = (components.types == SampleType.STANDARD) & (nominal > 0) & (factor > 0) & (factor != 1)
     if not is_diluted.any():
         return False
-    accuracy = (as_numbers(components.of("calculated_concentration")) / nominal)[is_diluted]
+    accuracy = (as_numbers(components.of("vendor_concentration")) / nominal)[is_diluted]
     accuracy = accuracy[accuracy > 0]
     applies = len(accuracy) > 0 and bool(
         np.log(accuracy).abs().median() < np.log(accuracy / factor[accuracy.index]).abs().median()

@@ -45,7 +45,9 @@ def read(table: Table) -> Reading:
         names = listing(header.names[column] for column in measures)
         table.warnings.append(f"{table.name}: columns that do not look like areas are ignored: {names}.")
     stands_for = "replicate" if "analyte" in header else "analyte"
-    blocks = [Block(column, header.columns, {stands_for: header.names[column]}) for column in _area_columns(header)]
+    # One column of results cannot be that of every column of areas.
+    shared = {name: column for name, column in header.columns.items() if name != "vendor_concentration"}
+    blocks = [Block(column, shared, {stands_for: header.names[column]}) for column in _area_columns(header)]
     return Reading(unpivot(table, blocks))
 
 
@@ -76,7 +78,8 @@ def _measures(header: Header) -> list[int]:
         of_analyte = "analyte" not in header and re.search(rf" ({_OTHER_QUANTITY})$", words)
         return bool(of_analyte or _MEASURE.fullmatch(words))
 
-    return [column for column in _candidates(header) if is_measure(_words(header.names[column]))]
+    measures = [column for column in _candidates(header) if is_measure(_words(header.names[column]))]
+    return sorted([*measures, *header.candidates("vendor_concentration")])
 
 
 def _area_columns(header: Header) -> list[int]:

@@ -7,7 +7,6 @@ from core.errors import InputError
 from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.components import (
-    ADDED_HEADERS,
     Components,
     Qualifier,
     as_numbers,
@@ -16,16 +15,16 @@ from core.readers.formats.components import (
     read_components,
 )
 from core.readers.formats.instrument_exports import single_spaced
-from core.readers.headers import Header
+from core.readers.headers import SYNONYMS, Header
 
 TITLE = "LabSolutions results"
-HEADERS = ADDED_HEADERS | {
+HEADERS = {
     "replicate": "Sample Name",
     "file_name": "Data Filename|Data File Name",
     "sample_type": "Sample Type",
     "acquired": "Date Acquired",
     "concentration": "Std. Conc.",
-    "calculated_concentration": "Conc.",
+    "vendor_concentration": "Conc.",
     "unit": "Unit|Units",
     "dilution_factor": "Dilution Factor|Dil. Factor",
     "area": "Area|Height",
@@ -34,6 +33,7 @@ HEADERS = ADDED_HEADERS | {
     "start_time": "Peak Start",
     "end_time": "Peak End",
     "signal_to_noise": "S/N",
+    "vendor_flags": "Mark|" + SYNONYMS["vendor_flags"],
 }
 _TYPES = {"control": SampleType.QC, "standard(calcpoint)": SampleType.STANDARD} | dict.fromkeys(
     ("spiked", "unspiked", "unknown(qaqc)"), SampleType.UNKNOWN

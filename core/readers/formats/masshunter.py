@@ -10,7 +10,7 @@ from core.errors import listing
 from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.instrument_exports import QUANTIFIER, areas_from_ratios, finish, mz_in, qualifier_name
-from core.readers.headers import Header
+from core.readers.headers import OF_THE_VENDOR, Header
 from core.readers.tables.unpivot import Block, unpivot
 
 TITLE = "MassHunter batch table"
@@ -22,6 +22,7 @@ HEADERS = {
     "acquired": "Acq. Date-Time",
     "dilution_factor": "Dil.|Dilution",
     "concentration": "Exp. Conc.|Expected Conc.",
+    "vendor_concentration": "Final Conc.|Calc. Conc.",
     "unit": "Units",
     "area": "Area|Resp.|Response|Height",
     "reference_area": "ISTD Area|ISTD Resp.",
@@ -33,10 +34,13 @@ HEADERS = {
     "product_mz": "Product Ion|MZ",
     "precursor_charge": "Ion Polarity",
 }
-_OF_RESULT = ("concentration", "unit", "signal_to_noise", "precursor_charge")
+OF_RESULT = ("concentration", "unit", "excluded", "exclusion_reason", *OF_THE_VENDOR)
 _OF_PEAK = ("retention_time", "start_time", "end_time")
 _OF_ION = ("precursor_mz", "product_mz")
-_OF_RUN = ("replicate", "file_name", "sample_type", "acquired", "dilution_factor")
+OF_RUN = (
+    *("replicate", "file_name", "sample_type", "acquired", "dilution_factor"),
+    *("batch", "series", "purpose", "lot", "excluded", "exclusion_reason"),
+)
 TYPES = {"cc": SampleType.QC, "matrixspike": SampleType.UNKNOWN, "matrixspikedup": SampleType.UNKNOWN}
 _GROUP = re.compile(r"(?P<name>.+) (?P<part>Method|Results)", re.IGNORECASE)
 _QUALIFIER = re.compile(r"(?:ISTD )?Qualifier\b", re.IGNORECASE)
@@ -82,7 +86,7 @@ def read(table: Table) -> Reading:
     sample, *ions = _groups(header)
     if not {"replicate", "file_name"} & sample.columns.keys():
         raise header.missing("column 'Name' or 'Data File'", "Add one of them to the batch table", "replicate")
-    of_run = {name: column for name, column in sample.columns.items() if name in _OF_RUN}
+    of_run = sample.picked(OF_RUN)
     compounds = _compounds(ions)
     unmeasured = [compound.ions[0].title for compound in compounds if "area" not in compound.ions[0].columns]
     if unmeasured:
@@ -146,7 +150,7 @@ def _compounds(ions: list[ColumnGroup]) -> list[_Compound]:
 
 def _blocks(table: Table, compound: _Compound, of_run: dict[str, int]) -> list[Block]:
     quantifier = compound.ions[0]
-    shared = of_run | quantifier.picked(_OF_RESULT)
+    shared = of_run | quantifier.picked((*OF_RESULT, "precursor_charge"))
     names: dict[str, str | float] = {"analyte": quantifier.title}
     if "replicate" in quantifier.columns:  # the table has a row for each sample and compound
         shared["analyte"], names = quantifier.columns["replicate"], {}

@@ -20,7 +20,7 @@ from core.readers.formats.instrument_exports import (
     qualifier_name,
     without_absent_ions,
 )
-from core.readers.formats.masshunter import ColumnGroup
+from core.readers.formats.masshunter import OF_RESULT, OF_RUN, ColumnGroup
 from core.readers.headers import TIMES, Header
 from core.readers.tables.cells import is_true
 from core.readers.tables.rows import Column, Rows
@@ -29,7 +29,6 @@ from core.readers.tables.unpivot import Block, unpivot
 TITLE = "MassHunter compound table"
 HEADERS = masshunter.HEADERS | {"masses": "Transition", "standard_type": "ISTD Flag"}
 _OF_ION = ("precursor_mz", "product_mz", "masses")
-_OF_SAMPLE = ("file_name", "sample_type", "acquired", "dilution_factor", "concentration", "unit", "signal_to_noise")
 _QUALIFIER = re.compile(r"(?i)Qualifier\b.* (Method|Results)")
 
 
@@ -63,7 +62,7 @@ def read(table: Table) -> Reading:
     quantifier_of_ratio = {}
     for position, sample in enumerate(samples):
         own = sample.quantifier
-        shared = of_compound | own.picked(("replicate", *_OF_SAMPLE))
+        shared = of_compound | own.picked((*OF_RUN, *OF_RESULT))
         run: dict[str, str | float] = {"run_id": str(position)}
         if "replicate" not in own.columns:
             run["replicate"] = own.title

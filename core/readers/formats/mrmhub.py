@@ -5,7 +5,6 @@ from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.component_groups import group_components
 from core.readers.formats.components import (
-    ADDED_HEADERS,
     Components,
     link_internal_standards,
     number_injections,
@@ -15,7 +14,7 @@ from core.readers.formats.instrument_exports import all_cells
 from core.readers.headers import SYNONYMS, Header
 
 TITLE = "MRMhub table"
-HEADERS = ADDED_HEADERS | {
+HEADERS = {
     "analyte": "feature_name",
     "replicate": "raw_data_filename",
     "sample_type": "sample_type",

@@ -11,6 +11,7 @@ class TableFormat(Protocol):
     """The reader of one kind of table. It is a module with these three names, as mypy checks in `read.FORMATS`.
 
     It may also have `HEADERS`, its own headers for each field, laid out as `headers.SYNONYMS` and used in their place.
+    `headers.SHARED_HEADERS` are added to them.
 
     A reader knows only the layout. The file type, the encoding and the parsing of cells are dealt with for it, and
     so is all that follows the long rows.

@@ -5,7 +5,6 @@ from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.component_groups import group_components
 from core.readers.formats.components import (
-    ADDED_HEADERS,
     Components,
     link_internal_standards,
     number_injections,
@@ -17,14 +16,14 @@ from core.readers.headers import SYNONYMS, Header
 from core.readers.tables.cells import is_true
 
 TITLE = "Sciex OS or MultiQuant results table"
-HEADERS = ADDED_HEADERS | {
+HEADERS = {
     "analyte": "Component Name",
     "replicate": "Sample Name",
     "file_name": "Original Filename|File Name",
     "sample_type": "Sample Type",
     "acquired": "Acquisition Date & Time|Acquisition Date",
     "concentration": "Actual Concentration|" + SYNONYMS["concentration"].replace("|Actual Concentration", ""),
-    "calculated_concentration": "Calculated Concentration",
+    "vendor_concentration": "Calculated Concentration",
     "unit": "Conc. Units|Concentration Unit|Concentration Units",
     "dilution_factor": "Dilution Factor",
     "used": "Used",

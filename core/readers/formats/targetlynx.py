@@ -26,6 +26,7 @@ HEADERS = {
     "replicate": "Name|Sample Name",
     "sample_type": "Type|Sample Type",
     "concentration": "Std. Conc",
+    "vendor_concentration": "Conc.",
     "dilution_factor": "Dilution Factor",
     "area": "Area|Height",
     "reference_area": "IS Area|IS Height",
@@ -58,6 +59,8 @@ def read(table: Table) -> Reading:
     added |= _exclusions(table, cells)
     added["standard_type"] = _set_apart_internal_standards(header, cells, compound)
     unit = next((name for name in header.names if parse_unit(name)), "")
+    if unit and "vendor_concentration" not in header:  # the results are headed by their unit, if the method has one
+        header.reassign(header.position(unit), "vendor_concentration")
     replace_cells(table, cells, added)
 
     of_result = {name: column for name, column in header.columns.items() if not name.endswith("_mz")}
@@ -148,4 +151,8 @@ def _exclusions(table: Table, cells: pd.DataFrame) -> dict[str, pd.Series]:
         "If they were excluded only for missing the curve, the limits and the share of accepted standards look better "
         "than they are."
     )
-    return {"used": is_excluded.map({True: "false", False: ""})}
+    reasons = is_excluded.map({True: "TargetLynx's flag X", False: ""})
+    if "exclusion_reason" in table.header:
+        stated = cells[table.header.columns["exclusion_reason"]]
+        reasons = stated.where(stated != "", reasons)
+    return {"used": is_excluded.map({True: "false", False: ""}), "exclusion_reason": reasons}

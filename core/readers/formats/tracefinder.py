@@ -1,6 +1,7 @@
 """Thermo TraceFinder's long export: a row for each compound, injection and peak."""
 
 import re
+from functools import partial
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from core.data.sample_types import SampleType, plain
 from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.instrument_exports import all_cells, finish, replace_cells
-from core.readers.headers import Header
+from core.readers.headers import OF_THE_VENDOR, Header
 from core.readers.tables.parsing import is_placeholder
 from core.readers.tables.unpivot import Block, unpivot
 
@@ -25,9 +26,9 @@ HEADERS = {
     "order": "Batch Order",
     "acquired": "Sample Acquisition Date|Acquisition Date|Acquired Date|Acquisition Time",
     "concentration": "Theoretical Amt|Theoretical Amount|Specified Amount",
+    "vendor_concentration": "Sample Amt|Calculated Amt|Calculated Amount",
     "unit": "Final Units",
     "dilution_factor": "Dilution Factor",
-    "excluded": "Excluded",
     "area": "Area|Total Area|Height",
     "reference_area": "ISTD Response|ISTD Area",
     "retention_time": "Actual RT",
@@ -60,8 +61,7 @@ def read(table: Table) -> Reading:
         is_standard = cells[header.position("Type")].map(plain) == plain(INTERNAL_STANDARD)
     if "concentration" in header:
         cells.loc[is_standard, header.columns["concentration"]] = ""
-    if "signal_to_noise" in header:
-        cells.loc[label.str.match(_CONFIRMING), header.columns["signal_to_noise"]] = ""
+    _settle_vendors_results(header, cells, is_sum, is_confirming=label.str.match(_CONFIRMING))
     added = {
         "transition": label,
         "quantitative": label.map(lambda text: str(not _CONFIRMING.match(text))),
@@ -79,3 +79,17 @@ def read(table: Table) -> Reading:
     rows = unpivot(table, blocks, are_known=True)
     finish(rows, _TYPES)
     return Reading(rows)
+
+
+def _settle_vendors_results(header: Header, cells: pd.DataFrame, is_sum: pd.Series, is_confirming: pd.Series) -> None:
+    """The result of a compound with several peaks stands in the row of their sum, which is not read otherwise."""
+    result = [cells[header.columns[name]] for name in ("analyte", "replicate", "batch", "order") if name in header]
+    for name in OF_THE_VENDOR:
+        if name not in header:
+            continue
+        column = header.columns[name]
+        if name != "signal_to_noise":
+            is_stated = is_sum & ~cells[column].map(partial(is_placeholder, field=name))
+            of_sum = cells[column].where(is_stated).groupby(result).transform("first")
+            cells[column] = cells[column].mask(of_sum.notna(), of_sum)
+        cells.loc[is_confirming, column] = ""

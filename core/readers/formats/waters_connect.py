@@ -4,7 +4,6 @@ from core.data.sample_types import SampleType, plain
 from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.components import (
-    ADDED_HEADERS,
     Components,
     Qualifier,
     link_internal_standards,
@@ -15,13 +14,13 @@ from core.readers.formats.instrument_exports import all_cells
 from core.readers.headers import Header
 
 TITLE = "waters_connect export"
-HEADERS = ADDED_HEADERS | {
+HEADERS = {
     "analyte": "Compound Name",
     "replicate": "Injection Name",
     "sample_type": "Sample Type",
     "acquired": "Acquisition Date Time",
     "concentration": "Expected Concentration",
-    "calculated_concentration": "Calculated Concentration",
+    "vendor_concentration": "Calculated Concentration",
     "unit": "Concentration Units",
     "dilution_factor": "Sample Factor|Dilution Factor",
     "used": "Included in Calibration",

@@ -209,10 +209,14 @@ def _mapped_results(experiment: Experiment, rows: Rows, row: Ints) -> pd.DataFra
     is_unknown = np.array([sample_type(name) is SampleType.UNKNOWN for name in names])
     old_type = np.where(given & is_unknown[old_type], unstated, old_type)
     types = np.where(has_row & (new_type != unstated), new_type, old_type)
+    excluded = has_row & rows.flags("excluded")[row]
+    if excluded.any():
+        reasons = np.where(excluded, rows.texts("exclusion_reason")[row], results.get("exclusion_reason", ""))
+        results = results.assign(exclusion_reason=pd.Categorical(reasons))
     return results.assign(
         concentration=np.where(given, rows.numbers("concentration")[row], results["concentration"]),
         sample_type=pd.Categorical.from_codes(types, names).remove_unused_categories(),
-        excluded=results["excluded"] | (has_row & rows.flags("excluded")[row]),
+        excluded=results["excluded"] | excluded,
     )
 
 

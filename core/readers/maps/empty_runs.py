@@ -22,14 +22,14 @@ def with_empty_runs(experiment: Experiment, new_runs: pd.DataFrame) -> Experimen
             "concentration": np.nan,
             "explicit": False,
             "input_excluded": False,
-            "sample_type": "",
             "excluded": False,
             "reported": False,
             "signal_to_noise": np.nan,
         }
     )
-    results = pd.concat([results.astype({"sample_type": object}), new_results])
-    results = results.sort_values("analyte", kind="stable", ignore_index=True).astype({"sample_type": "category"})
+    texts = results.select_dtypes("category").columns
+    results = pd.concat([results.astype(dict.fromkeys(texts, object)), new_results.assign(**dict.fromkeys(texts, ""))])
+    results = results.sort_values("analyte", kind="stable", ignore_index=True).astype(dict.fromkeys(texts, "category"))
 
     def widened(peaks: np.ndarray, fill: float = 0) -> np.ndarray:
         return np.pad(peaks.reshape(-1, len(runs)), ((0, 0), (0, run_count)), constant_values=fill).ravel()

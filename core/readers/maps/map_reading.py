@@ -6,6 +6,7 @@ import numpy as np
 
 from core.data.experiment import Experiment
 from core.errors import InputError, listing
+from core.readers.assembly.exclusions import give_reasons
 from core.readers.containers.table import Table
 from core.readers.headers import ANALYTE_NAMES, OTHER_RUN_NAME, RUN_NAMES, Header
 from core.readers.maps.target_matching import analytes_named
@@ -19,7 +20,7 @@ _NAME_IT = "Name another header with --column concentration=HEADER"
 #: What a map can say of a run.
 RUN_FIELDS = ("batch", "series", "acquired", "group", "dilution_factor", "order", "purpose", "lot")
 _STATEMENTS = ("concentration", "sample_type", "excluded", *RUN_FIELDS)
-_FIELDS = (*RUN_NAMES, OTHER_RUN_NAME, "protein", *ANALYTE_NAMES, *_STATEMENTS, "unit")
+_FIELDS = (*RUN_NAMES, OTHER_RUN_NAME, "protein", *ANALYTE_NAMES, *_STATEMENTS, "unit", "exclusion_reason")
 
 
 def read_map(
@@ -44,6 +45,7 @@ def read_map(
     rows.check_range(every, rows.numbers("dilution_factor"), "the sample dilution factor")
     if _name_column_names_no_analyte(header, rows, experiment):
         rows.fill("condition", rows.columns.pop("analyte"))
+    give_reasons(rows, {f"excluded in {table.name}": rows.flags("excluded")})
     _name_unused_columns(header, set(used.values()), rows)
     return rows
 

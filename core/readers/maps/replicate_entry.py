@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from core.data.replicate_table import BATCH, CONCENTRATION, FILE, NAME, TYPE
+from core.data.replicate_table import CONCENTRATION, EDITABLE, FILE, NAME, TYPE
 from core.data.sample_types import SampleType, sample_type
 from core.errors import InputError, listing
 from core.output.text import as_given
 from core.readers.maps.run_matching import bare_name
 
-EDITABLE = (TYPE, CONCENTRATION, BATCH)
 _POINT_MAY_GROUP = re.compile(r"[1-9]\d{0,2}\.\d\d0")
 _COMMAS_MAY_GROUP = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 

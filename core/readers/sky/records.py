@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from core.readers.assembly.adducts import find_adduct
-from core.readers.headers import ACCESSIONS
+from core.readers.headers import ACCESSIONS, recognise
 from core.readers.sky.protobuf import Transition
 
 Record = dict[str, Any]
@@ -23,6 +23,7 @@ def number_in(element: Element, attribute: str) -> float:
 
 
 def run_record(replicate: Element, file: Element, number: int) -> Record:
+    annotated = _annotations(replicate)
     return {
         "run_id": float(number),
         "replicate": replicate.get("name", ""),
@@ -33,9 +34,18 @@ def run_record(replicate: Element, file: Element, number: int) -> Record:
         "concentration": number_in(replicate, "analyte_concentration"),
         "dilution_factor": number_in(replicate, "sample_dilution_factor"),
         "batch": replicate.get("batch_name", ""),
+        "purpose": annotated.get("purpose", ""),
+        "lot": annotated.get("lot", ""),
         "tic": number_in(file, "tic_area"),
         "global_standard_area": number_in(file, "explicit_global_standard_area"),
     }
+
+
+def _annotations(element: Element) -> dict[str, str]:
+    """By the field that each one's name stands for as a report's header. Of several, the best name counts."""
+    named = [(recognise(own.get("name", "")), (own.text or "").strip()) for own in element.iterfind("annotation")]
+    worst_first = sorted(((match, text) for match, text in named if match), reverse=True)
+    return {match.field: text for match, text in worst_first}
 
 
 def _file_name(file_path: str) -> str:

@@ -11,12 +11,16 @@ from core.errors import InputError
 from core.readers.containers.table import Table
 from core.readers.headers import ANALYTE_NAMES, AREAS, CONCENTRATIONS, DESCRIPTIVE, FLAGS, NUMBERS, RUN_NAMES, TIMES
 from core.readers.tables.amounts import Amount, could_be_amount, split_concentrations, split_dilution_factors
-from core.readers.tables.cells import MISSING, NO_NUMBER, Cells, is_flag, parse_flags, parse_numbers
+from core.readers.tables.cells import MISSING, NO_NUMBER, Cells, is_flag, parse_flags, parse_numbers, starts_like_number
 from core.readers.tables.rows import Column
 from core.runtime.arrays import Floats, Ints
 
 #: The field that holds the units typed in the cells of the concentration column.
 TYPED_UNIT = "typed_unit"
+#: The field that holds what stands in place of a number among the vendor's results, such as '< 0' or 'No Peak'.
+VENDORS_WORDS = "vendors_words"
+#: For each field that is split off another's cells, that other.
+SPLIT_FROM = {TYPED_UNIT: "concentration", VENDORS_WORDS: "vendor_concentration"}
 #: In these "NA" is a name, not a missing value.
 _NAMES = frozenset({*ANALYTE_NAMES, *RUN_NAMES, "protein", "transition"})
 _EXCLUSIONS = ("excluded", "do_not_use")
@@ -67,7 +71,11 @@ def parse_columns(
     amounts: dict[FieldColumn, list[Amount]] = {}
     numeric = [areas]
     for source in sources:
-        column = _usable_cells(table, source, texts[source.column])
+        column = texts[source.column]
+        if source.field == "vendor_concentration":
+            columns[FieldColumn(VENDORS_WORDS, source.column)] = column.map(_words_for_a_result)
+            column = column.map(lambda text: text if starts_like_number(text) else "")
+        column = _usable_cells(table, source, column)
         columns[source] = column
         place = partial(_place_of_value, table, source, column, lines)
         essential = source.field not in DESCRIPTIVE and source.field not in table.overruled
@@ -92,6 +100,11 @@ def parse_columns(
         if source.field == "concentration":
             columns[FieldColumn(TYPED_UNIT, source.column)] = Column.of([amount.unit for amount in split], codes)
     return Parsed(columns, area)
+
+
+def _words_for_a_result(text: str) -> str:
+    says_nothing = is_placeholder(text, "vendor_concentration") or not text.strip("-")
+    return "" if says_nothing or starts_like_number(text) else text
 
 
 def _place_of_value(table: Table, source: FieldColumn, column: Column, lines: Ints, code: int) -> str:

@@ -20,7 +20,7 @@ from core.readers.headers import AREAS, FLAGS, NUMBERS, TIMES
 from core.readers.tables.batch_column import filled_down
 from core.readers.tables.cells import Cells, holds_words, parse_times
 from core.readers.tables.concentration_columns import settle_dilution_factors, settle_units
-from core.readers.tables.parsing import TYPED_UNIT, FieldColumn, Parsed, parse_columns
+from core.readers.tables.parsing import SPLIT_FROM, FieldColumn, Parsed, parse_columns
 from core.readers.tables.rows import Column, Rows, narrow
 from core.readers.tables.summary_rows import summary_names, summary_rows
 from core.runtime.arrays import Bools, Floats, Ints, offsets
@@ -100,9 +100,8 @@ def unpivot(table: Table, blocks: Sequence[Block], are_known: bool = False) -> R
     if not filled.any():
         raise empty_error(table.name)
     names = dict.fromkeys(name for block in blocks for name in (*block.sources, *block.constants))
-    stacked = {name: _stack(name, blocks, parsed, count) for name in names}
-    if "concentration" in stacked:
-        stacked[TYPED_UNIT] = _stack(TYPED_UNIT, blocks, parsed, count)
+    split_off = [name for name, whole in SPLIT_FROM.items() if whole in names]
+    stacked = {name: _stack(name, blocks, parsed, count) for name in (*names, *split_off)}
     rows = Rows(table.name, stacked, parsed.area, np.tile(content.lines, len(blocks)), table.warnings)
     rows.times = _stack_times(blocks, content)
     if not filled.all():
@@ -234,7 +233,7 @@ def _stack_times(blocks: Sequence[Block], content: _Content) -> dict[str, Floats
 
 def _stack(name: str, blocks: Sequence[Block], parsed: Parsed, count: int) -> Column:
     """One field through all blocks."""
-    read_from = "concentration" if name == TYPED_UNIT else name
+    read_from = SPLIT_FROM.get(name, name)
     positions = [None if read_from in block.constants else block.columns.get(read_from) for block in blocks]
     if len(set(positions)) == 1 and positions[0] is not None:
         column = parsed.columns[FieldColumn(name, positions[0])]
