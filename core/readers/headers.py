@@ -119,13 +119,10 @@ SYNONYMS = {
     "imputed": "EG.IsImputed",
 }
 
-#: The columns that people add to an export, and the flags. A format with headers of its own has these too.
-SHARED_HEADERS = {
-    name: SYNONYMS[name]
-    for name in ("batch", "series", "purpose", "lot", "excluded", "exclusion_reason", "vendor_flags")
-}
 #: What another program says of an analyte in a run. It is shown beside our result.
 OF_THE_VENDOR = ("vendor_concentration", "signal_to_noise", "vendor_flags")
+#: A format with headers of its own knows the usual ones for these too: most are columns that people add to an export.
+_SHARED = ("batch", "series", "purpose", "lot", "excluded", "exclusion_reason", *OF_THE_VENDOR)
 
 #: The fields that may hold the analyte's signal, best first.
 SIGNALS = ("area", "response", "total_area")
@@ -164,6 +161,8 @@ _SKYLINE_HEADERS = re.compile(
     r"|FragmentIon|IsotopeLabelType|\w+Locator"
 )
 _OVERLONG_HEADER = 300
+#: More than the ranks of any format's own headers.
+_OWN_FIRST = 100
 _REMARK = re.compile(r"\s*[(\[（]([^()\[\]（）]*)[)\]）]\s*$")
 _WITH_REMARKS = ("concentration", "vendor_concentration", "area")
 #: With one of these remarks, 'Area (…)' or 'Concentration (…)' is another quantity.
@@ -348,8 +347,9 @@ class Header:
         return self._positions[plain(name)]
 
     def read_as(self, headers: Mapping[str, str]) -> None:
-        """Know only these headers, which are laid out as `SYNONYMS` is."""
-        matches = _matches(headers)
+        """Know only these headers, which are laid out as `SYNONYMS` is, and after them those that all formats share."""
+        shared = _matches({field: SYNONYMS[field] for field in _SHARED})
+        matches = {name: Match(field, rank + _OWN_FIRST) for name, (field, rank) in shared.items()} | _matches(headers)
         self.found = [matches.get(plain(name)) or matches.get(plain(_without_unit(name))) for name in self.names]
         self._choose()
 

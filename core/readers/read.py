@@ -36,7 +36,6 @@ from core.readers.formats import (
     waters_connect,
 )
 from core.readers.formats.protocol import TableFormat
-from core.readers.headers import SHARED_HEADERS
 from core.readers.sky import document as sky_document
 from core.readers.skyd.store import SkydFile
 from core.readers.tables.column_choice import choose_columns
@@ -134,7 +133,7 @@ def _read_table(table: Table, format: str, named_columns: Mapping[str, str], has
     format = _LOQCULATE_NAMES.get(format, format)
     reader = _reader(table, format)
     if own_headers := getattr(reader, "HEADERS", None):
-        table.header.read_as(SHARED_HEADERS | own_headers)
+        table.header.read_as(own_headers)
         _follow_the_user(table, named_columns, has_map)
     else:
         _settle_columns(table, named_columns, has_map)

@@ -23,7 +23,7 @@ def follow_exclusions(rows: Rows) -> None:
     if "do_not_use" in rows and (marked := rows.flags("do_not_use")).any():
         marks["marked 'do not use' in the input"] = _follow_do_not_use(rows, marked)
     give_reasons(rows, marks)
-    if marks:
+    if rows.present(["used", "do_not_use"]) and marks:
         rows.columns["excluded"] = Column(np.array([np.nan, 1.0]), rows.filled(["exclusion_reason"]).astype(np.int8))
 
 

@@ -23,7 +23,6 @@ HEADERS = {
     "sample_type": "Sample Type",
     "acquired": "Acquisition Date",
     "concentration": "Analyte Concentration",
-    "vendor_concentration": "Calculated Concentration",
     "unit": "Analyte Units",
     "dilution_factor": "Dilution Factor",
     "used": "Use Record",

@@ -15,7 +15,7 @@ from core.readers.formats.components import (
     read_components,
 )
 from core.readers.formats.instrument_exports import single_spaced
-from core.readers.headers import SYNONYMS, Header
+from core.readers.headers import Header
 
 TITLE = "LabSolutions results"
 HEADERS = {
@@ -32,8 +32,7 @@ HEADERS = {
     "retention_time": "Ret. Time",
     "start_time": "Peak Start",
     "end_time": "Peak End",
-    "signal_to_noise": "S/N",
-    "vendor_flags": "Mark|" + SYNONYMS["vendor_flags"],
+    "vendor_flags": "Mark",
 }
 _TYPES = {"control": SampleType.QC, "standard(calcpoint)": SampleType.STANDARD} | dict.fromkeys(
     ("spiked", "unspiked", "unknown(qaqc)"), SampleType.UNKNOWN

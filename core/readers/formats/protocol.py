@@ -11,7 +11,7 @@ class TableFormat(Protocol):
     """The reader of one kind of table. It is a module with these three names, as mypy checks in `read.FORMATS`.
 
     It may also have `HEADERS`, its own headers for each field, laid out as `headers.SYNONYMS` and used in their place.
-    `headers.SHARED_HEADERS` are added to them.
+    It need not list the usual headers of a batch, a purpose, an exclusion or the vendor's result, S/N and flags.
 
     A reader knows only the layout. The file type, the encoding and the parsing of cells are dealt with for it, and
     so is all that follows the long rows.

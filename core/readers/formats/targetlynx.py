@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -26,14 +27,12 @@ HEADERS = {
     "replicate": "Name|Sample Name",
     "sample_type": "Type|Sample Type",
     "concentration": "Std. Conc",
-    "vendor_concentration": "Conc.",
     "dilution_factor": "Dilution Factor",
     "area": "Area|Height",
     "reference_area": "IS Area|IS Height",
     "retention_time": "RT",
     "start_time": "Peak Start Time",
     "end_time": "Peak End Time",
-    "signal_to_noise": "S/N",
     "order": "#",
 }
 _TYPES = {"recovery": SampleType.UNKNOWN, "donor": SampleType.UNKNOWN, "receptor": SampleType.UNKNOWN}
@@ -50,17 +49,17 @@ def recognises(header: Header) -> bool:
 
 def read(table: Table) -> Reading:
     header = table.header
-    cells, compound = _long_cells(table)
+    cells, compound, unit = _long_cells(table)
     for needed, name in (("area", "Area"), ("replicate", "Name")):
         if needed not in header:
             raise header.missing(f"column '{name}'", "Add it to the summary's columns", needed)
     qualifiers = [column for column, name in enumerate(header.names) if _QUALIFIER_AREA.fullmatch(plain(name))]
-    added = {"analyte": compound, **_acquired(header, cells), **_masses(header, cells, compound)}
+    added = {"analyte": compound, "unit": unit, **_acquired(header, cells), **_masses(header, cells, compound)}
     added |= _exclusions(table, cells)
     added["standard_type"] = _set_apart_internal_standards(header, cells, compound)
-    unit = next((name for name in header.names if parse_unit(name)), "")
-    if unit and "vendor_concentration" not in header:  # the results are headed by their unit, if the method has one
-        header.reassign(header.position(unit), "vendor_concentration")
+    results = _results_column(header.names)
+    if results is not None and not header.field_of(results):
+        header.reassign(results, "vendor_concentration")
     replace_cells(table, cells, added)
 
     of_result = {name: column for name, column in header.columns.items() if not name.endswith("_mz")}
@@ -69,10 +68,7 @@ def read(table: Table) -> Reading:
     for number, area in enumerate([header.columns["area"], *qualifiers]):
         if number and (cells[area] == "").all():
             continue
-        constants: dict[str, str | float] = {
-            "transition": qualifier_name(number) if number else QUANTIFIER,
-            "unit": unit,
-        }
+        constants: dict[str, str | float] = {"transition": qualifier_name(number) if number else QUANTIFIER}
         blocks.append(Block(area, of_others if number else header.columns, constants))
         if "reference_area" in header and (cells[header.columns["reference_area"]] != "").any():
             blocks.append(Block(header.columns["reference_area"], of_others, constants | {"label": REFERENCE_LABEL}))
@@ -81,12 +77,21 @@ def read(table: Table) -> Reading:
     return Reading(rows)
 
 
-def _long_cells(table: Table) -> tuple[pd.DataFrame, pd.Series]:
-    """Every line below the first header in that header's columns, and its compound. Titles and headers are emptied."""
+def _results_column(names: Sequence[str]) -> int | None:
+    """Each compound's results are headed by its own unit, if the method gives it one."""
+    return next((column for column, name in enumerate(names) if plain(name) == "conc" or parse_unit(name)), None)
+
+
+def _long_cells(table: Table) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
+    """Every line below the first header in that header's columns, its compound and its unit.
+
+    Titles and headers are emptied.
+    """
     names = [" ".join(name.split()) for name in table.header.names]
     area_name = names[table.header.columns["area"]] if "area" in table.header else None
-    lines, compounds = [], []
-    compound, positions, seen = "", list(range(len(names))), set()
+    first_results = _results_column(names)
+    lines, compounds, units = [], [], []
+    compound, unit, positions, seen = "", "", list(range(len(names))), set()
     for line, row in enumerate(table.all_rows(), 1):
         cells = [" ".join(cell.split()) for cell in row]
         if title := _COMPOUND.match(cells[0]) if cells else None:
@@ -97,14 +102,19 @@ def _long_cells(table: Table) -> tuple[pd.DataFrame, pd.Series]:
             cells = []
         elif area_name in cells:
             positions = [cells.index(name) if name and name in cells else -1 for name in names]
+            unit = next(filter(parse_unit, cells), "")
+            if first_results is not None and (results := _results_column(cells)) is not None:
+                positions[first_results] = results
             cells = []
         if line >= table.first_line:
             is_injection = sum(map(bool, cells)) > 1
             lines.append([cells[at] if is_injection and 0 <= at < len(cells) else "" for at in positions])
             compounds.append(compound if is_injection else "")
+            units.append(unit if is_injection else "")
     if not seen:
         raise InputError(f"{table.name} has no line such as 'Compound 1: …'. Export the summary by compound.")
-    return pd.DataFrame(lines, columns=range(len(names)), dtype=object), pd.Series(compounds, dtype=object)
+    long_cells = pd.DataFrame(lines, columns=range(len(names)), dtype=object)
+    return long_cells, pd.Series(compounds, dtype=object), pd.Series(units, dtype=object)
 
 
 def _column(header: Header, cells: pd.DataFrame, *names: str) -> pd.Series | None:

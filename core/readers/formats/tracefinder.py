@@ -22,17 +22,15 @@ HEADERS = {
     "product_mz": "m/z (Expected)",
     "replicate": "Filename|Sample Raw File Name",
     "sample_type": "Sample Type",
-    "batch": "Batch Name",
     "order": "Batch Order",
     "acquired": "Sample Acquisition Date|Acquisition Date|Acquired Date|Acquisition Time",
     "concentration": "Theoretical Amt|Theoretical Amount|Specified Amount",
-    "vendor_concentration": "Sample Amt|Calculated Amt|Calculated Amount",
+    "vendor_concentration": "Sample Amt",
     "unit": "Final Units",
     "dilution_factor": "Dilution Factor",
     "area": "Area|Total Area|Height",
     "reference_area": "ISTD Response|ISTD Area",
     "retention_time": "Actual RT",
-    "signal_to_noise": "S/N",
 }
 _TELLTALES = ("Peak Label", "Theoretical Amt", "Calculated Amt", "ISTD Response", "Actual RT", "Batch Order")
 _TYPES = {"lcs": SampleType.QC, "lcsd": SampleType.QC, "negative": SampleType.BLANK, "specimen": SampleType.UNKNOWN}

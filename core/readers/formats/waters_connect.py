@@ -20,14 +20,12 @@ HEADERS = {
     "sample_type": "Sample Type",
     "acquired": "Acquisition Date Time",
     "concentration": "Expected Concentration",
-    "vendor_concentration": "Calculated Concentration",
     "unit": "Concentration Units",
     "dilution_factor": "Sample Factor|Dilution Factor",
     "used": "Included in Calibration",
     "area": "Response|Area",
     "reference_area": "IS Response|IS Area",
     "retention_time": "Observed RT",
-    "signal_to_noise": "Signal to Noise",
 }
 _TELLTALES = ("Compound Type", "Linked Internal Standard", "IS Response", "Included in Calibration", "Response")
 

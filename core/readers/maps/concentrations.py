@@ -225,15 +225,20 @@ def _mapped_runs(runs: pd.DataFrame, rows: Rows, by_run: list[set[int]]) -> pd.D
     for field in rows.present(RUN_FIELDS):
         column = rows.columns[field]
         values = runs[field].to_numpy(copy=True)
+        conflicts = []
         for run, found in enumerate(by_run):
             stated = {column.codes[row]: row for row in sorted(found) if column.filled[column.codes[row]]}
-            if len(stated) > 1 and field in ("dilution_factor", "batch"):
+            if stated:
+                values[run] = min(column.values[list(stated)])
+            if len(stated) > 1:
                 first, second, *_ = stated.values()
-                raise InputError(
+                conflicts.append(
                     f"{rows.place(second)} and line {rows.lines[first]} give the run '{runs['name'].iloc[run]}' "
                     f"different values of the {field.replace('_', ' ')}. Correct one, or name runs by file."
                 )
-            if stated:
-                values[run] = min(column.values[list(stated)])
+        if conflicts and field in ("dilution_factor", "batch"):
+            raise InputError(conflicts[0])
+        if conflicts and field in ("purpose", "lot"):
+            rows.warnings.append(f"{conflicts[0]} Until then, the first in the alphabet counts.")
         changes[field] = values
     return runs.assign(**changes)

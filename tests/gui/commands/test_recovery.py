@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from core.data.replicate_table import CONCENTRATION
+from core.data.replicate_table import CONCENTRATION, PURPOSE
 from core.errors import OutputError
 from gui.commands.opening import Request
 from optimizer.project import recovery
@@ -112,6 +112,7 @@ def test_a_typed_table_comes_back_without_its_input(user, tmp_path, has_curves):
     if has_curves:
         user.tool("replicates")
     type_in_table(user, "12.5")
+    user.window.replicates._enter_in_cell(4, PURPOSE, "stability")
     typed = user.window.replicates.unapplied.table
     crash(user)
     path.unlink()

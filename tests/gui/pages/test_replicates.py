@@ -5,7 +5,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from gui.pages.replicate_model import CONCENTRATION_COLUMN, TYPE_COLUMN
+from core.data.replicate_table import LOT, PURPOSE
+from gui.pages.replicate_model import CONCENTRATION_COLUMN, SHOWN, TYPE_COLUMN
 from tests.support.builders import report, saved
 
 REPORT = report(2)
@@ -48,3 +49,15 @@ def test_typing_into_the_replicate_table(user, bare):
     assert bare.view.table.frame().iloc[4, [TYPE_COLUMN, CONCENTRATION_COLUMN]].tolist() == ["Standard", 2.5]
     user.click(bare.optimize)
     assert "two or more concentrations" in user.read_message()
+
+
+def test_a_qc_brings_the_columns_for_its_purpose_and_lot(user, bare):
+    model, purpose = bare.view.model(), SHOWN.index(PURPOSE)
+    user.click(bare.guess)
+    assert bare.view.isColumnHidden(purpose)
+    model.setData(model.index(4, TYPE_COLUMN), "Quality Control")
+    assert not bare.view.isColumnHidden(purpose)
+    model.setData(model.index(4, purpose), "stability")
+    model.setData(model.index(4, SHOWN.index(LOT)), "007")
+    user.click(bare.optimize)
+    assert user.session.optimization.experiment.runs.loc[4, ["purpose", "lot"]].tolist() == ["stability", "007"]

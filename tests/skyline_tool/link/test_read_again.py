@@ -178,3 +178,13 @@ def test_the_documents_unit_is_not_taken_for_a_typed_one(tmp_path):
     _, sent = both_ways(SIMULATED.replace(b"<quantification ", b'<quantification units="pg/mL" '), tmp_path)
     fresh = with_typed_values(Counterparts(opened, with_locators_of(opened, sent)))
     assert Units.of(fresh, None).common == "pg/mL"
+
+
+def test_purposes_lots_and_reasons_of_a_map_are_kept():
+    is_first = LEVELS["ReplicateName"] == "Std_1fmol_1"
+    stated = {"Purpose": "stability", "Lot": "L7", "Exclude": "x", "Reason": "spilt"}
+    levels = LEVELS.assign(**{name: np.where(is_first, text, "") for name, text in stated.items()})
+    fresh = with_typed_values(Counterparts(load(WITHOUT_FIRST, levels), load(REPORT)))
+    excluded = fresh.results[fresh.results["excluded"]]
+    assert [reason.split(": ")[-1] for reason in excluded["exclusion_reason"]] == ["spilt"] * 3
+    assert fresh.runs.query("purpose != ''")[["name", "lot"]].values.tolist() == [["Std_1fmol_1", "L7"]]
