@@ -75,7 +75,8 @@ def replicate_table(experiment: Experiment) -> pd.DataFrame:
 
 def columns_in_use(table: pd.DataFrame) -> tuple[str, ...]:
     """Those of EDITABLE that are worth showing. Purpose and lot need a QC, or a run that states one of them."""
-    if (table[TYPE] == SampleType.QC.title).any() or (table[[PURPOSE, LOT]] != "").any(axis=None):
+    may_be_qc = (table[TYPE] == SampleType.QC.title) | (table[VARIES] & (table[TYPE] == ""))
+    if may_be_qc.any() or (table[[PURPOSE, LOT]] != "").any(axis=None):
         return EDITABLE
     return tuple(name for name in EDITABLE if name not in (PURPOSE, LOT))
 

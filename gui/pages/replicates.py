@@ -35,6 +35,7 @@ from gui.widgets.table_view import TableView
 from gui.widgets.typed_numbers import decimal_mark
 from optimizer.project.recovery import TypedTable
 
+_MOST_LETTERS = 45
 _ADVICE = (
     "Give each standard its concentration; 0 makes it a blank. Type, or paste from Excel: a column of values, "
     "or names with their values in any order."
@@ -108,7 +109,7 @@ class ReplicatesPage(QWidget):
         self._experiment = experiment
         self.history.clear()
         self._show(replicates.replicate_table(experiment))
-        self.view.fit_columns(max_letters=45)
+        self.view.fit_columns(max_letters=_MOST_LETTERS)
         room_for_any_type = 12 * self.fontMetrics().horizontalAdvance("N")
         self.view.setColumnWidth(TYPE_COLUMN, max(self.view.columnWidth(TYPE_COLUMN), room_for_any_type))
         self.view.setCurrentIndex(self._model.index(0, CONCENTRATION_COLUMN))
@@ -128,6 +129,8 @@ class ReplicatesPage(QWidget):
         in_use = replicates.columns_in_use(table)
         for name in EDITABLE:
             self.view.setColumnHidden(SHOWN.index(name), name not in in_use)
+        for name in {replicates.PURPOSE, replicates.LOT}.intersection(in_use):
+            self.view.widen_to(SHOWN.index(name), [text[:_MOST_LETTERS] for text in table[name].unique()])
         self.view.widen_numbers()
         self.summary.setText(f"{_count_of_standards(table)} {remark}")
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.analyses.validation.criteria import GUIDELINE
 from core.analyses.validation.study import Study
 from core.curves.planning import plan_as_measured
 from core.curves.settings import CurveSettings
@@ -46,7 +47,7 @@ def test_texts_that_could_be_misread(texts, days):
 @pytest.mark.parametrize("first", ["2025-03-13 08:00", "early"])
 def test_every_analysis_warns_once_of_times_that_cannot_be_read(first):
     experiment = load(one_signal([1, 2, 4], [10, 20, 40], acquired=[first, "noon", "late"]))
-    study = Study(experiment, CurveSettings(), {"fit": "linear", "weighting": "1/x"})
+    study = Study(experiment, CurveSettings(), {"fit": "linear", "weighting": "1/x"}, {}, GUIDELINE)
     assert len(study.curves) == 1
     for warnings in (study.warnings, plan_as_measured(experiment).warnings, curves_of(experiment).warnings):
         assert sum("No acquisition time" in text and "r1, r2" in text for text in warnings) == 1

@@ -55,3 +55,8 @@ def test_their_columns_are_shown_once_there_is_a_qc_or_a_value():
     assert columns_in_use(table) == (TYPE, CONCENTRATION, BATCH)
     assert columns_in_use(entered(table, [(0, TYPE, "QC")])) == EDITABLE
     assert columns_in_use(replicate_table(load(RUNS.assign(Lot="7")))) == EDITABLE
+
+
+def test_their_columns_are_shown_for_qcs_whose_concentrations_differ_by_analyte():
+    qcs = pd.concat([RUNS.assign(concentration=1), RUNS.assign(analyte="B", concentration=2)]).assign(sample_type="QC")
+    assert columns_in_use(replicate_table(load(qcs))) == EDITABLE
