@@ -39,6 +39,7 @@ class Role(NamedTuple):
 
 
 _STANDARD = r"\b(is|istd|int(ernal)? ?(std|standard)|interner standard|ref|reference|heavy)\b"
+_ONLY_STANDARD = r"^(is|istd|int(ernal)? ?(std|standard)|interner standard)$"
 _AREA = r"area|fl(ä|ae)che|\baire\b|área|surface|intens|abundan|respon|signal|counts|面積|面积"
 _RUN = r"sample|\brun\b|file|inject|injekt|replic|probe|datei|chantillon|fichier|muestra|campione|vial|試料|样品"
 _ANALYTE = r"analyt|compound|compos|compuesto|feature|substan|verbindung|mol[eé]|pepti|target|lipid|化合物"
@@ -52,14 +53,19 @@ ROLES = {
         Role("Nominal concentration", ("concentration",), _AMOUNT, True),
         Role("Transition", ("transition", "fragment_ion"), r"transi|fragment|bergang|\b(ion|mrm|srm|trace)\b", None),
         Role("Sample type", ("sample_type",), r"type|typ\b|tipo|probenart|kind|role", False),
-        Role("Internal standard's area", ("reference_area",), f"(?=.*({_STANDARD})).*({_AREA})", True),
+        Role("Internal standard's area", ("reference_area",), f"(?=.*({_STANDARD})).*({_AREA})|{_ONLY_STANDARD}", True),
         Role("Isotope label", ("label",), r"isotop", False),
         Role("Dilution factor", ("dilution_factor",), r"dil.*fact|fact.*dil|verd.*faktor", True),
         Role("Batch", ("batch",), r"batch|plate|\blote?\b", None),
+        Role("Acquisition time", ("acquired",), r"\bdate|datum|fecha|stamp|acquired", None),
+        Role("Exclude", ("excluded",), r"exclu(de|ded|sion)$|\bomit|outlier|ausschluss", None),
     )
 }
 #: Those with the most telling words first: 'sample type' is no run.
-_ORDER = ("reference_area", "sample_type", "dilution_factor", "batch", "label", "area", "concentration", "transition")
+_ORDER = (
+    *("reference_area", "sample_type", "dilution_factor", "batch", "acquired", "excluded"),
+    *("label", "area", "concentration", "transition"),
+)
 _DERIVED = re.compile(r"calc|measured|found|ratio\b|accura|%|berechn|gemessen|\bist\b|mesur|noise|\b(cv|sd|rt|mz)\b")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ION = re.compile(r"[abcxyz]\d+\b.*|[\d.,]+ *(-?>|→|/) *[\d.,]+|(quant|qual).*", re.IGNORECASE)
@@ -145,6 +151,7 @@ def guessed_roles(preview: Preview) -> dict[str, str]:
         "sample_type": lambda name: _share(filled[name], lambda cell: sample_type(cell) is not SampleType.OTHER) - 0.5,
         "concentration": lambda name: _as_levels(numbers[name]),
         "replicate": distinct,
+        "acquired": lambda name: _share(filled[name], _TIME.search) - 0.5,
     }
     for key in (*_ORDER, "replicate", "analyte"):
         guess(key, scores.get(key, lambda _: 1), by_words=True)

@@ -21,6 +21,8 @@ from gui.widgets import dialogs
 from optimizer.project.recovery import RecoveryFolder, TypedTable, Work
 
 _LOOK_EVERY_MS = 1000
+#: On Windows, a virus scanner or a backup can hold a new file for a moment.
+_TRY_AGAIN_MS = 5000
 _RECOVER, _DISCARD = "Recover", "Discard"
 
 
@@ -80,6 +82,10 @@ class Recovery(QObject):
 
     def _report(self, error: BaseException) -> None:
         self.message.emit(f"A crash would lose your edits, so save them. {explain(error)}")
+        QTimer.singleShot(_TRY_AGAIN_MS, self, self._forget_kept)
+
+    def _forget_kept(self) -> None:
+        self._kept = object()
 
     def close(self) -> None:
         """The user has saved the work or let it go."""
@@ -131,7 +137,8 @@ class Recovery(QObject):
             self.tasks.shut_down()
             if self._claim is not None:
                 self._claim.give_up()
-            self._claim, self._kept = claim, object()
+            self._claim = claim
+            self._forget_kept()
             show(work)
 
         self._session.tasks.start(task_keys.OPEN, read, done, "Recovering")

@@ -15,10 +15,14 @@ _NAMED_AS_QUALIFIER = re.compile(r"(?i)[ _.(\[-]qual(?:ifier)? ?\d?[)\]]?$")
 #: In minutes. The ions of one compound elute together.
 _SAME_TIME = 0.05
 _SAME_TIME_IF_STATED = 0.2
+_SAME_MZ = 0.5
 
 
 def group_components(
-    components: Components, group: pd.Series | str = "", is_qualifier: pd.Series | bool = False
+    components: Components,
+    group: pd.Series | str = "",
+    is_qualifier: pd.Series | bool = False,
+    is_quantifier: pd.Series | bool = False,
 ) -> None:
     """Give each row its analyte and transition.
 
@@ -32,6 +36,8 @@ def group_components(
         {
             "group": group,
             "is_qualifier": name.str.contains(_NAMED_AS_QUALIFIER) | is_qualifier,
+            "is_quantifier": is_quantifier,
+            "precursor": as_numbers(components.of("precursor_mz")),
             "time": as_numbers(components.of("retention_time")).where(lambda time: time > 0),
             "area": as_numbers(components.of("area")).fillna(0),
             "top": as_numbers(components.of("concentration")),
@@ -93,6 +99,9 @@ def _belongs(ion: dict, quantifier: dict) -> bool:
         return (ion["group"] != "" or is_namesake) and not gap > _SAME_TIME_IF_STATED
     if ion["group"] and is_namesake:
         return not gap > _SAME_TIME_IF_STATED
+    # The lipids of a class elute together too, on HILIC or without a column.
+    if ion["is_quantifier"] or abs(ion["precursor"] - quantifier["precursor"]) > _SAME_MZ:
+        return False
     return (ion["group"] != "" or is_namesake) and gap <= _SAME_TIME
 
 

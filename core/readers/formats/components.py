@@ -145,6 +145,12 @@ def link_internal_standards(components: Components, link: pd.Series, is_marked: 
     is_referred_to = (run + area).isin((run + reference)[(reference != area) & ~is_standard])
     serves = is_referred_to[as_numbers(area) > 0].groupby(name).all()
     is_reference = name.isin(serves.index[serves]) | name.isin(set(link[~is_standard]) - {""})
+    if is_standard.any() and not is_reference.any() and (reference == "").all() and (link == "").all():
+        components.table.warnings.append(
+            f"{components.table.name} does not say which analytes the internal standards "
+            f"{listing(name[is_standard].unique())} serve, so nothing is divided by them. Export the standard's name "
+            "or area in each analyte's row."
+        )
     components.empty("concentration", is_standard)
     components.added["standard_type"] = is_standard.map({True: INTERNAL_STANDARD, False: ""})
     if "reference_area" in components.table.header:

@@ -55,7 +55,6 @@ def read(table: Table) -> Reading:
     components.add_masses(components.headed("Mass Info"))
     number_injections(components, components.headed("Sample Index"))
     link_internal_standards(components, components.headed("IS Name"), is_standard)
-    group_components(
-        components, without_placeholders(components.headed("Component Group Name")), kind.str.startswith("qualifier")
-    )
+    group = without_placeholders(components.headed("Component Group Name"))
+    group_components(components, group, kind.str.startswith("qualifier"), kind.str.startswith("quantifier"))
     return Reading(read_components(components, {}))

@@ -122,8 +122,8 @@ def _column(header: Header, cells: pd.DataFrame, *names: str) -> pd.Series | Non
 
 
 def _acquired(header: Header, cells: pd.DataFrame) -> dict[str, pd.Series]:
-    date, time = _column(header, cells, "Acq.Date"), _column(header, cells, "Acq.Time")
-    return {} if date is None or time is None else {"acquired": (date + " " + time).str.strip()}
+    parts = [cells[header.position(name)] for name in ("Acq.Date", "Acq.Time") if header.has_name(name)]
+    return {"acquired": pd.concat(parts, axis=1).agg(" ".join, axis=1).str.strip()} if parts else {}
 
 
 def _masses(header: Header, cells: pd.DataFrame, compound: pd.Series) -> dict[str, pd.Series]:

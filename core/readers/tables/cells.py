@@ -17,8 +17,17 @@ NO_NUMBER = MISSING | {"-", "–", "—", "none", "nd", "n.d.", "n/f", "#div/0!"
 _NO_NUMBER_ARRAY = pa.array(sorted(NO_NUMBER))
 _COMMON_MISSING = pa.array(["", "#N/A", "NA"])
 _SAMPLE = 300
-_TRUE = frozenset({"true", "t", "1", "1.0", "yes", "y", "wahr", "vrai", "verdadero", "vero"})
-_FALSE = frozenset({"false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso"})
+#: As people type them, and as Excel saves them in its languages.
+_TRUE = frozenset(
+    {"true", "t", "1", "1.0", "yes", "y", "ja", "oui", "sí", "sì", "si", "sim"}
+    | {"wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "sant", "sand", "sann", "tosi", "prawda", "pravda"}
+    | {"igaz", "истина"}
+)
+_FALSE = frozenset(
+    {"false", "f", "0", "0.0", "no", "n", "nein", "nee", "nej", "nei", "non", "não"}
+    | {"falsch", "faux", "falso", "onwaar", "falskt", "falsk", "usann", "epätosi", "fałsz", "nepravda"}
+    | {"hamis", "ложь"}
+)
 _POINT = "."
 _COMMA = ","
 

@@ -14,7 +14,8 @@ _LOOKS = {
         "an internal standard",
         r"(?!.*\b(conc\w*|amount|amt|spike|rt|time|type|units?)\b)"
         r"(.*\b(istd|i s|sil|int(ernal)? ?(std|standard))\b.*|(.+ )?is"
-        r"|is (peak|area|resp|height|name|intens|signal).*)",
+        r"|is (peak|area|resp|height|name|intens|signal).*|(peak )?(area|height|resp|response) ratio"
+        r"|(.+ )?(heavy|d\d+|13 ?c\d*) (peak )?(area|resp|response))",
     ),
     "replicate": (
         "the run's name",
@@ -27,6 +28,11 @@ _LOOKS = {
     "used": (
         "a choice of the runs to use",
         r"(is )?(use|used|include|included|keep|valid)( (in|for|record).*)?|cal point",
+    ),
+    "acquired": (
+        "the time of acquisition",
+        r"((acq\w*|inj\w*|run|analysis|measure\w*) )?(date( ?time)?|time ?stamp)|acq\w* time"
+        r"|date (of )?(acq|inj|run|analy|measure)\w*|(mess)?datum",
     ),
     "signal_to_noise": ("S/N", r".*\b(s n|sn|snr|s2n|signal ?(to )?noise)\b.*"),
 }
@@ -59,8 +65,7 @@ def _settled_fields(table: Table, rows: Rows) -> set[str]:
     settled = set(header.assigned)
     if "label" in rows and len(rows.columns["label"].values) > 1:
         settled.add("reference_area")
-    if "signal_to_noise" in rows:
-        settled.add("signal_to_noise")
+    settled.update(rows.present(["signal_to_noise", "acquired"]))
     run_headers = [_words(header.name_of(name)) for name in ("replicate", "file_name") if name in header]
     if "run_id" in rows or any(re.search("name|file|^run$", name) for name in run_headers):
         settled.add("replicate")

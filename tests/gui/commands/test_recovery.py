@@ -142,6 +142,21 @@ def test_a_failure_to_keep_is_told_in_the_status_bar(user, workspace):
     assert user.window.status.currentMessage() == "A crash would lose your edits, so save them. The disk is full."
 
 
+def test_a_failure_to_keep_is_tried_again_without_another_edit(user, workspace, tmp_path, monkeypatch):
+    failures, write_files = [OutputError("The file is open in another program.")], recovery.write_files
+
+    def fail_once(writers):
+        if failures:
+            raise failures.pop()
+        write_files(writers)
+
+    monkeypatch.setattr("gui.commands.recovery._TRY_AGAIN_MS", 10)
+    monkeypatch.setattr(recovery, "write_files", fail_once)
+    user.session.set_panel_limits({"max_concurrent": 40})
+    user.wait(lambda: any(tmp_path.glob("unsaved-*/unsaved.json")))
+    assert not failures
+
+
 def test_recovered_work_does_not_overwrite_a_later_save_unasked(user, workspace, tmp_path):
     path = tmp_path / "a.lloq"
     user.choose(path)
