@@ -1,5 +1,6 @@
 """When runs were acquired, from the text that their input has for it."""
 
+import re
 import warnings
 
 import numpy as np
@@ -12,10 +13,10 @@ _SECONDS_PER_DAY = 86_400
 _DOTTED_CLOCK = r"([01]?\d|2[0-3])\.[0-5]\d\.[0-5]\d"
 #: pandas would read these: a bare number as a year, Excel's minutes and seconds as hours, 'now', and the dates that
 #: programs write for none.
-_NO_TIME = r"\d{1,7}([.,]\d+)?|\d+:\d\d[.,]\d|\D*|.*\b(0001|1899|1900)[-./ ].*|.*[-./](0001|1899|1900)"
+_NO_TIME = re.compile(r"\d{1,7}([.,]\d+)?|\d+:\d\d[.,]\d|\D*|.*\b(0001|1899|1900)[-./ ].*|.*[-./](0001|1899|1900)")
 _CLOCK = r"\d+:[\d:.,]+( [AP]M)?"
 #: 'Z', '+10:00', 'CET' or '(GMT -04:00)' after the clock.
-_ZONE = r"(\d:\d\d(?:[.,]\d+)?) ?\(?(?:Z|UTC|[A-Z]{2,3}T)?(?: ?[+-]\d\d?(?::?\d\d)?)?\)?(?=( [AP]M)?$)"
+_ZONE = re.compile(r"(\d:\d\d(?:[.,]\d+)?) ?\(?(?:Z|UTC|[A-Z]{2,3}T)?(?: ?[+-]\d\d?(?::?\d\d)?)?\)?(?=( [AP]M)?$)")
 #: Whether the day comes first, and whether the year does.
 _MONTH_FIRST, _DAY_FIRST, _YEAR_FIRST = (False, False), (True, False), (False, True)
 
@@ -30,9 +31,7 @@ def acquisition_days(texts: pd.Series) -> Floats:
         return np.full(len(texts), np.nan)
     if _are_dotted_clocks(texts[texts != ""]):
         texts = texts.str.replace(".", ":")
-    texts = texts.map({text: in_english(text) for text in texts.unique()})
-    texts = texts.str.replace(_ZONE, r"\1", regex=True)
-    texts = texts.mask(texts.str.fullmatch(_NO_TIME), "")
+    texts = texts.map({text: _for_pandas(text) for text in texts.unique()})
     is_clock = texts.str.fullmatch(_CLOCK)
     if not is_clock[texts != ""].all():
         texts = texts.mask(is_clock, "")  # pandas would give it today's date
@@ -46,6 +45,11 @@ def acquisition_days(texts: pd.Series) -> Floats:
         if times.notna().any():
             readings.append((times - times.min().normalize()).dt.total_seconds().to_numpy() / _SECONDS_PER_DAY)
     return min(readings, key=_unread_and_span, default=np.full(len(texts), np.nan))
+
+
+def _for_pandas(text: str) -> str:
+    text = _ZONE.sub(r"\1", in_english(text))
+    return "" if _NO_TIME.fullmatch(text) else text
 
 
 def _orders(texts: pd.Series) -> list[tuple[bool, bool]]:

@@ -47,6 +47,7 @@ def group_components(
     described = table.sort_values("area", ascending=False, kind="stable").groupby(name).first()
     described["top"] = table["top"].groupby(name).max()
     described["stem"] = [_ION_SUFFIX.sub("", text) for text in described.index]
+    described["number"] = [_ion_number(text) for text in described.index]
     described = described.loc[name[is_candidate].unique()]
 
     analyte, transition, unstated = {}, {}, []
@@ -74,10 +75,17 @@ def group_components(
         )
 
 
+def _ion_number(name: str) -> int:
+    """2 for 'Drugol 2'; 1 for a name without a number."""
+    suffix = _ION_SUFFIX.search(name)
+    digit = re.search(r"\d", suffix[0]) if suffix else None
+    return int(digit[0]) if digit else 1
+
+
 def _members(described: pd.DataFrame, types_are_stated: bool) -> dict[str, list[str]]:
-    """Each quantifier's qualifiers. Where the table does not say, the first of a group quantifies."""
+    """Each quantifier's qualifiers. Where the table does not say, the lowest number quantifies, or else the first."""
     members: dict[str, list[str]] = {}
-    ions = described.sort_values("is_qualifier", kind="stable").to_dict("index")
+    ions = described.sort_values(["is_qualifier", "number"], kind="stable").to_dict("index")
     for name, ion in ions.items():
         may_qualify = ion["is_qualifier"] or not types_are_stated
         owners = [other for other in members if may_qualify and _belongs(ion, ions[other])]

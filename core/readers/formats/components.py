@@ -21,8 +21,10 @@ from core.readers.formats.instrument_exports import (
     without_absent_ions,
 )
 from core.readers.headers import AREAS, NUMBERS, OF_THE_VENDOR, RUN_NAMES, TIMES
+from core.readers.tables.batch_column import filled_down
 from core.readers.tables.cells import NO_NUMBER, is_true
-from core.readers.tables.rows import Rows
+from core.readers.tables.parsing import ticked
+from core.readers.tables.rows import Column, Rows
 from core.readers.tables.unpivot import Block, unpivot
 
 _NO_NUMBER = re.compile(r"(?i)-+|no peak|< ?0|not? (detected|calculated|found)")
@@ -114,8 +116,10 @@ def number_injections(components: Components, index: pd.Series | None = None) ->
     """Labs give several injections one name. Tell them apart by `index`, by their times, or else by their order."""
     stated = components.of("acquired") if index is None or (index == "").all() else index
     name = components.of("replicate")
-    run = name + "\n" + components.of("file_name") + "\n" + components.of("batch") + "\n" + stated
-    copy = run.groupby([run, components.of("analyte"), components.of("transition")]).cumcount()
+    run = name + "\n" + components.of("file_name") + "\n" + stated
+    _complete_batches(components, run)
+    run = run + "\n" + components.of("batch")
+    copy = _copies(components, run)
     is_filled = components.of("analyte") != ""
     if (is_repeat := (copy > 0) & is_filled).any():
         repeated = name.where(name != "", components.of("file_name"))[is_repeat].unique()
@@ -123,8 +127,26 @@ def number_injections(components: Components, index: pd.Series | None = None) ->
             f"{components.table.name}: {listing(repeated)} occur more than once, and are read as "
             "separate injections. Delete any row that is only a copy."
         )
-    run = name + "\n" + components.of("file_name") + "\n" + stated + "\n" + copy.astype(str)
-    components.added["run_id"] = run.where(is_filled, "")
+    components.added["run_id"] = (run + "\n" + copy.astype(str)).where(is_filled, "")
+
+
+def _copies(components: Components, run: pd.Series) -> pd.Series:
+    """For each row, how many rows above it have its run and component."""
+    return run.groupby([run, components.of("analyte"), components.of("transition")]).cumcount()
+
+
+def _complete_batches(components: Components, run: pd.Series) -> None:
+    """A batch may be typed on its first row only, or on one row of a run, and that may be an internal standard's."""
+    table = components.table
+    if "batch" not in table.header:
+        return
+    texts = {name: Column.of(components.of(name).tolist()) for name in ("batch", "analyte", "transition", *RUN_NAMES)}
+    if (filled := filled_down(table, texts)) is not None:
+        batch = pd.Series(filled.values[filled.codes], run.index, object)
+    else:
+        typed = components.of("batch").where(lambda cells: cells != "")
+        batch = typed.fillna(typed.groupby([run, _copies(components, run)]).transform("first")).fillna("")
+    components.cells[table.header.columns["batch"]] = batch
 
 
 def link_internal_standards(components: Components, link: pd.Series, is_marked: pd.Series | bool = False) -> None:
@@ -151,6 +173,7 @@ def link_internal_standards(components: Components, link: pd.Series, is_marked: 
             f"{listing(name[is_standard].unique())} serve, so nothing is divided by them. Export the standard's name "
             "or area in each analyte's row."
         )
+    _warn_of_excluded_standards(components, is_reference)
     components.empty("concentration", is_standard)
     components.added["standard_type"] = is_standard.map({True: INTERNAL_STANDARD, False: ""})
     if "reference_area" in components.table.header:
@@ -159,6 +182,18 @@ def link_internal_standards(components: Components, link: pd.Series, is_marked: 
         components.added["reference_area"] = reference.mask(is_standard, "")
     components.cells.loc[is_reference] = ""
     components.added = {key: values.mask(is_reference, "") for key, values in components.added.items()}
+
+
+def _warn_of_excluded_standards(components: Components, is_reference: pd.Series) -> None:
+    """The rows of a reference are not kept, nor is what was typed in them."""
+    run = components.of("run_id")
+    is_marked = components.of("excluded").map(lambda text: is_true(ticked("excluded", text)))
+    if (is_lost := is_marked & is_reference & ~run.isin(run[is_marked & ~is_reference])).any():
+        names = components.of("replicate").where(lambda name: name != "", components.of("file_name"))
+        components.table.warnings.append(
+            f"{components.table.name}: in {listing(names[is_lost].unique())} only an internal standard is marked as "
+            "excluded. These runs count. To exclude them, mark the analytes' rows."
+        )
 
 
 def read_components(

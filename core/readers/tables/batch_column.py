@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from core.errors import listing
+from core.readers.containers.table import Table
 from core.readers.headers import ANALYTE_NAMES, RUN_NAMES
 from core.readers.tables.rows import Column
 from core.runtime.arrays import group
@@ -11,7 +13,7 @@ from core.runtime.arrays import group
 _TARGET = ("protein", *ANALYTE_NAMES, "transition", "fragment_ion", "label", "precursor_charge", "product_charge")
 
 
-def filled_down(texts: Mapping[str, Column]) -> Column | None:
+def filled_down(table: Table, texts: Mapping[str, Column]) -> Column | None:
     """The batch of every line, from the cells of each field; None unless the column was typed that way."""
     batch = texts.get("batch")
     names = [texts[name] for name in RUN_NAMES if name in texts]
@@ -32,4 +34,8 @@ def filled_down(texts: Mapping[str, Column]) -> Column | None:
     peaks = group(runs.numbers[is_run], *(texts[name].codes[is_run] for name in _TARGET if name in texts))
     names_tell_runs_apart = len(peaks.first) == is_run.sum() and (of_run[typed] == batch.codes[typed]).all()
     codes = np.where(is_run, of_run if names_tell_runs_apart else above, batch.codes)
+    table.warnings.append(
+        f"{table.name}: '{table.header.name_of('batch')}' is filled in on the first row of "
+        f"{listing(batch.values[batch.filled])} only. The runs below each are taken to be of that batch."
+    )
     return Column.of(batch.values[codes])

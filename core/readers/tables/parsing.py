@@ -53,12 +53,12 @@ def suits(field: str, texts: Iterable[str]) -> bool:
     if field in NUMBERS or field in AREAS or field in TIMES:
         return any(map(could_be_amount, texts))
     if field in FLAGS:
-        flags = [is_flag(_ticked(field, text)) for text in texts]
+        flags = [is_flag(ticked(field, text)) for text in texts]
         return sum(flags) >= len(flags) / 2
     return True
 
 
-def _ticked(field: str, text: str) -> str:
+def ticked(field: str, text: str) -> str:
     """People put an x beside what is to be left out."""
     return "true" if field in _EXCLUSIONS and text.casefold() in _TICKS else text
 
@@ -80,8 +80,8 @@ def parse_columns(
         place = partial(_place_of_value, table, source, column, lines)
         essential = source.field not in DESCRIPTIVE and source.field not in table.overruled
         if source.field in FLAGS:
-            ticked = np.array([_ticked(source.field, text) for text in column.values], object)
-            columns[source] = Column.of(parse_flags(ticked, place, essential, table.warnings), column.codes)
+            flags = np.array([ticked(source.field, text) for text in column.values], object)
+            columns[source] = Column.of(parse_flags(flags, place, essential, table.warnings), column.codes)
         elif source.field in NUMBERS:
             split = _amounts(source.field, column.values.tolist(), place, essential)
             amounts[source] = split

@@ -176,14 +176,9 @@ def _drop_summary_rows(table: Table, block: Block, content: _Content) -> None:
 
 def _fill_batches_down(table: Table, blocks: Sequence[Block], content: _Content) -> None:
     sources = blocks[0].sources
-    batches = filled_down({name: content.texts[source.column] for name, source in sources.items()})
+    batches = filled_down(table, {name: content.texts[source.column] for name, source in sources.items()})
     if batches is not None:
-        column = sources["batch"].column
-        content.texts[column] = batches
-        table.warnings.append(
-            f"{table.name}: '{table.header.names[column]}' is filled in on the first row of "
-            f"{listing(batches.values[batches.filled])} only. The runs below each are taken to be of that batch."
-        )
+        content.texts[sources["batch"].column] = batches
 
 
 def _without_text_columns(table: Table, blocks: Sequence[Block], content: _Content) -> Sequence[Block]:

@@ -5,7 +5,7 @@ import pytest
 from core.readers.column_guesses import Preview, guessed_roles
 from core.readers.read import open_source
 from tests.core.readers.test_column_guesses import table
-from tests.core.readers.test_instrument_exports import read
+from tests.core.readers.test_instrument_exports import cells, read
 
 PLAIN = "Analyte,Replicate,Concentration,Area,{}\nA,r1,1,100,{}\nA,r2,2,200,{}\n"
 
@@ -61,3 +61,26 @@ def test_the_preview_guesses_a_standard_a_date_and_an_exclusion():
     frame = frame.assign(ISTD=frame["t"] * 1e4, Messdatum="14.03.2025 08:00", Ausschluss=["x"] + [""] * 55)
     guesses = guessed_roles(Preview.of(open_source(frame)))
     assert [guesses[role] for role in ("reference_area", "acquired", "excluded")] == ["ISTD", "Messdatum", "Ausschluss"]
+
+
+LINKED = "Sample Name,Component Name,IS Name,Area,{}\ns,D,N/A,50,{}\ns,A,D,10,{}\n{},D,N/A,80,{}\n{},A,D,20,{}\n"
+
+
+@pytest.mark.parametrize("second_name", ["s", "t"])
+@pytest.mark.parametrize("typed", [("P", "P", "Q", "Q"), ("P", "", "Q", ""), ("", "P", "", "Q")])
+def test_each_batch_has_its_own_internal_standard_wherever_its_name_is_typed(tmp_path, typed, second_name):
+    text = LINKED.format("Batch", *typed[:2], second_name, typed[2], second_name, typed[3])
+    experiment = read(tmp_path, text)
+    assert experiment.runs["batch"].tolist() == ["P", "Q"]
+    assert cells(experiment)["A", "quantifier", "reference"].tolist() == [50, 80]
+
+
+def test_an_exclusion_in_the_internal_standards_row_alone_is_named(tmp_path):
+    (warning,) = read(tmp_path, LINKED.format("Exclude", "x", "x", "t", "x", "t", "")).warnings
+    assert "in t only an internal standard is marked" in warning
+
+
+def test_the_quantifier_does_not_depend_on_how_the_table_is_sorted(tmp_path):
+    text = "Sample Name,Component Name,Component Group Name,Area\ns,A 3,A,10\ns,A 2,A,40\ns,A 1,A,100\n"
+    areas = cells(read(tmp_path, text))
+    assert [areas["A", ion, "", "s"] for ion in ("quantifier", "qualifier", "qualifier 2")] == [100, 40, 10]
