@@ -15,10 +15,14 @@ _NAMED_AS_QUALIFIER = re.compile(r"(?i)[ _.(\[-]qual(?:ifier)? ?\d?[)\]]?$")
 #: In minutes. The ions of one compound elute together.
 _SAME_TIME = 0.05
 _SAME_TIME_IF_STATED = 0.2
+_SAME_MZ = 0.5
 
 
 def group_components(
-    components: Components, group: pd.Series | str = "", is_qualifier: pd.Series | bool = False
+    components: Components,
+    group: pd.Series | str = "",
+    is_qualifier: pd.Series | bool = False,
+    is_quantifier: pd.Series | bool = False,
 ) -> None:
     """Give each row its analyte and transition.
 
@@ -32,6 +36,8 @@ def group_components(
         {
             "group": group,
             "is_qualifier": name.str.contains(_NAMED_AS_QUALIFIER) | is_qualifier,
+            "is_quantifier": is_quantifier,
+            "precursor": as_numbers(components.of("precursor_mz")),
             "time": as_numbers(components.of("retention_time")).where(lambda time: time > 0),
             "area": as_numbers(components.of("area")).fillna(0),
             "top": as_numbers(components.of("concentration")),
@@ -41,6 +47,7 @@ def group_components(
     described = table.sort_values("area", ascending=False, kind="stable").groupby(name).first()
     described["top"] = table["top"].groupby(name).max()
     described["stem"] = [_ION_SUFFIX.sub("", text) for text in described.index]
+    described["number"] = [_ion_number(text) for text in described.index]
     described = described.loc[name[is_candidate].unique()]
 
     analyte, transition, unstated = {}, {}, []
@@ -68,10 +75,17 @@ def group_components(
         )
 
 
+def _ion_number(name: str) -> int:
+    """2 for 'Drugol 2'; 1 for a name without a number."""
+    suffix = _ION_SUFFIX.search(name)
+    digit = re.search(r"\d", suffix[0]) if suffix else None
+    return int(digit[0]) if digit else 1
+
+
 def _members(described: pd.DataFrame, types_are_stated: bool) -> dict[str, list[str]]:
-    """Each quantifier's qualifiers. Where the table does not say, the first of a group quantifies."""
+    """Each quantifier's qualifiers. Where the table does not say, the lowest number quantifies, or else the first."""
     members: dict[str, list[str]] = {}
-    ions = described.sort_values("is_qualifier", kind="stable").to_dict("index")
+    ions = described.sort_values(["is_qualifier", "number"], kind="stable").to_dict("index")
     for name, ion in ions.items():
         may_qualify = ion["is_qualifier"] or not types_are_stated
         owners = [other for other in members if may_qualify and _belongs(ion, ions[other])]
@@ -93,6 +107,9 @@ def _belongs(ion: dict, quantifier: dict) -> bool:
         return (ion["group"] != "" or is_namesake) and not gap > _SAME_TIME_IF_STATED
     if ion["group"] and is_namesake:
         return not gap > _SAME_TIME_IF_STATED
+    # The lipids of a class elute together too, on HILIC or without a column.
+    if ion["is_quantifier"] or abs(ion["precursor"] - quantifier["precursor"]) > _SAME_MZ:
+        return False
     return (ion["group"] != "" or is_namesake) and gap <= _SAME_TIME
 
 

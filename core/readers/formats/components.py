@@ -20,18 +20,18 @@ from core.readers.formats.instrument_exports import (
     replace_cells,
     without_absent_ions,
 )
-from core.readers.headers import AREAS, NUMBERS, RUN_NAMES, SYNONYMS, TIMES
+from core.readers.headers import AREAS, NUMBERS, OF_THE_VENDOR, RUN_NAMES, TIMES
+from core.readers.tables.batch_column import filled_down
 from core.readers.tables.cells import NO_NUMBER, is_true
-from core.readers.tables.rows import Rows
+from core.readers.tables.parsing import ticked
+from core.readers.tables.rows import Column, Rows
 from core.readers.tables.unpivot import Block, unpivot
 
-#: The columns that people add to an export.
-ADDED_HEADERS = {name: SYNONYMS[name] for name in ("batch", "series", "excluded")}
 _NO_NUMBER = re.compile(r"(?i)-+|no peak|< ?0|not? (detected|calculated|found)")
 _MASSES = re.compile(r"(\d+(?:[.,]\d+)?)\s*(?:-?>|/)\s*(\d+(?:[.,]\d+)?)")
 _OF_ION = ("precursor_mz", "product_mz", *TIMES)
 #: What a qualifier's row says of these is not the analyte's.
-_OF_QUANTIFIER = ("concentration", "unit", "used", "signal_to_noise")
+_OF_QUANTIFIER = ("concentration", "unit", "used", *OF_THE_VENDOR)
 
 
 class Qualifier(NamedTuple):
@@ -56,7 +56,7 @@ class Components:
     def __post_init__(self) -> None:
         header = self.table.header
         for name, column in header.columns.items():
-            if name in NUMBERS or name in AREAS:
+            if name in (NUMBERS | AREAS) - {"vendor_concentration"}:  # whose words are kept, as flags
                 self.cells[column] = without_placeholders(self.cells[column])
 
     def of(self, name: str) -> pd.Series:
@@ -116,8 +116,10 @@ def number_injections(components: Components, index: pd.Series | None = None) ->
     """Labs give several injections one name. Tell them apart by `index`, by their times, or else by their order."""
     stated = components.of("acquired") if index is None or (index == "").all() else index
     name = components.of("replicate")
-    run = name + "\n" + components.of("file_name") + "\n" + components.of("batch") + "\n" + stated
-    copy = run.groupby([run, components.of("analyte"), components.of("transition")]).cumcount()
+    run = name + "\n" + components.of("file_name") + "\n" + stated
+    _complete_batches(components, run)
+    run = run + "\n" + components.of("batch")
+    copy = _copies(components, run)
     is_filled = components.of("analyte") != ""
     if (is_repeat := (copy > 0) & is_filled).any():
         repeated = name.where(name != "", components.of("file_name"))[is_repeat].unique()
@@ -125,8 +127,26 @@ def number_injections(components: Components, index: pd.Series | None = None) ->
             f"{components.table.name}: {listing(repeated)} occur more than once, and are read as "
             "separate injections. Delete any row that is only a copy."
         )
-    run = name + "\n" + components.of("file_name") + "\n" + stated + "\n" + copy.astype(str)
-    components.added["run_id"] = run.where(is_filled, "")
+    components.added["run_id"] = (run + "\n" + copy.astype(str)).where(is_filled, "")
+
+
+def _copies(components: Components, run: pd.Series) -> pd.Series:
+    """For each row, how many rows above it have its run and component."""
+    return run.groupby([run, components.of("analyte"), components.of("transition")]).cumcount()
+
+
+def _complete_batches(components: Components, run: pd.Series) -> None:
+    """A batch may be typed on its first row only, or on one row of a run, and that may be an internal standard's."""
+    table = components.table
+    if "batch" not in table.header:
+        return
+    texts = {name: Column.of(components.of(name).tolist()) for name in ("batch", "analyte", "transition", *RUN_NAMES)}
+    if (filled := filled_down(table, texts)) is not None:
+        batch = pd.Series(filled.values[filled.codes], run.index, object)
+    else:
+        typed = components.of("batch").where(lambda cells: cells != "")
+        batch = typed.fillna(typed.groupby([run, _copies(components, run)]).transform("first")).fillna("")
+    components.cells[table.header.columns["batch"]] = batch
 
 
 def link_internal_standards(components: Components, link: pd.Series, is_marked: pd.Series | bool = False) -> None:
@@ -147,6 +167,13 @@ def link_internal_standards(components: Components, link: pd.Series, is_marked: 
     is_referred_to = (run + area).isin((run + reference)[(reference != area) & ~is_standard])
     serves = is_referred_to[as_numbers(area) > 0].groupby(name).all()
     is_reference = name.isin(serves.index[serves]) | name.isin(set(link[~is_standard]) - {""})
+    if is_standard.any() and not is_reference.any() and (reference == "").all() and (link == "").all():
+        components.table.warnings.append(
+            f"{components.table.name} does not say which analytes the internal standards "
+            f"{listing(name[is_standard].unique())} serve, so nothing is divided by them. Export the standard's name "
+            "or area in each analyte's row."
+        )
+    _warn_of_excluded_standards(components, is_reference)
     components.empty("concentration", is_standard)
     components.added["standard_type"] = is_standard.map({True: INTERNAL_STANDARD, False: ""})
     if "reference_area" in components.table.header:
@@ -155,6 +182,18 @@ def link_internal_standards(components: Components, link: pd.Series, is_marked: 
         components.added["reference_area"] = reference.mask(is_standard, "")
     components.cells.loc[is_reference] = ""
     components.added = {key: values.mask(is_reference, "") for key, values in components.added.items()}
+
+
+def _warn_of_excluded_standards(components: Components, is_reference: pd.Series) -> None:
+    """The rows of a reference are not kept, nor is what was typed in them."""
+    run = components.of("run_id")
+    is_marked = components.of("excluded").map(lambda text: is_true(ticked("excluded", text)))
+    if (is_lost := is_marked & is_reference & ~run.isin(run[is_marked & ~is_reference])).any():
+        names = components.of("replicate").where(lambda name: name != "", components.of("file_name"))
+        components.table.warnings.append(
+            f"{components.table.name}: in {listing(names[is_lost].unique())} only an internal standard is marked as "
+            "excluded. These runs count. To exclude them, mark the analytes' rows."
+        )
 
 
 def read_components(
@@ -170,7 +209,7 @@ def read_components(
     is_unknown = components.types == SampleType.UNKNOWN
     components.empty("concentration", is_unknown & (as_numbers(components.of("concentration")) == 0))
     factors_apply = _dilution_applies_to_standards(components)
-    fields = {*header.columns, *components.added} - {"calculated_concentration"}
+    fields = {*header.columns, *components.added}
     ions = {}
     for number, qualifier in enumerate(qualifiers, 1):
         texts = (without_placeholders(qualifier.area), *_masses(qualifier.masses))
@@ -216,7 +255,7 @@ def _dilution_applies_to_standards(components: Components) -> bool:
     is_diluted = (components.types == SampleType.STANDARD) & (nominal > 0) & (factor > 0) & (factor != 1)
     if not is_diluted.any():
         return False
-    accuracy = (as_numbers(components.of("calculated_concentration")) / nominal)[is_diluted]
+    accuracy = (as_numbers(components.of("vendor_concentration")) / nominal)[is_diluted]
     accuracy = accuracy[accuracy > 0]
     applies = len(accuracy) > 0 and bool(
         np.log(accuracy).abs().median() < np.log(accuracy / factor[accuracy.index]).abs().median()

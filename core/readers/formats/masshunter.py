@@ -10,7 +10,7 @@ from core.errors import listing
 from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.instrument_exports import QUANTIFIER, areas_from_ratios, finish, mz_in, qualifier_name
-from core.readers.headers import Header
+from core.readers.headers import OF_THE_VENDOR, Header
 from core.readers.tables.unpivot import Block, unpivot
 
 TITLE = "MassHunter batch table"
@@ -28,15 +28,17 @@ HEADERS = {
     "retention_time": "RT",
     "start_time": "Int. Start",
     "end_time": "Int. End",
-    "signal_to_noise": "S/N",
     "precursor_mz": "Precursor Ion",
     "product_mz": "Product Ion|MZ",
     "precursor_charge": "Ion Polarity",
 }
-_OF_RESULT = ("concentration", "unit", "signal_to_noise", "precursor_charge")
+OF_RESULT = ("concentration", "unit", "excluded", "exclusion_reason", *OF_THE_VENDOR)
 _OF_PEAK = ("retention_time", "start_time", "end_time")
 _OF_ION = ("precursor_mz", "product_mz")
-_OF_RUN = ("replicate", "file_name", "sample_type", "acquired", "dilution_factor")
+OF_RUN = (
+    *("replicate", "file_name", "sample_type", "acquired", "dilution_factor"),
+    *("batch", "series", "purpose", "lot", "excluded", "exclusion_reason"),
+)
 TYPES = {"cc": SampleType.QC, "matrixspike": SampleType.UNKNOWN, "matrixspikedup": SampleType.UNKNOWN}
 _GROUP = re.compile(r"(?P<name>.+) (?P<part>Method|Results)", re.IGNORECASE)
 _QUALIFIER = re.compile(r"(?:ISTD )?Qualifier\b", re.IGNORECASE)
@@ -82,7 +84,7 @@ def read(table: Table) -> Reading:
     sample, *ions = _groups(header)
     if not {"replicate", "file_name"} & sample.columns.keys():
         raise header.missing("column 'Name' or 'Data File'", "Add one of them to the batch table", "replicate")
-    of_run = {name: column for name, column in sample.columns.items() if name in _OF_RUN}
+    of_run = sample.picked(OF_RUN)
     compounds = _compounds(ions)
     unmeasured = [compound.ions[0].title for compound in compounds if "area" not in compound.ions[0].columns]
     if unmeasured:
@@ -146,7 +148,7 @@ def _compounds(ions: list[ColumnGroup]) -> list[_Compound]:
 
 def _blocks(table: Table, compound: _Compound, of_run: dict[str, int]) -> list[Block]:
     quantifier = compound.ions[0]
-    shared = of_run | quantifier.picked(_OF_RESULT)
+    shared = of_run | quantifier.picked((*OF_RESULT, "precursor_charge"))
     names: dict[str, str | float] = {"analyte": quantifier.title}
     if "replicate" in quantifier.columns:  # the table has a row for each sample and compound
         shared["analyte"], names = quantifier.columns["replicate"], {}

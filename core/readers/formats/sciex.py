@@ -5,7 +5,6 @@ from core.readers.assembly.reading import Reading
 from core.readers.containers.table import Table
 from core.readers.formats.component_groups import group_components
 from core.readers.formats.components import (
-    ADDED_HEADERS,
     Components,
     link_internal_standards,
     number_injections,
@@ -17,14 +16,13 @@ from core.readers.headers import SYNONYMS, Header
 from core.readers.tables.cells import is_true
 
 TITLE = "Sciex OS or MultiQuant results table"
-HEADERS = ADDED_HEADERS | {
+HEADERS = {
     "analyte": "Component Name",
     "replicate": "Sample Name",
     "file_name": "Original Filename|File Name",
     "sample_type": "Sample Type",
     "acquired": "Acquisition Date & Time|Acquisition Date",
     "concentration": "Actual Concentration|" + SYNONYMS["concentration"].replace("|Actual Concentration", ""),
-    "calculated_concentration": "Calculated Concentration",
     "unit": "Conc. Units|Concentration Unit|Concentration Units",
     "dilution_factor": "Dilution Factor",
     "used": "Used",
@@ -33,7 +31,6 @@ HEADERS = ADDED_HEADERS | {
     "retention_time": "Retention Time",
     "start_time": "Start Time",
     "end_time": "End Time",
-    "signal_to_noise": "Signal / Noise|S/N|Signal To Noise",
     "precursor_mz": "Precursor Mass",
     "product_mz": "Fragment Mass",
     "precursor_charge": "Polarity",
@@ -58,7 +55,6 @@ def read(table: Table) -> Reading:
     components.add_masses(components.headed("Mass Info"))
     number_injections(components, components.headed("Sample Index"))
     link_internal_standards(components, components.headed("IS Name"), is_standard)
-    group_components(
-        components, without_placeholders(components.headed("Component Group Name")), kind.str.startswith("qualifier")
-    )
+    group = without_placeholders(components.headed("Component Group Name"))
+    group_components(components, group, kind.str.startswith("qualifier"), kind.str.startswith("quantifier"))
     return Reading(read_components(components, {}))
