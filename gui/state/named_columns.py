@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -43,7 +44,7 @@ def load_table(
         try:
             return Loaded(load(paths, **reading, progress=progress))
         except UnknownColumnsError as error:
-            refused = next((path for path in paths if path.name in str(error)), None)
+            refused = next((path for path in paths if _is_named(path, str(error))), None)
             if refused is None:  # it is the map
                 raise
             preview = Preview.of(open_source(refused, reading.get("encoding")))
@@ -59,8 +60,14 @@ def load_table(
         return Loaded(None, chosen._replace(problem=str(error)))
     _remember(chosen)
     named = ", ".join(f"'{name}' as {ROLES[key].title.lower()}" for key, name in columns.items())
-    note = f"{chosen.preview.name} is read as you chose for these headers: {named}. “Columns…” can change that."
+    way_back = "To change that, open the table and choose Edit > Columns."
+    note = f"{chosen.preview.name} is read as you chose for these headers: {named}. {way_back}"
     return Loaded(replace(experiment, warnings=(*experiment.warnings, note)), chosen._replace(problem=""))
+
+
+def _is_named(path: Path, message: str) -> bool:
+    """As a whole name: a message on data.csv is not on a.csv."""
+    return re.search(rf"(?<![\w.-]){re.escape(path.name)}(?![\w-])", message) is not None
 
 
 def _file_for(preview: Preview) -> Path | None:

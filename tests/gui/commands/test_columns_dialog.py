@@ -6,8 +6,10 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from core.readers.load import load
+from core.runtime.parallel import no_progress
 from gui.commands.columns_dialog import ColumnsDialog
 from gui.commands.opening import Request
+from gui.state.named_columns import load_table
 from tests.core.readers.test_column_guesses import table
 from tests.support.builders import saved
 
@@ -77,3 +79,9 @@ def test_samples_are_asked_about_too(user, foreign, tmp_path):
     user.click(shown(user).read)
     assert workspace.samples.quantification is not None
     assert workspace.samples.columns.isVisible()
+
+
+def test_the_preview_is_of_the_refused_file_and_not_of_one_whose_name_it_ends_with(tmp_path, source, user):
+    known = source.rename(tmp_path / "a.csv")
+    refused = saved(table(HEADERS), tmp_path / "data.csv", sep=";")
+    assert load_table([known, refused], {}, None, no_progress).choice.preview.name == "data.csv"
