@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QWidget
 
 from core.data import replicate_table as replicates
 from core.data.experiment import Experiment
+from core.data.replicate_table import EDITABLE
 from core.data.sample_types import SampleType
 from core.errors import InputError, counted
 from core.readers.maps.concentrations import apply_map
 from core.readers.maps.name_guessing import guess_from_names
-from core.readers.maps.replicate_entry import EDITABLE, Cell, entered, pasted
+from core.readers.maps.replicate_entry import Cell, entered, pasted
 from gui.commands.saving import Saver
 from gui.field_names import with_field_names
 from gui.pages.dilution_dialog import DilutionDialog
@@ -34,6 +35,7 @@ from gui.widgets.table_view import TableView
 from gui.widgets.typed_numbers import decimal_mark
 from optimizer.project.recovery import TypedTable
 
+_MOST_LETTERS = 45
 _ADVICE = (
     "Give each standard its concentration; 0 makes it a blank. Type, or paste from Excel: a column of values, "
     "or names with their values in any order."
@@ -107,7 +109,7 @@ class ReplicatesPage(QWidget):
         self._experiment = experiment
         self.history.clear()
         self._show(replicates.replicate_table(experiment))
-        self.view.fit_columns(max_letters=45)
+        self.view.fit_columns(max_letters=_MOST_LETTERS)
         room_for_any_type = 12 * self.fontMetrics().horizontalAdvance("N")
         self.view.setColumnWidth(TYPE_COLUMN, max(self.view.columnWidth(TYPE_COLUMN), room_for_any_type))
         self.view.setCurrentIndex(self._model.index(0, CONCENTRATION_COLUMN))
@@ -124,6 +126,11 @@ class ReplicatesPage(QWidget):
     def _show(self, table: pd.DataFrame, remark: str = "") -> None:
         self._table = table
         self._model.show(table)
+        in_use = replicates.columns_in_use(table)
+        for name in EDITABLE:
+            self.view.setColumnHidden(SHOWN.index(name), name not in in_use)
+        for name in {replicates.PURPOSE, replicates.LOT}.intersection(in_use):
+            self.view.widen_to(SHOWN.index(name), [text[:_MOST_LETTERS] for text in table[name].unique()])
         self.view.widen_numbers()
         self.summary.setText(f"{_count_of_standards(table)} {remark}")
 

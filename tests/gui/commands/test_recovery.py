@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from core.data.replicate_table import CONCENTRATION
+from core.data.replicate_table import CONCENTRATION, PURPOSE
 from core.errors import OutputError
 from gui.commands.opening import Request
 from optimizer.project import recovery
@@ -112,6 +112,7 @@ def test_a_typed_table_comes_back_without_its_input(user, tmp_path, has_curves):
     if has_curves:
         user.tool("replicates")
     type_in_table(user, "12.5")
+    user.window.replicates._enter_in_cell(4, PURPOSE, "stability")
     typed = user.window.replicates.unapplied.table
     crash(user)
     path.unlink()
@@ -139,6 +140,21 @@ def test_a_failure_to_keep_is_told_in_the_status_bar(user, workspace):
     user.exclude(9)
     keep(user)
     assert user.window.status.currentMessage() == "A crash would lose your edits, so save them. The disk is full."
+
+
+def test_a_failure_to_keep_is_tried_again_without_another_edit(user, workspace, tmp_path, monkeypatch):
+    failures, write_files = [OutputError("The file is open in another program.")], recovery.write_files
+
+    def fail_once(writers):
+        if failures:
+            raise failures.pop()
+        write_files(writers)
+
+    monkeypatch.setattr("gui.commands.recovery._TRY_AGAIN_MS", 10)
+    monkeypatch.setattr(recovery, "write_files", fail_once)
+    user.session.set_panel_limits({"max_concurrent": 40})
+    user.wait(lambda: any(tmp_path.glob("unsaved-*/unsaved.json")))
+    assert not failures
 
 
 def test_recovered_work_does_not_overwrite_a_later_save_unasked(user, workspace, tmp_path):
