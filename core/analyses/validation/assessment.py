@@ -12,6 +12,7 @@ from core.analyses.quantification.ion_ratios import SLACK
 from core.analyses.quantification.objections import Objection, Objections
 from core.analyses.quantification.readings import Readings
 from core.analyses.quantification.signature import Signature
+from core.analyses.validation.criteria import StatedRange
 from core.analyses.validation.injections import Injections
 from core.curves.calibration import Calibration
 from core.data.purposes import Purpose
@@ -141,6 +142,8 @@ class Batch:
         The range that it was meant to have, before any standard was rejected.
     lloq, uloq
         The range within which its samples get a concentration.
+    has_too_few_levels
+        Its rules ask for more standards, so its curve vouches for nothing.
     is_left_out
         Its curve is rejected, and its QCs are not in the figures.
     judges_single_qcs
@@ -164,10 +167,15 @@ class Batch:
     lloq: float = math.nan
     uloq: float = math.nan
     candidate_lloq: float = math.nan
+    has_too_few_levels: bool = False
     is_left_out: bool = False
     judges_single_qcs: bool = False
     rejects_diluted: bool = False
     most_dilution: float = math.nan
+
+    def holds(self, x: Floats) -> Bools:
+        """The concentrations that it reads without extrapolating."""
+        return StatedRange(self.lloq, self.uloq).holds(x) & (self.lloq > 0)
 
     def objections(self, injections: Injections) -> Objections:
         """What its verdict says against each of its runs."""

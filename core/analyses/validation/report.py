@@ -1,4 +1,4 @@
-"""A validation as a PDF and as a workbook, to file: the verdicts first, then all the evidence, then lines to sign."""
+"""A validation as a PDF and as a workbook, to file: the verdicts and lines to sign, then all the evidence."""
 
 from collections.abc import Callable, Iterator
 
@@ -61,12 +61,12 @@ def _front(validation: Validation) -> Iterator[Block]:
     yield Paragraph(" ".join(validation.summary(with_usual_reason=False).splitlines()[1:]))
     verdicts, unit = tables.verdicts(validation, validation.assessments), validation.units.common
     yield _table(verdicts, ["analyte", "verdict", "lloq", "uloq", *([] if unit else ["unit"]), "reason"], unit)
+    yield Heading("Signatures")
+    yield Signatures(_ROLES)
     yield Heading("Criteria")
     yield Paragraph(validation.criteria)
     yield Heading("Settings and input")
     yield from map(Paragraph, record_lines(validation.record()))
-    yield Heading("Signatures")
-    yield Signatures(_ROLES)
 
 
 def _analyte(validation: Validation, assessment: Assessment, unit: str) -> Iterator[Block]:
@@ -86,6 +86,9 @@ def _analyte(validation: Validation, assessment: Assessment, unit: str) -> Itera
 def _method(assessment: Assessment, injections: Injections, unit: str) -> str:
     curve, model = injections.curve, injections.model
     lines = [f"Range: {amount(assessment.lloq, '')} to {amount(assessment.uloq, unit)}."] if assessment.lloq > 0 else []
+    if injections.outside.any() and len(levels := injections.x[injections.standards]):
+        how = "chosen on these data" if assessment.range_is_chosen else "stated"
+        lines.append(f"Standards used, as {how}: {amount(levels.min(), '')} to {amount(levels.max(), unit)}.")
     lines.append(f"Fit: {model.fit}, with weighting {column_titles.choice_title(model.weighting)}.")
     lines.append(f"Transitions: {', '.join(curve.transitions[curve.marked])}. Normalization: {curve.normalization}.")
     if assessment.most_dilution > injections.undiluted:

@@ -219,6 +219,7 @@ def _statuses(injections: Injections, batch: Batch, read: Floats, error: Floats)
         (injections.spiked & (injections.purpose == Purpose.OTHER), "its purpose is not known"),
         (injections.spiked & (injections.purpose == Purpose.SELECTIVITY), "selectivity is judged on blanks"),
         (injections.spiked & batch.is_left_out, "its batch is rejected"),
+        (injections.tested & ~injections.qcs & (batch.verdict is Verdict.FAIL), "its batch is rejected"),
         (injections.outside, "it lies outside the analyte's range"),
     ):
         status[is_unused], reason[is_unused] = "not used", why

@@ -126,6 +126,8 @@ class Validation(Analysis):
                 assessment.reason += f"; {SAME_DATA}"
             if self.other_limits and assessment.verdict is Verdict.PASS:
                 assessment.reason += f"; with other acceptance limits ({self.other_limits})"
+            if assessment.verdict is Verdict.PASS and (excluded := _count_excluded(assessment)):
+                assessment.reason += f"; with {counted(excluded, 'run')} excluded"
             self.assessments.append(assessment)
         if self.other_limits:
             self.warnings.append(f"The acceptance limits are not the guideline's usual ones: {self.other_limits}.")
@@ -173,6 +175,8 @@ class Validation(Analysis):
         lines += self._on_batches(with_usual_reason)
         if self.other_limits:
             lines.append(f"The limits are not the guideline's usual ones: {self.other_limits}.")
+        if "ranges" in self.rules.OPTIONS and (stated := sum(own.is_stated for own in self.study.ranges.values())):
+            lines.append(f"For {counted(stated, 'analyte')}, a range, fit or weighting of its own was stated.")
         if self._chosen_ranges:
             lines.append(f"For {counted(self._chosen_ranges, 'analyte')}, {CHOSEN.replace('its', 'the')}.")
         if self.chosen_here:
@@ -223,6 +227,12 @@ class Validation(Analysis):
         "workbook": Document("validation.xlsx", "the workbook", _workbook, _FILED),
         "assay": Document(FILE_NAME, "the assay", _assay, always=True, exists=lambda own: bool(own.rules.OPTIONS)),
     }
+
+
+def _count_excluded(assessment: Assessment) -> int:
+    """The standards, QCs and blanks."""
+    own = assessment.injections
+    return int((own.curve.excluded & ~own.curve.unknowns).sum()) if own else 0
 
 
 def _checked_fields(fields: object) -> dict[str, str]:

@@ -51,7 +51,7 @@ def _assess(criteria: _Criteria, injections: Injections) -> Assessment:
         if _is_study_batch(injections, runs):
             batch, calibration = calibrated_batch(injections, name, runs, keeps_its_ends=False)
             read[runs] = injections.read(batch.calibration, runs)
-            study_batch.accept(injections, batch, calibration, read)
+            study_batch.accept(injections, batch, calibration, read, is_routine=True)
             routine.append(batch)
         else:
             batch = _batch(injections, name, runs)
@@ -72,6 +72,8 @@ def _assess(criteria: _Criteria, injections: Injections) -> Assessment:
     lloq, uloq, where = _range(levels, criteria.limit)
     has_verdicts = any(level.verdict is not Verdict.NOT_ASSESSED for level in levels)
     can_judge = design.verdict is Verdict.PASS and has_verdicts
+    for batch in of_profile:
+        batch.lloq, batch.uloq = float(x[batch.accepted].min()), float(x[batch.accepted].max())
     tried = trials.assess(injections, batches, routine, read)
     for batch in batches:
         study_batch.allow_dilutions(injections, batch, tried.most_dilution)
@@ -84,7 +86,6 @@ def _assess(criteria: _Criteria, injections: Injections) -> Assessment:
     passes = verdict is Verdict.PASS
     for batch in of_profile:
         batch.verdict, batch.reason = verdict, "as the profile of all batches"
-        batch.lloq, batch.uloq = float(x[batch.accepted].min()), float(x[batch.accepted].max())
     for batch in batches:
         batch.lloq, batch.uloq = float(np.maximum(batch.lloq, lloq)), float(np.minimum(batch.uloq, uloq))
         if not (passes and batch.lloq <= batch.uloq):

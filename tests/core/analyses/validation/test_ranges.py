@@ -29,6 +29,7 @@ def test_a_stated_range_leaves_the_other_standards_out_and_lists_them():
     unused = result.calibration.query("status == 'not used'")
     assert set(unused["nominal"]) == {0.1, 0.2, 0.5, 200, 500}
     assert not result.verdicts["chosen_on_these_data"].item()
+    assert "For 1 analyte, a range, fit or weighting of its own was stated" in result.summary()
 
 
 def test_auto_finds_that_range_says_so_and_can_be_given_back(tmp_path):
@@ -93,3 +94,8 @@ def test_a_bad_table_gets_a_message(tmp_path, text, said):
     path.write_text(text, encoding="utf-8")
     with pytest.raises(lloq.InputError, match=f"limits.csv.*{said}"):
         lloq.validate(study(standards()), ranges=path)
+
+
+def test_a_range_that_leaves_no_qc_says_so():
+    result = lloq.validate(panel(), ranges=pd.DataFrame({"analyte": ["A"], "lloq": [100]}))
+    assert "lacks QCs within its range" in result.verdicts["reason"].item()

@@ -4,7 +4,16 @@ import pytest
 
 import skyline_tool as lloq
 from core.data.purposes import Purpose, purpose
-from tests.core.analyses.validation.studies import check, run, sound_batch, study, three_batches, verdict
+from tests.core.analyses.validation.studies import (
+    check,
+    qcs,
+    run,
+    sound_batch,
+    standards,
+    study,
+    three_batches,
+    verdict,
+)
 
 
 def trial(text, levels=(3, 80), replicates=3, bias=0.0, **more):
@@ -128,3 +137,69 @@ def test_a_failed_validation_gives_no_assay_to_read_with():
     failed = with_runs(trial("stability", bias=-0.25))
     with pytest.raises(lloq.InputError, match="failed its validation"):
         lloq.quantify(failed, study(sound_batch()))
+
+
+def with_batch(*runs):
+    """A sound validation, and a fourth batch."""
+    return study(*[sound_batch()] * 3, [row for rows in runs for row in rows])
+
+
+ROUTINE_QCS = qcs((3, 40, 80), replicates=2)
+
+
+def test_the_qcs_of_one_dilution_do_not_carry_those_of_another():
+    thousandfold = trial("", levels=(50_000,), replicates=2, bias=-0.5, dilution_factor=1000)
+    table = with_batch(standards(), ROUTINE_QCS, TENFOLD, thousandfold, diluted(1000))
+    result = lloq.validate(table)
+    for samples in (result.samples, lloq.quantify(result, table).samples):
+        assert samples.query("sample_type == 'Unknown'")["status"].item() == "rejected dilution"
+    assert "diluted 1000-fold, none of 2 QCs" in check(result, "diluted samples", "B4")["detail"]
+
+
+def test_a_qc_that_is_still_above_the_range_once_diluted_shows_nothing():
+    result = with_runs(trial("", levels=(5000,), replicates=5, dilution_factor=10), diluted(10))
+    assert result.trials[["verdict", "reason"]].values.tolist() == [
+        ["not assessed", "it lies outside its batch's range"]
+    ]
+    assert result.samples.query("sample_type == 'Unknown'")["flags"].item() == "no QC shows that its dilution holds"
+
+
+@pytest.mark.parametrize(
+    ("curve", "said"),
+    [(standards((1, 100)), "too few levels"), (standards(errors={"S80": -0.5, "S100": -0.5}), "outside its batch's")],
+)
+def test_a_trial_passes_only_within_an_accepted_curve(curve, said):
+    found = check(lloq.validate(with_batch(curve, trial("stability"))), "stability", "")
+    assert found["verdict"] == "not assessed"
+    assert said in found["detail"]
+
+
+def test_a_trial_does_not_count_in_a_batch_whose_qcs_fail():
+    poor = qcs((3, 40, 80), replicates=2, bias={3: 0.4, 40: 0.4, 80: 0.4})
+    result = lloq.validate(with_batch(standards(), poor, trial("stability")))
+    assert check(result, "stability", "")["verdict"] == "not assessed"
+    assert "batch rejected: B4" in result.verdicts["reason"].item()
+    assert set(result.calibration.query("purpose == 'stability'")["status"]) == {"not used"}
+
+
+def test_a_sound_day_does_not_make_up_for_a_poor_one():
+    first, last = (sound_batch() + trial("stability", bias=bias) for bias in (0.02, -0.28))
+    result = lloq.validate(study(first, sound_batch(), last))
+    assert verdict(result) == "fail"
+    assert result.trials["bias"].tolist() == pytest.approx([0.02, -0.28] * 2)
+
+
+def test_single_aliquots_of_several_batches_are_judged_together():
+    result = lloq.validate(study(*[sound_batch() + trial("stability", replicates=1)] * 3))
+    assert result.trials[["n", "verdict"]].values.tolist() == [[3, "pass"]] * 2
+
+
+@pytest.mark.parametrize(("errors", "outcome"), [({}, "fail"), ({"S1": 0.9}, "not assessed")])
+def test_blanks_do_not_pass_against_a_standard_above_the_lloq(errors, outcome):
+    blanks = [run(f"L{at}", "Blank", reads=0.35, purpose="selectivity", lot=f"L{at}") for at in range(6)]
+    assert check(lloq.validate(with_batch(standards(errors=errors), blanks)), "selectivity", "")["verdict"] == outcome
+
+
+def test_a_trials_low_level_is_low_in_the_validated_range():
+    result = lloq.validate(with_batch(standards((5, 10, 25, 50, 80, 100)), trial("stability", levels=(15, 80))))
+    assert "at a low and a high level" in check(result, "stability", "")["detail"]

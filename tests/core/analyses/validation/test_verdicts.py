@@ -83,3 +83,24 @@ def test_other_limits_apply_and_are_said_everywhere():
         assert "tolerance 20% instead of 15%" in text
     assert "instead of" not in three_batches().summary()
     assert "limit 30% instead of 20%" in lloq.validate(table, rules="accuracy-profile", limit=0.3).summary()
+
+
+def test_samples_are_held_to_the_range_that_passed_as_by_the_assay():
+    wider = [*standards((0.5, 1, 2, 5, 10, 50, 100, 200)), *qcs((3, 40, 80), 2)]
+    table = study(*[sound_batch()] * 3, wider + [run(f"U{x}", "Unknown", reads=x) for x in (0.7, 7, 150)])
+    result = lloq.validate(table)
+    for samples in (result.samples, lloq.quantify(result, table).samples):
+        assert samples.query("sample_type == 'Unknown'")["reported"].tolist() == ["< 1", "7", "> 100"]
+
+
+def test_a_qc_below_a_batchs_standards_is_not_one_of_its_three_levels():
+    batch = [*standards((5, 10, 25, 50, 80, 100)), *qcs((3, 40, 80), 2), run("U", "Unknown", reads=7)]
+    found = lloq.validate(study(batch)).batches
+    assert found["verdict"].item() == "not assessed"
+    assert "in duplicate within its range" in found["reason"].item()
+
+
+def test_a_pass_says_that_it_rests_on_exclusions():
+    batch = [row | {"excluded": row["replicate"] in ("S10", "Q3_5")} for row in sound_batch(replicates=6)]
+    assert reason(three_batches(batch)).endswith("; with 2 runs excluded")
+    assert "excluded" not in reason(three_batches())

@@ -6,12 +6,14 @@ from functools import partial
 import numpy as np
 
 from core.analyses.validation.assessment import Assessment, Batch, Check, Verdict, conclusion, in_words
+from core.analyses.validation.criteria import SAME_LEVEL, StatedRange
 from core.analyses.validation.injections import Injections
 from core.analyses.validation.rules.m10 import accuracy, blanks, study_batch, trials
 from core.analyses.validation.rules.m10.standards import calibrated_batch
 from core.analyses.validation.rules.m10.widest_range import widest
 from core.analyses.validation.study import Study
 from core.data.purposes import Purpose
+from core.data.sample_types import SampleType
 from core.errors import listing
 
 TITLE = "ICH M10"
@@ -45,7 +47,7 @@ def _assess(injections: Injections) -> Assessment:
         batches.append(batch)
         (for_accuracy if is_for_accuracy else routine).append(batch)
         checks += [calibration, *blanks.checks(injections, batch)]
-        checks += study_batch.accept(injections, batch, calibration, read)
+        checks += study_batch.accept(injections, batch, calibration, read, is_routine=not is_for_accuracy)
 
     calibrated = [batch for batch in for_accuracy or batches if (batch.runs & injections.standards).any()]
     if rejected := _outweighed_rejections(injections, batches, for_accuracy):
@@ -56,7 +58,7 @@ def _assess(injections: Injections) -> Assessment:
             batch.is_left_out = batch.calibration_verdict is Verdict.FAIL
         calibrated = [batch for batch in calibrated if not batch.is_left_out]
     shown = accuracy.assess(injections, calibrated, read)
-    tried = trials.assess(injections, batches, routine, read, _EXPECTED)
+    tried = trials.assess(injections, batches, routine, read, _EXPECTED, StatedRange(shown.lloq, shown.uloq))
     for batch in batches:
         study_batch.allow_dilutions(injections, batch, tried.most_dilution)
     checks += [*shown.checks, *blanks.presence(injections, calibrated), *tried.checks]
@@ -64,7 +66,9 @@ def _assess(injections: Injections) -> Assessment:
         *trials.of_diluted_samples(injections, batches),
         *study_batch.checks_over_batches(injections, routine, read),
     ]
-    verdict, reason = conclusion(checks if injections.spiked.any() else _of_a_plain_curve(checks))
+    verdict, reason = conclusion(checks if injections.spiked.any() else _of_a_plain_curve(injections, checks))
+    if verdict is Verdict.PASS:
+        _hold_to_range(batches, shown)
     candidates = [batch.candidate_lloq for batch in calibrated] or [np.nan]
     return Assessment(
         injections.curve.name,
@@ -82,6 +86,14 @@ def _assess(injections: Injections) -> Assessment:
         trials=tried.trials,
         most_dilution=float(np.fmax(tried.most_dilution, injections.undiluted)),
     )
+
+
+def _hold_to_range(batches: Sequence[Batch], shown: accuracy.Shown) -> None:
+    """A batch's standards may reach further than the QCs have shown, but its samples do not."""
+    for batch in batches:
+        lloq = shown.lloq if batch.lloq * SAME_LEVEL < shown.lloq else batch.lloq
+        uloq = shown.uloq if batch.uloq > shown.uloq * SAME_LEVEL else batch.uloq
+        batch.lloq, batch.uloq = (lloq, uloq) if lloq < uloq else (np.nan, np.nan)
 
 
 def _outweighed_rejections(
@@ -107,10 +119,10 @@ def _rejections_listed(rejected: dict[str, str]) -> Check:
     return Check("rejected batches", Verdict.NOT_ASSESSED, listing(rejected, len(rejected)), aside=True, remark=remark)
 
 
-def _of_a_plain_curve(checks: list[Check]) -> list[Check]:
+def _of_a_plain_curve(injections: Injections, checks: list[Check]) -> list[Check]:
     """Without QCs there is no validation to fail. What would fail is still said."""
     failed = in_words([check for check in checks if check.verdict is Verdict.FAIL])
     remark = f"its curve alone misses the criteria ({failed})" if failed else ""
-    return [
-        Check("design", Verdict.NOT_ASSESSED, "it lacks QCs at known concentrations", essential=True, remark=remark)
-    ]
+    has_others = (injections.outside & (injections.curve.sample_type == SampleType.QC)).any()
+    lack = "it lacks QCs within its range" if has_others else "it lacks QCs at known concentrations"
+    return [Check("design", Verdict.NOT_ASSESSED, lack, essential=True, remark=remark)]

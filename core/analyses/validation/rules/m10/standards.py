@@ -131,6 +131,7 @@ def batch_of(standards: Standards, name: str, runs: Bools) -> Calibrated:
     batch = Batch(name, runs, accepted, standards.calibration, standards.rejections)
     batch.lowest, batch.highest = standards.levels[[0, -1]].tolist()
     batch.calibration_verdict, detail = _judge(standards)
+    batch.has_too_few_levels = len(standards.levels) < LEAST_LEVELS
     keeps_its_ends = standards.keeps_its_ends
     if batch.calibration_verdict is not Verdict.FAIL and standards.calibration.exists:
         in_range = standards.levels if keeps_its_ends else standards.levels[standards.counting]

@@ -14,10 +14,14 @@ from core.runtime.arrays import Bools, Floats
 _LEAST_LEVELS, _SAMPLES_PER_QC = 3, 20
 
 
-def accept(injections: Injections, batch: Batch, calibration: Check, read: Floats) -> list[Check]:
-    """Give the batch its verdict. One with samples needs its QCs too, whose checks are returned."""
-    has_samples = (batch.runs & injections.curve.unknowns).any() and calibration.verdict is not Verdict.FAIL
-    on_qcs = qc_checks(injections, batch, read) if has_samples else []
+def accept(injections: Injections, batch: Batch, calibration: Check, read: Floats, is_routine: bool) -> list[Check]:
+    """Give the batch its verdict. One with samples needs its QCs too, whose checks are returned.
+
+    A routine batch without samples has runs of another purpose, and any QCs that it has answer for those.
+    """
+    has_qcs = (batch.runs & injections.qcs & ~injections.diluted).any()
+    needs_qcs = (batch.runs & injections.curve.unknowns).any() or (is_routine and has_qcs)
+    on_qcs = qc_checks(injections, batch, read) if needs_qcs and calibration.verdict is not Verdict.FAIL else []
     own = [calibration._replace(essential=True), *on_qcs]
     batch.verdict, batch.reason = conclusion(check._replace(batch="") for check in own)
     if batch.verdict is Verdict.FAIL:
@@ -36,19 +40,26 @@ def qc_checks(injections: Injections, batch: Batch, read: Floats) -> list[Check]
     if (batch.runs & injections.curve.unknowns).any():
         found += [_bracketing(injections, batch, qcs), _placing(injections, batch, qcs, read)]
     if (qcs & injections.diluted).any():
-        miss = _failing_share(injections, batch, qcs & injections.diluted, read)
-        batch.rejects_diluted = bool(miss)
-        verdict = Verdict.NOT_ASSESSED if miss else Verdict.PASS  # the other samples stand
-        found.append(
-            Check("diluted samples", verdict, f"they are rejected: {miss}" if miss else "their QCs pass", batch.name)
-        )
+        found.append(_of_diluted_qcs(injections, batch, qcs & injections.diluted, read))
     return found
+
+
+def _of_diluted_qcs(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> Check:
+    """Each factor on its own, or the QCs of one that holds would carry one that does not."""
+    factors = injections.curve.dilution
+    for factor in np.unique(factors[qcs]).tolist():
+        if miss := _failing_share(injections, batch, qcs & (factors == factor), read):
+            batch.rejects_diluted = True
+            detail = f"they are rejected: diluted {factor:g}-fold, {miss}"
+            return Check("diluted samples", Verdict.NOT_ASSESSED, detail, batch.name)  # the other samples stand
+    return Check("diluted samples", Verdict.PASS, "their QCs pass", batch.name)
 
 
 def allow_dilutions(injections: Injections, batch: Batch, validated: float) -> None:
     """Its samples may be diluted as far as was `validated`, which may be NaN, or as its own QCs show to hold."""
     own = batch.runs & injections.qcs & injections.diluted
-    passed = own.any() and not batch.rejects_diluted
+    own &= batch.holds(injections.x)
+    passed = own.any() and batch.judges_single_qcs and not batch.rejects_diluted
     batch.most_dilution = float(np.fmax(validated, injections.curve.dilution[own].max() if passed else np.nan))
 
 
@@ -87,8 +98,9 @@ def _of_qcs(injections: Injections, batch: Batch, qcs: Bools, read: Floats) -> C
             Verdict.FAIL, f"the range that is left, {batch.lloq:.4g} to {batch.uloq:.4g}, does not hold them all"
         )
     samples = int(np.sum(batch.runs & injections.curve.unknowns))
-    if np.count_nonzero(counts >= 2) < _LEAST_LEVELS:
-        return check(Verdict.NOT_ASSESSED, f"it lacks {_LEAST_LEVELS} levels in duplicate")
+    if np.count_nonzero((counts >= 2) & batch.holds(levels)) < _LEAST_LEVELS:
+        where = "" if batch.holds(levels).all() else " within its range"
+        return check(Verdict.NOT_ASSESSED, f"it lacks {_LEAST_LEVELS} levels in duplicate{where}")
     if _SAMPLES_PER_QC * counts.sum() < samples:
         return check(Verdict.NOT_ASSESSED, f"{counts.sum()} are fewer than 5% of its {samples} samples")
     return check(Verdict.PASS, f"two thirds of its {counts.sum()} QCs pass, and half at each level")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.analyses.validation.assessment import Batch, Check, Level, Trial, Verdict, runs_of
+from core.analyses.validation.criteria import SAME_LEVEL, WHOLE, StatedRange
 from core.analyses.validation.injections import Injections
 from core.analyses.validation.rules.m10 import blanks
 from core.analyses.validation.rules.m10.accuracy import figures, level_name, misses
@@ -57,10 +58,12 @@ def assess(
     routine: Sequence[Batch],
     read: Floats,
     expected: Sequence[Purpose] = (),
+    claimed: StatedRange = WHOLE,
 ) -> Tried:
     """A diluted QC of a `routine` batch only answers for its own batch, unless its purpose is stated.
 
-    Each of `expected` gets a check even if no run has that purpose.
+    Each of `expected` gets a check even if no run has that purpose. `claimed` is the range that is being validated,
+    which says what the LLOQ is and which levels are low and high; without one, each batch's standards do.
     """
     read_off = [batch for batch in batches if batch.verdict is not Verdict.FAIL and batch.calibration.exists]
     has_curve = runs_of(injections, read_off)
@@ -75,7 +78,7 @@ def assess(
                 checks.append(Check(purpose.title, Verdict.NOT_ASSESSED, _why_none(purpose, of_purpose, has_curve)))
             continue
         conditions = _conditions(injections, purpose)
-        own = list(_trials(injections, read_off, read, purpose, runs, conditions))
+        own = list(_trials(injections, read_off, read, purpose, runs, claimed))
         trials += own
         for condition in [""] if design.lots else dict.fromkeys(conditions[runs]):
             check = _check(purpose, condition, [trial for trial in own if design.lots or trial.condition == condition])
@@ -102,36 +105,61 @@ def _conditions(injections: Injections, purpose: Purpose) -> Texts:
 
 
 def _trials(
-    injections: Injections, batches: Sequence[Batch], read: Floats, purpose: Purpose, runs: Bools, conditions: Texts
+    injections: Injections, batches: Sequence[Batch], read: Floats, purpose: Purpose, runs: Bools, claimed: StatedRange
 ) -> Iterator[Trial]:
-    design = _DESIGNS[purpose]
+    conditions = _conditions(injections, purpose)
     for condition in dict.fromkeys(conditions[runs]):
         group = runs & (conditions == condition)
         if purpose is Purpose.SELECTIVITY:
-            yield _of_blanks(injections, batches, group, condition)
+            yield _of_blanks(injections, batches, group, condition, claimed.lloq)
             continue
         for x in np.unique(injections.x[group]).tolist():
-            own = group & (injections.x == x)
-            of_batches = [batch for batch in batches if (batch.runs & own).any()]
-            name = level_name(x, of_batches[0].lowest, of_batches[0].highest)
-            factor = injections.curve.dilution[own][0] if purpose is Purpose.DILUTION else 1.0
-            limit = float(injections.limits.at(name == "LLOQ"))
-            level = figures(read[own] * factor, x * factor, limit, name, listing(each.name for each in of_batches))
-            level.reason = misses(read[own], level, np.nan_to_num(level.within_cv) * design.limits_cv)
-            if purpose is Purpose.DILUTION and factor <= injections.undiluted:
-                level.reason = "it has no dilution factor"
-            elif level.n >= design.replicates:
-                level.verdict = Verdict.of(not level.reason)
-            yield Trial(purpose, condition, level)
+            for own in _judged_together(batches, group & (injections.x == x), _DESIGNS[purpose].replicates):
+                yield Trial(purpose, condition, _of_qcs(injections, batches, read, purpose, own, claimed))
 
 
-def _of_blanks(injections: Injections, batches: Sequence[Batch], runs: Bools, lot: str) -> Trial:
+def _judged_together(batches: Sequence[Batch], runs: Bools, replicates: int) -> Iterator[Bools]:
+    """A batch with enough of them stands alone, so that a sound day cannot make up for a poor one."""
+    for batch in batches:
+        if np.count_nonzero(runs & batch.runs) >= replicates:
+            yield runs & batch.runs
+            runs = runs & ~batch.runs
+    if runs.any():
+        yield runs
+
+
+def _of_qcs(
+    injections: Injections, batches: Sequence[Batch], read: Floats, purpose: Purpose, runs: Bools, claimed: StatedRange
+) -> Level:
+    design, x = _DESIGNS[purpose], float(injections.x[runs][0])
+    own = [batch for batch in batches if (batch.runs & runs).any()]
+    ends = claimed if claimed.is_stated else StatedRange(own[0].lowest, own[0].highest)
+    name = level_name(x, ends.lloq, ends.uloq)
+    factor = injections.curve.dilution[runs][0] if purpose is Purpose.DILUTION else 1.0
+    limit = float(injections.limits.at(name == "LLOQ"))
+    level = figures(read[runs] * factor, x * factor, limit, name, listing(batch.name for batch in own))
+    level.reason = misses(read[runs], level, np.nan_to_num(level.within_cv) * design.limits_cv)
+    if purpose is Purpose.DILUTION and factor <= injections.undiluted:
+        level.reason = "it has no dilution factor"
+    elif any(batch.has_too_few_levels for batch in own):
+        level.reason = "its batch's curve has too few levels"
+    elif not all(batch.holds(injections.x[runs]).all() for batch in own):
+        level.reason = "it lies outside its batch's range"
+    elif level.n >= design.replicates:
+        level.verdict = Verdict.of(not level.reason)
+    return level
+
+
+def _of_blanks(injections: Injections, batches: Sequence[Batch], runs: Bools, lot: str, lloq: float) -> Trial:
     """Each is held against the LLOQ of its own batch."""
     own = [batch for batch in batches if (batch.runs & runs).any()]
     checks = [blanks.check("selectivity", injections, batch, batch.runs & runs, "") for batch in own]
     worst = min(checks, key=lambda check: (check.verdict is not Verdict.FAIL, check.verdict is Verdict.PASS))
     level = Level(0.0, int(runs.sum()), verdict=worst.verdict, batch=listing(batch.name for batch in own))
     level.reason = "" if worst.verdict is Verdict.PASS else worst.detail
+    if worst.verdict is Verdict.PASS and any(injections.x[batch.accepted].min() > lloq * SAME_LEVEL for batch in own):
+        level.verdict, level.reason = Verdict.NOT_ASSESSED, "its batch has no accepted standard at the LLOQ"
+        return Trial(Purpose.SELECTIVITY, lot, level)
     highest = max(blanks.interference(injections, batch)[batch.runs & runs].max() for batch in own)
     return Trial(Purpose.SELECTIVITY, lot, level, float(highest))
 
