@@ -65,3 +65,12 @@ def test_the_proposed_qc_levels_have_m10s_design_and_about_half_the_lloqs_error(
         truth = simulation.analytes[index]
         cvs.append(truth.inject(rng, np.full(500, level)).area.sum(axis=0).std() / (truth.slope.sum() * level))
     assert np.median(cvs) == pytest.approx(0.1, abs=0.02)
+
+
+def test_the_report_is_signed_beside_its_verdicts_and_names_a_stated_range(lloq, tmp_path):
+    source = saved(pd.concat([study(sound_batch()).assign(analyte=name) for name in "ABC"]), tmp_path / "study.csv")
+    (tmp_path / "limits.csv").write_text("analyte,uloq\nB,80\n")
+    lloq("validate", source, "--out", tmp_path / "out", "--ranges", tmp_path / "limits.csv", "--no-workbook")
+    pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "out/validation.pdf").pages]
+    assert "Approved by" in pages[0]
+    assert "".join(pages).count("Standards used, as stated: 1 to 80.") == "".join(pages).count("Standards used") == 1
