@@ -73,10 +73,13 @@ def _chance(column, analytes=300, seed=11):
     results = [skyline_tool.validate(pd.concat(part)) for part in (with_reference, without)]
     at_lloq = pd.concat(result.qc_levels for result in results).query("level == 'LLOQ'")["verdict"]
     overall = Counter(pd.concat(result.verdicts for result in results)["verdict"])
+    other_failures = pd.concat(result.checks for result in results).query("verdict == 'fail' and check != 'blanks'")
+    but_for_blanks = 1 - other_failures["analyte"].nunique() / len(tables)
     show(
         f"validated at {column}, {len(tables)} of {analytes} analytes",
         f"its QCs pass: {(at_lloq == 'pass').mean():.0%}",
-        f"with the calibration and the other levels: {overall['pass'] / len(tables):.0%}",
+        f"with the calibration and the other levels: {but_for_blanks:.0%}, "
+        f"and the blanks: {overall['pass'] / len(tables):.0%}",
     )
 
 
