@@ -78,6 +78,8 @@ _SHARES = (
     *("best_error", "keep_frequency", "stray_peak_share", "max_cv", "max_bias", "ion_ratio_window", "beta", "limit"),
     *("reference_share", "interference", "tolerance"),
 )
+#: A reviewer works the concentrations out again from these, which takes six digits.
+_TO_RECALCULATE = {"slope", "intercept", "quadratic", "signal"}
 _DECIMALS = {"r2": 4, "retention_shift": 2}
 _PERCENTAGES = re.compile(r"_(intra|inter|total)_cv$")
 
@@ -120,6 +122,8 @@ def cell_text(column: str, value: object) -> str:
         return str(value)
     if is_share(column):
         return "" if math.isnan(value) else f"{value:.1%}"
+    if column in _TO_RECALCULATE and not math.isnan(value):
+        return f"{value:.6g}"
     decimals = _decimals(column)
     return f"{value:.{decimals}f}" if decimals and not math.isnan(value) else number(value)
 

@@ -52,7 +52,10 @@ def _qc_line(results: list[AnalyteResult]) -> str:
         return ""
     ratio = np.nanmedian(ratios)
     size = f", about {ratio:.1f} times the LLOQ" if ratio >= 1.1 else ""
-    return f"To validate, start at the QC LLOQ{size}. {counted(len(ratios), 'analyte')} would likely pass there."
+    return (
+        f"To validate, start at the QC LLOQ{size}. The QCs of {counted(len(ratios), 'analyte')} would likely pass "
+        "there; their blanks may need a higher one."
+    )
 
 
 def _bend_line(results: list[AnalyteResult]) -> str:

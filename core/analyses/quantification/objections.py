@@ -31,6 +31,7 @@ class Objection(Enum):
     LIKE_A_BLANK = _CARRIED
     ABOVE_ULOQ = "above the ULOQ"
     ABOVE_TOP = "above the top standard"
+    FAILED_VALIDATION = "the analyte failed its validation"
     WEAK_REFERENCE = "weak reference"
     LOW_SIGNAL_TO_NOISE = "S/N under 3"
     UNTESTED_DILUTION = "no QC shows that its dilution holds"

@@ -66,7 +66,7 @@ def calibrate(entry: AssayAnalyte, injections: Injections, mode: str | None) -> 
         detail = f"it has {found} within the assay's range, {stored.lloq:.4g} to {stored.upper_end:.4g}"
         return _uncalibrated(injections, Verdict.NOT_ASSESSED, detail)
     if mode == STANDARDS or (mode is None and levels >= _LEAST_LEVELS):
-        return _by_standards(refit, injections, calibrators)
+        return _by_standards(refit, injections, calibrators, is_regulated=bool(entry.verdict or injections.qcs.any()))
     return _rescaled(stored, injections, calibrators)
 
 
@@ -107,13 +107,12 @@ def _rescaled(stored: Calibration, injections: Injections, calibrators: Bools) -
     return BatchCalibration(batch, Check("calibration", Verdict.NOT_ASSESSED, detail), RESCALE, factor)
 
 
-def _by_standards(refit: Refit, injections: Injections, calibrators: Bools) -> BatchCalibration:
-    """With QCs the guideline applies: its limits, no anchors, and a range that ends at standards.
+def _by_standards(refit: Refit, injections: Injections, calibrators: Bools, is_regulated: bool) -> BatchCalibration:
+    """With QCs, or a validated assay, the guideline applies: its limits, no anchors, and a range between standards.
 
-    Without, only a standard far beyond the assay's errors is rejected.
+    Otherwise only a standard far beyond the assay's errors is rejected.
     """
     stored, x, signal = refit.stored, injections.x, injections.signal
-    is_regulated = injections.qcs.any()
     anchors = (
         np.zeros(len(x), np.bool_) if is_regulated else _anchors(refit, injections, calibrators & ~np.isnan(signal))
     )

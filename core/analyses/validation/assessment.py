@@ -188,8 +188,8 @@ class Batch:
             Objection.REJECTED_DILUTION: injections.diluted[self.runs] & self.rejects_diluted,
         }
 
-    def readings(self, injections: Injections) -> Readings:
-        """Its runs, read off its curve and held against its accepted standards."""
+    def readings(self, injections: Injections, has_failed: bool = False) -> Readings:
+        """Its runs, read off its curve and held against its accepted standards. `has_failed` is of the analyte."""
         curve = injections.curve.in_runs(np.flatnonzero(self.runs))
         standards = (self.accepted & (injections.x >= np.nan_to_num(self.lloq)))[self.runs]
         untested = (injections.diluted & injections.curve.unknowns)[self.runs] & math.isnan(self.most_dilution)
@@ -200,7 +200,11 @@ class Batch:
             replace(self.calibration, lloq=self.lloq, uloq=self.uloq),
             Signature.of(curve, curve.marked, standards),
             injections.settings,
-            {**self.objections(injections), Objection.UNTESTED_DILUTION: untested},
+            {
+                **self.objections(injections),
+                Objection.UNTESTED_DILUTION: untested,
+                Objection.FAILED_VALIDATION: curve.unknowns & (has_failed and self.verdict is not Verdict.FAIL),
+            },
         )
 
 

@@ -131,7 +131,7 @@ class Validation(Analysis):
             self.assessments.append(assessment)
         if self.other_limits:
             self.warnings.append(f"The acceptance limits are not the guideline's usual ones: {self.other_limits}.")
-        if self.resolved.get("range") == "auto":
+        if self._chosen_ranges:
             shortened = counted(self._chosen_ranges, "analyte")
             self.warnings.append(
                 f"The ranges were chosen on these same data, and {shortened} got a shorter one. That flatters it, so "
@@ -146,7 +146,8 @@ class Validation(Analysis):
     def readings_of(self, own: Assessment) -> list[Readings]:
         """One for each of its batches. They are kept, since three tables need their ion ratios."""
         if own.name not in self._readings:
-            self._readings[own.name] = [batch.readings(own.injections) for batch in own.batches if own.injections]
+            injections, has_failed = own.injections, own.verdict is Verdict.FAIL
+            self._readings[own.name] = [batch.readings(injections, has_failed) for batch in own.batches if injections]
         return self._readings[own.name]
 
     @property
@@ -185,6 +186,7 @@ class Validation(Analysis):
 
     def _on_batches(self, with_usual_reason: bool) -> list[str]:
         batches = [batch for own in self.assessments for batch in own.batches]
+        batches = [batch for batch in batches if batch.calibration_verdict is not Verdict.NOT_ASSESSED]
         rejected = sum(batch.calibration_verdict is Verdict.FAIL for batch in batches)
         if not rejected:
             return []

@@ -104,3 +104,18 @@ def test_a_pass_says_that_it_rests_on_exclusions():
     batch = [row | {"excluded": row["replicate"] in ("S10", "Q3_5")} for row in sound_batch(replicates=6)]
     assert reason(three_batches(batch)).endswith("; with 2 runs excluded")
     assert "excluded" not in reason(three_batches())
+
+
+def test_a_validated_assay_rejects_a_standard_as_the_validation_does_also_without_qcs():
+    scattered = sound_batch(cv=dict.fromkeys((1, 3, 40, 80), 0.12))
+    assay = lloq.validate(study(*[scattered] * 3))
+    later = study([*standards(errors={"S25": 0.25}), run("U", "Unknown", reads=7)])
+    assert verdict(assay) == "pass"
+    assert lloq.quantify(assay, later).samples["concentration"].item() == pytest.approx(7)
+
+
+def test_the_samples_of_an_analyte_that_failed_are_flagged():
+    of_samples = [*standards(), *qcs((3, 40, 80), 2), run("U", "Unknown", reads=7)]
+    for bias, is_flagged in ((0.0, False), (0.3, True)):
+        samples = lloq.validate(study(*[sound_batch(bias={3: bias})] * 3, of_samples)).samples
+        assert ("failed its validation" in samples.query("replicate == 'B4_U'")["flags"].item()) == is_flagged
