@@ -226,7 +226,7 @@ class Layer:
     faint
         Hollow points, a dashed line, pale bars, or a span that is only outlined.
     thin
-        For a line among many.
+        For a line among many. If it is also faint, it is dotted.
     names, ids
         For each point, what hovering shows and what clicking reports.
     """

@@ -234,7 +234,9 @@ _DRAWERS = {
 
 
 def _line_style(layer: Layer) -> str:
-    return "--" if layer.faint else "-"
+    if not layer.faint:
+        return "-"
+    return ":" if layer.thin else "--"
 
 
 def _width_in_points(text: str) -> float:

@@ -28,7 +28,7 @@ _ARROWS = {"up": _arrow(-1), "down": _arrow(1)}
 
 
 def layer_pen(layer: Layer) -> QPen:
-    if layer.kind == "level":
+    if layer.kind == "level" or (layer.faint and layer.thin):
         style = Qt.PenStyle.DotLine
     elif layer.faint:
         style = Qt.PenStyle.DashLine

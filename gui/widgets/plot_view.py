@@ -275,6 +275,8 @@ class PlotView(pg.PlotWidget):
         menu.addAction("Copy Plot", lambda: QApplication.clipboard().setPixmap(self.grab()))
         menu.addAction("Save Plot…", self.save).setEnabled(not self.shown.message)
         menu.addAction("Reset Zoom", self.reset_zoom)
+        menu.addSeparator()
+        menu.addActions(self.actions())
         menu.popup(event.globalPos())
 
     def save(self) -> None:

@@ -30,13 +30,15 @@ def faults(model: NoiseModel, chosen: Bools, lloq: float, unpaired: Bools) -> di
     for t in (~kept).nonzero()[0].tolist():
         slope, background, floor, response, spikes, *_ = own[t].item()
         share = slope / kept_slope if kept_slope > 0 else 0.0
+        # A background in proportion to that of the kept ones leaves the ion ratio flat, however strong the ion is.
+        usual_background = kept_background * max(3 / size, 2 * share)
         if not has_signal[t]:
             fault = "no signal in any standard"
         elif unpaired[model.order[t]]:
             fault = "no reference partner"
         elif bends[t] and share >= _FAINT:
             fault = "not linear"
-        elif background > max(slope * low_x, 3 * kept_background / size, math.sqrt(floor)):
+        elif background > max(slope * low_x, usual_background, math.sqrt(floor)):
             fault = "high background"
         elif share < _FAINT:
             fault = "too weak to help"

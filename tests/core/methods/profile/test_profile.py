@@ -145,6 +145,18 @@ def test_a_spoilt_transition_is_dropped_in_a_chemists_words(spoil, reason):
     assert reason in row["reason"]
 
 
+def test_a_background_in_proportion_to_the_others_is_no_transitions_own():
+    """The matrix holds the analyte, so the strongest transition has the highest background and a flat ion ratio."""
+    source = table(1, 5, [()], 5)
+    rng = np.random.default_rng(0)
+    strength = source["transition"].map(dict(zip(source["transition"].unique(), [20, 1, 1, 1, 1], strict=True)))
+    scatter = np.where(strength == 20, 0.3, 0.03)
+    source["area"] = 1e4 * strength * (source["concentration"] + 0.1) * rng.lognormal(0, scatter)
+    strongest = skyline_tool.optimize(source).transitions.iloc[0]
+    assert not strongest["quantitative"]
+    assert strongest["reason"].endswith("noisy")
+
+
 def test_identical_transitions_give_no_evidence_to_drop_any():
     one = table(1, 0, [()], 1)
     source = pd.concat([one.assign(transition=f"t{t}") for t in range(5)])

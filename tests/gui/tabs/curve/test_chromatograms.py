@@ -1,8 +1,10 @@
 """A run's chromatogram, its repair, and the levels side by side."""
 
 import pytest
+from PySide6.QtCore import Qt
 
 from gui.tabs.curve.details import CHROMATOGRAM
+from gui.widgets.plot_style import layer_pen
 from tests.gui.user import LEFT
 from tests.support.builders import saved
 from tests.support.skyd import crowded
@@ -73,7 +75,7 @@ def test_a_dragged_boundary_is_an_edit_and_an_impossible_one_goes_back(user, tab
     assert end.value() == position
 
 
-def test_dropped_transitions_are_faint_or_hidden_in_both_labels_and_at_every_level(user, tab):
+def test_dropped_transitions_are_dotted_or_hidden_in_both_labels_and_at_every_level(user, tab):
     user.session.select(2)
     tab.details.tabs.setCurrentIndex(CHROMATOGRAM)
     user.click(tab.details.by_level)
@@ -86,6 +88,8 @@ def test_dropped_transitions_are_faint_or_hidden_in_both_labels_and_at_every_lev
     assert tab.details.chromatogram.run.currentText() == "Std_1fmol_1"
     for plot in (tab.details.chromatogram.analyte, tab.details.chromatogram.reference):
         assert [layer.faint for layer in plot.shown.layers if layer.kind == "line"] == dropped
+    out = next(layer for layer in tab.details.chromatogram.analyte.shown.layers if layer.label.endswith("(out)"))
+    assert layer_pen(out).style() == Qt.PenStyle.DotLine
     user.click(tab.details.hide_dropped)
     kept = [False] * dropped.count(False)
     for plot in (tab.details.chromatogram.analyte, tab.details.chromatogram.reference):
@@ -99,7 +103,7 @@ def test_a_report_can_be_given_its_chromatograms(user, tmp_path):
     tab = user.open(saved(CASE.report, tmp_path / "curve.csv")).curve
     assert not tab.details.tabs.isTabVisible(CHROMATOGRAM)
     user.choose(tmp_path / "curve.skyd")
-    tab.locate.trigger()
+    user.use_plot_menu(tab.calibration, "Locate Chromatograms")
     user.settle()
     assert tab.details.tabs.isTabVisible(CHROMATOGRAM)
     assert not tab.locate.isVisible()
