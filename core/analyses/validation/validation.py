@@ -126,10 +126,12 @@ class Validation(Analysis):
                 assessment.reason += f"; {SAME_DATA}"
             if self.other_limits and assessment.verdict is Verdict.PASS:
                 assessment.reason += f"; with other acceptance limits ({self.other_limits})"
+            if assessment.verdict is Verdict.PASS and (excluded := _count_excluded(assessment)):
+                assessment.reason += f"; with {counted(excluded, 'run')} excluded"
             self.assessments.append(assessment)
         if self.other_limits:
             self.warnings.append(f"The acceptance limits are not the guideline's usual ones: {self.other_limits}.")
-        if self.resolved.get("range") == "auto":
+        if self._chosen_ranges:
             shortened = counted(self._chosen_ranges, "analyte")
             self.warnings.append(
                 f"The ranges were chosen on these same data, and {shortened} got a shorter one. That flatters it, so "
@@ -144,7 +146,8 @@ class Validation(Analysis):
     def readings_of(self, own: Assessment) -> list[Readings]:
         """One for each of its batches. They are kept, since three tables need their ion ratios."""
         if own.name not in self._readings:
-            self._readings[own.name] = [batch.readings(own.injections) for batch in own.batches if own.injections]
+            injections, has_failed = own.injections, own.verdict is Verdict.FAIL
+            self._readings[own.name] = [batch.readings(injections, has_failed) for batch in own.batches if injections]
         return self._readings[own.name]
 
     @property
@@ -173,6 +176,8 @@ class Validation(Analysis):
         lines += self._on_batches(with_usual_reason)
         if self.other_limits:
             lines.append(f"The limits are not the guideline's usual ones: {self.other_limits}.")
+        if "ranges" in self.rules.OPTIONS and (stated := sum(own.is_stated for own in self.study.ranges.values())):
+            lines.append(f"For {counted(stated, 'analyte')}, a range, fit or weighting of its own was stated.")
         if self._chosen_ranges:
             lines.append(f"For {counted(self._chosen_ranges, 'analyte')}, {CHOSEN.replace('its', 'the')}.")
         if self.chosen_here:
@@ -181,6 +186,7 @@ class Validation(Analysis):
 
     def _on_batches(self, with_usual_reason: bool) -> list[str]:
         batches = [batch for own in self.assessments for batch in own.batches]
+        batches = [batch for batch in batches if batch.calibration_verdict is not Verdict.NOT_ASSESSED]
         rejected = sum(batch.calibration_verdict is Verdict.FAIL for batch in batches)
         if not rejected:
             return []
@@ -223,6 +229,12 @@ class Validation(Analysis):
         "workbook": Document("validation.xlsx", "the workbook", _workbook, _FILED),
         "assay": Document(FILE_NAME, "the assay", _assay, always=True, exists=lambda own: bool(own.rules.OPTIONS)),
     }
+
+
+def _count_excluded(assessment: Assessment) -> int:
+    """The standards, QCs and blanks."""
+    own = assessment.injections
+    return int((own.curve.excluded & ~own.curve.unknowns).sum()) if own else 0
 
 
 def _checked_fields(fields: object) -> dict[str, str]:

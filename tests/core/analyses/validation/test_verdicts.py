@@ -83,3 +83,39 @@ def test_other_limits_apply_and_are_said_everywhere():
         assert "tolerance 20% instead of 15%" in text
     assert "instead of" not in three_batches().summary()
     assert "limit 30% instead of 20%" in lloq.validate(table, rules="accuracy-profile", limit=0.3).summary()
+
+
+def test_samples_are_held_to_the_range_that_passed_as_by_the_assay():
+    wider = [*standards((0.5, 1, 2, 5, 10, 50, 100, 200)), *qcs((3, 40, 80), 2)]
+    table = study(*[sound_batch()] * 3, wider + [run(f"U{x}", "Unknown", reads=x) for x in (0.7, 7, 150)])
+    result = lloq.validate(table)
+    for samples in (result.samples, lloq.quantify(result, table).samples):
+        assert samples.query("sample_type == 'Unknown'")["reported"].tolist() == ["< 1", "7", "> 100"]
+
+
+def test_a_qc_below_a_batchs_standards_is_not_one_of_its_three_levels():
+    batch = [*standards((5, 10, 25, 50, 80, 100)), *qcs((3, 40, 80), 2), run("U", "Unknown", reads=7)]
+    found = lloq.validate(study(batch)).batches
+    assert found["verdict"].item() == "not assessed"
+    assert "in duplicate within its range" in found["reason"].item()
+
+
+def test_a_pass_says_that_it_rests_on_exclusions():
+    batch = [row | {"excluded": row["replicate"] in ("S10", "Q3_5")} for row in sound_batch(replicates=6)]
+    assert reason(three_batches(batch)).endswith("; with 2 runs excluded")
+    assert "excluded" not in reason(three_batches())
+
+
+def test_a_validated_assay_rejects_a_standard_as_the_validation_does_also_without_qcs():
+    scattered = sound_batch(cv=dict.fromkeys((1, 3, 40, 80), 0.12))
+    assay = lloq.validate(study(*[scattered] * 3))
+    later = study([*standards(errors={"S25": 0.25}), run("U", "Unknown", reads=7)])
+    assert verdict(assay) == "pass"
+    assert lloq.quantify(assay, later).samples["concentration"].item() == pytest.approx(7)
+
+
+def test_the_samples_of_an_analyte_that_failed_are_flagged():
+    of_samples = [*standards(), *qcs((3, 40, 80), 2), run("U", "Unknown", reads=7)]
+    for bias, is_flagged in ((0.0, False), (0.3, True)):
+        samples = lloq.validate(study(*[sound_batch(bias={3: bias})] * 3, of_samples)).samples
+        assert ("failed its validation" in samples.query("replicate == 'B4_U'")["flags"].item()) == is_flagged
