@@ -16,7 +16,6 @@ from core.runtime.parallel import Progress
 from gui.commands.saving import Saver, input_stem
 from gui.state import task_keys
 from gui.state.session import Session
-from gui.state.skyline_link import SkylineLink
 from gui.widgets import dialogs
 from optimizer.analysis import Optimized
 
@@ -129,20 +128,7 @@ class ExportButton(QPushButton):
         self.setEnabled(not self.menu().isEmpty() and not self._session.editing)
 
 
-class Exporter:
-    """The File menu's exports. Each works on a snapshot, so that the user can go on editing while it is written."""
-
-    def __init__(self, parent: QWidget, session: Session, saver: Saver, skyline: SkylineLink) -> None:
-        self._parent, self._session, self._saver, self._skyline = parent, session, saver, skyline
-
-    def _snapshot(self) -> Optimized:
-        assert self._session.optimization is not None
-        return Optimized(self._session.optimization.snapshot())
-
-    def export_results(self) -> None:
-        snapshot = self._snapshot()
-        for_skyline = partial(self._skyline.outputs, snapshot.optimization)
-        export_folder(self._parent, self._session, self._saver, "Export the result files", snapshot, for_skyline)
-
-    def export_document(self, name: str) -> None:
-        export_document(self._saver, self._snapshot(), name)
+def export_assay(session: Session, saver: Saver) -> None:
+    """Of a snapshot, so that the user can go on editing while it is written."""
+    assert session.optimization is not None
+    export_document(saver, Optimized(session.optimization.snapshot()), "assay")

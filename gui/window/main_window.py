@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 from core.data.experiment import Experiment
 from core.runtime.log import explain
 from core.version import PRODUCT, VERSION
-from gui.commands.exporting import Exporter
+from gui.commands.exporting import export_assay
 from gui.commands.help import check_installation, open_log_folder, open_manual
 from gui.commands.opening import Opener, Request, is_assay
 from gui.commands.project import ProjectSaver
@@ -79,12 +79,11 @@ class MainWindow(QMainWindow):
         self.pages.addWidget(self.replicates)
 
         self.project = ProjectSaver(self, self.session, self.saver)
-        self.exporter = Exporter(self, self.session, self.saver, skyline)
         self.recovery = Recovery(self, self.session, lambda: self.replicates.unapplied)
         self._opener = Opener(
             self, self.session, self.saver, self.project, skyline, options, self.replicates.may_discard
         )
-        self._skyline = SkylineCommands(self, self.session, self.saver, skyline, self.exporter.export_results)
+        self._skyline = SkylineCommands(self, self.session, self.saver, skyline)
 
         self.status = StatusBar(self.session.tasks)
         self.docks = Docks(self, self.session)
@@ -137,10 +136,7 @@ class MainWindow(QMainWindow):
             "demo_validation": lambda: self._open_demo("validation"),
             "save": self.project.save,
             "save_as": lambda: self.project.save(ask_for_path=True),
-            "export": self.exporter.export_results,
-            "workbook": lambda: self.exporter.export_document("workbook"),
-            "report": lambda: self.exporter.export_document("report"),
-            "assay": lambda: self.exporter.export_document("assay"),
+            "assay": lambda: export_assay(self.session, self.saver),
             "apply": lambda: self._skyline.apply(self.workspace.analytes.selected(), self.workspace.analytes.listed()),
             "quit": self.close,
             "undo": lambda: self._undo_or_redo("undo"),

@@ -50,11 +50,8 @@ _MENUS: dict[str, list[_Action | _Submenu | None]] = {
         _Action("save", "&Save Project", keys="Ctrl+S", needs=_Needs.RESULTS),
         _Action("save_as", "Save Project &As…", keys="Ctrl+Shift+S", needs=_Needs.RESULTS),
         _SEPARATOR,
-        _Action("export", "&Export Results…", keys="Ctrl+E", needs=_Needs.COMPLETE_RESULTS),
-        _Action("workbook", "Export Excel &Workbook…", needs=_Needs.COMPLETE_RESULTS),
-        _Action("report", "Export &PDF Report…", needs=_Needs.COMPLETE_RESULTS),
+        _Action("apply", "App&ly and Export…", keys="Ctrl+E; Ctrl+Return", needs=_Needs.COMPLETE_RESULTS),
         _Action("assay", "Export Assa&y…", needs=_Needs.COMPLETE_RESULTS),
-        _Action("apply", "App&ly and Export…", keys="Ctrl+Return", needs=_Needs.COMPLETE_RESULTS),
         _SEPARATOR,
         _Action("quit", "E&xit", keys="Ctrl+Q"),
     ],
@@ -97,7 +94,7 @@ _TOOL_GROUPS = [
     {"open": "Open", "save": "Save"},
     {"undo": "Undo", "redo": "Redo"},
     {"replicates": "Replicates", "settings": "Settings"},
-    {"export": "Export Results", "report": "PDF Report", "apply": "Apply and Export…"},
+    {"apply": "Apply and Export…"},
 ]
 #: Their names in the Lucide set.
 _ICONS = {
@@ -107,8 +104,6 @@ _ICONS = {
     "redo": "redo-2",
     "replicates": "table-2",
     "settings": "sliders-horizontal",
-    "export": "download",
-    "report": "file-text",
     "apply": "send",
 }
 

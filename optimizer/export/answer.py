@@ -72,7 +72,7 @@ def _change(optimization: Optimization, results: list[AnalyteResult], changed: l
     objective, limit = optimization.objective, optimization.objective.upper()
     helped = [result for result in changed if result.improved(objective)]
     compared = [result for result in helped if result.gain(objective) > 0]
-    details = []
+    details: list[str] = []
     if not helped:
         headline = f"Changing the transitions of {_whose(changed, results)} is not expected to lower an {limit}."
     elif not compared:

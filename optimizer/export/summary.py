@@ -4,12 +4,13 @@ import numpy as np
 
 from core.data.experiment import REFERENCE_LABEL
 from core.data.status import Outcome
-from core.errors import counted
+from core.errors import counted, listing
 from core.findings.tables import findings_summary
 from optimizer.export.answer import without_choice
 from optimizer.export.next_curve import next_curve
 from optimizer.export.peak_figures import peaks_line
 from optimizer.optimization import Optimization
+from optimizer.review.concerns import concern_of
 from optimizer.review.marks import marks_of
 from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
@@ -26,6 +27,7 @@ def summary(optimization: Optimization) -> str:
         findings_summary(optimization.screening.findings),
         peaks_line(optimization),
         _limits_line(optimization),
+        _look_line(optimization),
         _gain_line(results, optimization.objective),
         _bend_line(results),
         _ions_line(results),
@@ -91,7 +93,7 @@ def _minimum_lines(optimization: Optimization) -> list[str]:
     costly = sum(len(result.rows) > least and "min_transitions" in result.advised_settings for result in searched)
     effects = {"leaves no choice": stuck, "costs much": costly}
     said = " and ".join(f"{effect} for {counted(count, 'analyte')}" for effect, count in effects.items() if count)
-    return [f"A minimum of {least} transitions {said}; see their advice."] if said else []
+    return [f"A minimum of {least} transitions {said} (--min-transitions)."] if said else []
 
 
 def _limits_line(optimization: Optimization) -> str:
@@ -103,6 +105,13 @@ def _limits_line(optimization: Optimization) -> str:
         f"With an {objective.upper()}: {np.isfinite(before).sum():,} before, {np.isfinite(after).sum():,} after. "
         f"Improved: {improved:,}. Flagged to check: {flagged:,}."
     )
+
+
+def _look_line(optimization: Optimization) -> str:
+    concerns = ((result.name, concern_of(optimization, index)) for index, result in enumerate(optimization.finished))
+    urgent = [(name, concern) for name, concern in concerns if concern and concern.needs_look]
+    worst_first = [f"{name} ({concern.title})" for name, concern in sorted(urgent, key=lambda own: own[1].rank)]
+    return f"Look first at {listing(worst_first, 3)}." if urgent else ""
 
 
 def _gain_line(results: list[AnalyteResult], objective: str) -> str:

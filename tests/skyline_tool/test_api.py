@@ -22,7 +22,7 @@ FUNCTIONS = {
     "fit": ("source concentrations", "method jobs progress"),
     "compare": ("source concentrations", "methods jobs progress"),
     "peaks": ("source concentrations", "progress"),
-    "validate": ("source concentrations", "rules repair_peaks jobs progress"),
+    "validate": ("source concentrations", "rules ranges title_fields repair_peaks jobs progress"),
     "linearity": ("source samples", "standard_types blank_types qc_types sample_types progress"),
     "panel": ("source concentrations", "max_lloq per_protein max_concurrent window progress"),
     "quantify": ("assay source concentrations", "calibrate progress"),
@@ -36,7 +36,7 @@ MEMBERS = {
     "PanelResult": "panel proteins proven settings write_report save_assay",
     "ValidationResult": (
         "verdicts qc_levels qc_batches batches checks calibration samples ion_ratios repeatability settings "
-        "write_report write_workbook"
+        "ranges trials write_report write_workbook save_assay"
     ),
     "QuantifyResult": "samples results batches calibration matches settings write_report write_workbook",
 }

@@ -56,7 +56,8 @@ def test_the_keyboard_keeps_drops_and_takes_back(user, workspace):
     user.press(view, "Z", control=True)
     assert ticks(user) == dict.fromkeys(range(6), True)
     user.click_cell(view, 4, NAME)
-    user.press(view, "Right")
+    for _ in range(view.horizontalHeader().visualIndex(KEEP)):
+        user.press(view, "Right")
     user.press(view, "Space")
     assert ticks(user) == dict.fromkeys([0, 1, 2, 3, 5], True)
 
