@@ -334,7 +334,7 @@ def _fitted_figure(plot: Plot, size: FigureSize) -> Any:
 
     page = np.array(size) * _POINTS_PER_MILLIMETRE
     figure = Figure(figsize=tuple(page / 72), dpi=_PRINT_DPI / 2)
-    renderer = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
+    renderer = FigureCanvasAgg(figure).get_renderer()
     lines = _wrapped(plot.title, page[0] - 2 * _FIGURE_MARGIN)
     low = np.full(2, _FIGURE_MARGIN)
     high = page - _FIGURE_MARGIN - (0, 1.3 * TITLE_POINTS * len(lines))
@@ -342,7 +342,7 @@ def _fitted_figure(plot: Plot, size: FigureSize) -> Any:
     start, end = np.array([LEFT_OF_AXES, _BELOW_AXES]), high.copy()
     for _ in range(_FITTING_ROUNDS):
         figure.clear()
-        axes = figure.add_axes((*start / page, *np.maximum(end - start, page / 5) / page))
+        axes: Any = figure.add_axes((*start / page, *np.maximum(end - start, page / 5) / page))
         draw(axes, plot)
         covered = axes.get_tightbbox(renderer).get_points() * 72 / figure.dpi
         if np.abs(covered - (low, high)).max() < _FIGURE_MARGIN / 2:

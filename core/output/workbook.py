@@ -148,7 +148,7 @@ def _fill_list(sheet: Any, table: ListSheet, progress: Progress) -> None:
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.dimensions import RowDimension
 
-    class FittedRow(RowDimension):  # type: ignore[misc]
+    class FittedRow(RowDimension):
         """Not every program fits a row to its text on opening. Excel may still do so after a sort."""
 
         customHeight = False  # noqa: N815

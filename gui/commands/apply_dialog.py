@@ -65,7 +65,7 @@ class ApplyDialog(QDialog):
         self.apply_button.setDefault(True)
         self._lay_out()
         for radio in self._scopes:
-            radio.toggled.connect(lambda is_checked: is_checked and self._plan())
+            radio.toggled.connect(lambda is_checked: self._plan() if is_checked else None)
         for box in self.exports.values():
             box.toggled.connect(self._follow_ticks)
         self.kinds.currentRowChanged.connect(self._show_changes)

@@ -58,7 +58,7 @@ class SkylineCommands:
         self, snapshot: Optimization, preview: Preview, selected: list[int], listed: list[int], warning: str = ""
     ) -> None:
         session = self._session
-        in_use = [*session.inputs, *filter(None, [session.project_path])]
+        in_use = [str(path) for path in (*session.inputs, session.project_path) if path]
         results = HandOver(snapshot, preview, self._skyline, in_use, session.jobs)
         dialog = ApplyDialog(self._parent, results, selected, listed, self._saver, warning)
 

@@ -34,4 +34,4 @@ def peaks(source: Path | None, out: Path, demo: bool, **options: Any) -> None:
         survey = analyse_input(requests.peaks, source or demo_experiment(), out, options, progress)
         written = write_wanted(survey, out, {}, progress, [proposed_boundaries_output(survey, out)])
     has_boundaries = BOUNDARIES.paths(out).new in written.paths and survey.proposals["start"].count() > 0
-    show_result(survey, out, written, [f"{BOUNDARIES.file_name}: {BOUNDARIES.import_steps}"] if has_boundaries else [])
+    show_result(survey, out, written, [BOUNDARIES.import_step(BOUNDARIES.file_name)] if has_boundaries else [])

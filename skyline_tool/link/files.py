@@ -37,6 +37,8 @@ def import_steps(optimization: Optimization, written: Sequence[Path]) -> list[st
         kinds.remove(MARKS)
         steps.append(f"No mark changes, so {MARKS.file_name} need not be imported.")
     steps += [kind.import_step(kind.file_name) for kind in kinds]
+    if kinds:
+        steps.append("Then save the document.")
     if not optimization.experiment.has_locators:
         steps += list_steps([path for path in written if path.name in FULL_LISTS])
     return steps
