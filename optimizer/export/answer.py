@@ -81,7 +81,7 @@ def _change(optimization: Optimization, results: list[AnalyteResult], changed: l
         gain, details = _gain(optimization, compared)
         headline = f"Change the transitions of {_whose(helped, results)}. {gain}"
         if new := len(helped) - len(compared):
-            details.append(f"Of these, {new:,} had no {limit} before.")
+            details.append(f"{new:,} of the {len(helped):,} had no {limit} before.")
     if helped and (idle := len(changed) - len(helped)):
         details.append(f"For {idle:,} more the transitions change, but no lower {limit} is to be expected.")
     if len(stuck := without_choice(optimization, results)) > len(changed):
