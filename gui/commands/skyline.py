@@ -21,20 +21,18 @@ _OTHER_DOCUMENT = (
 
 
 class SkylineCommands:
-    def __init__(
-        self, parent: QWidget, session: Session, saver: Saver, skyline: SkylineLink, _export_results: object = None
-    ) -> None:
+    def __init__(self, parent: QWidget, session: Session, saver: Saver, skyline: SkylineLink) -> None:
         self._parent = parent
         self._session = session
         self._saver = saver
         self._skyline = skyline
 
-    def apply(self, selected: list[int], listed: list[int] | None = None) -> None:
+    def apply(self, selected: list[int], listed: list[int]) -> None:
         """Show what would change, and hand over what the user ticks. `listed` are the curves that the filter shows."""
         assert self._session.optimization is not None
         snapshot = self._session.optimization.snapshot()
         look = partial(self._skyline.preview, snapshot)
-        offer = partial(self._offer, snapshot, selected, listed or [])
+        offer = partial(self._offer, snapshot, selected, listed)
         self._session.tasks.start(task_keys.PREVIEW, look, offer, "Finding the changes")
 
     def _offer(self, snapshot: Optimization, selected: list[int], listed: list[int], preview: Preview) -> None:

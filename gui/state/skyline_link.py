@@ -102,9 +102,6 @@ class SkylineLink(Protocol):
     def obstacle(self, optimization: Optimization) -> str:
         """Why the marks cannot go back to a document, in one sentence with the fix; empty if they can. It is cheap."""
 
-    def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
-        """The files for Skyline that belong in a folder of results."""
-
     def list_output(self, optimization: Optimization, folder: Path, kept: bool, full: bool) -> OptionalOutput:
         """Transition lists for a new document: of the `kept` transitions, and `full` ones with the marks as notes."""
 

@@ -16,7 +16,6 @@ from skyline_tool.link.changes.marks import marks_obstacle
 from skyline_tool.link.clients import Client, JsonClient, checked_connection, describe_connection
 from skyline_tool.link.document import NO_SETTINGS, UNSAVED_NAME, open_document
 from skyline_tool.link.errors import LinkError
-from skyline_tool.link.files import skyline_outputs
 from skyline_tool.link.preview import FilePreview, LivePreview
 from skyline_tool.link.transition_list import list_steps, panel_list_outputs, transition_list_output
 
@@ -74,10 +73,6 @@ class Skyline:
     def obstacle(self, optimization: Optimization) -> str:
         """Why the marks cannot go back to a document, with the fix; empty if they can."""
         return marks_obstacle(optimization.experiment)
-
-    def outputs(self, optimization: Optimization, folder: Path) -> list[OptionalOutput]:
-        """The files for Skyline that go with exported results."""
-        return skyline_outputs(optimization, folder)
 
     def list_output(self, optimization: Optimization, folder: Path, kept: bool, full: bool) -> OptionalOutput:
         return transition_list_output(optimization, folder, kept, full)
