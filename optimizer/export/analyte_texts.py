@@ -9,11 +9,13 @@ import numpy as np
 from core.data.status import Outcome
 from core.errors import sentence
 from core.output.plot import number
-from optimizer.edits import NO_EDIT
+from optimizer.edits import NO_EDIT, Edit
 from optimizer.export.files import edit_by_names
 from optimizer.optimization import Optimization
 from optimizer.review.concerns import concern_of, ranked_facts
 from optimizer.review.roles import standard_kind
+from optimizer.review.scope import is_not_taken
+from optimizer.search.notes import EDITED_BY_HAND
 from optimizer.search.result import AnalyteResult
 
 STANDARD = "standard"
@@ -35,13 +37,20 @@ def status_text(optimization: Optimization, index: int) -> str:
     """Of a finished curve: 'standard', its worst concern, or 'ok'. Keeping or dropping it is no edit of the curve."""
     if standard_kind(optimization, index):
         return STANDARD
-    result, edit = optimization.results[index], optimization.edits.get(index)
+    result, edit = optimization.results[index], _users_edit(optimization, index)
     assert result is not None
     concern = concern_of(optimization, index)
     words = [concern.title] if concern else []
     words += [Outcome.SKIPPED.value] if result.optimized.status.outcome is Outcome.SKIPPED else []
-    words += ["edited"] if edit is not None and replace(edit, in_panel=None) != NO_EDIT else []
+    words += ["edited"] if replace(edit, in_panel=None) != NO_EDIT else []
+    words += ["not taken"] if is_not_taken(result) else []
     return ", ".join(words) or Outcome.OK.value
+
+
+def _users_edit(optimization: Optimization, index: int) -> Edit:
+    """A change that was not taken is held back by ticks, which are not the user's."""
+    result, edit = optimization.results[index], optimization.edits.get(index, NO_EDIT)
+    return replace(edit, ticked=NO_EDIT.ticked) if result is not None and is_not_taken(result) else edit
 
 
 def uloq_text(optimization: Optimization, result: AnalyteResult) -> str:
@@ -81,6 +90,11 @@ def remark_list(result: AnalyteResult) -> list[str]:
     return [sentence(with_method_title(fact)) for fact in facts if fact]
 
 
+def remarks_beside_edits(result: AnalyteResult) -> list[str]:
+    """The `remark_list` without what the `edits_text` says better."""
+    return [remark for remark in remark_list(result) if remark != sentence(EDITED_BY_HAND)]
+
+
 def remarks(result: AnalyteResult) -> str:
     """The `remark_list`, one to a line."""
     return "\n".join(remark_list(result))
@@ -88,9 +102,10 @@ def remarks(result: AnalyteResult) -> str:
 
 def edits_text(optimization: Optimization, index: int) -> str:
     """Each edit by name; empty without any."""
-    if index not in optimization.edits:
+    edit = _users_edit(optimization, index)
+    if edit == NO_EDIT:
         return ""
-    by_kind = edit_by_names(optimization, index, optimization.edits[index])
+    by_kind = edit_by_names(optimization, index, edit)
     parts = [f"{_EDIT_TITLES.get(kind, kind.replace('_', ' '))}: {', '.join(names)}" for kind, names in by_kind.items()]
     return sentence("; ".join(parts))
 

@@ -13,7 +13,8 @@ from optimizer.export.overview import needs_limit
 from optimizer.export.peak_figures import peaks_line
 from optimizer.optimization import Optimization
 from optimizer.review.concerns import concern_of
-from optimizer.review.marks import marks_of
+from optimizer.review.roles import standard_kind
+from optimizer.review.scope import has_changed_marks, is_not_taken
 from optimizer.search.result import AnalyteResult
 
 #: Fewer gains than this have no quartiles worth telling.
@@ -27,6 +28,7 @@ _STEPS = {
     "calibrate": "calibrate each batch, if each will bring its own standards",
     "max_cv": "allow a CV of {:.0%}, if your purpose permits it",
 }
+_EXPORT, _APPLY = "Next, export the results.", "Next, apply the changes, and export the results."
 
 
 class Statement(NamedTuple):
@@ -51,13 +53,27 @@ def answer(optimization: Optimization, obstacle: str = "") -> Answer:
     everything = optimization.finished
     indices = [index for index in range(len(everything)) if needs_limit(optimization, index)]
     results = [everything[index] for index in indices]
-    changes = marks_of(optimization).changed
-    changed = [result for result in results if np.isin(result.rows, changes).any()]
+    has_new_marks = has_changed_marks(optimization)
+    changed = [everything[index] for index in indices if has_new_marks[index]]
     return Answer(
         _change(optimization, results, changed) if changed else _no_change(optimization, results),
         _look(optimization, indices),
-        _next_step(optimization, results, len(changes) > 0, obstacle),
+        _next_step(optimization, results, bool(has_new_marks.any()), obstacle),
     )
+
+
+def written_answer(optimization: Optimization) -> list[Statement]:
+    """The `answer` for a reader who has the export in hand, and may have only some of the changes."""
+    change, look, step = answer(optimization)
+    if left := sum(map(is_not_taken, optimization.finished)):
+        keep = f"The input's transitions stay for {counted(left, 'analyte')} whose change was not taken."
+        if has_changed_marks(optimization).any():
+            change = Statement(change.headline, [*change.details, keep])
+        else:
+            change = Statement("No change of transitions was taken.", [keep])
+    if step.headline not in (_EXPORT, _APPLY):
+        return [change, look, step]
+    return [change, look, Statement("What to do next", step.details)] if step.details else [change, look]
 
 
 def without_choice(optimization: Optimization, results: Sequence[AnalyteResult]) -> list[AnalyteResult]:
@@ -83,7 +99,7 @@ def _change(optimization: Optimization, results: list[AnalyteResult], changed: l
         if new := len(helped) - len(compared):
             details.append(f"{new:,} of the {len(helped):,} had no {limit} before.")
     if helped and (idle := len(changed) - len(helped)):
-        details.append(f"For {idle:,} more the transitions change, but no lower {limit} is to be expected.")
+        details.append(f"For {idle:,} more the transitions change, but no gain is expected on new runs.")
     if len(stuck := without_choice(optimization, results)) > len(changed):
         least = optimization.choice.min_transitions
         details.append(f"The minimum of {least} transitions leaves no choice for {counted(len(stuck), 'analyte')}.")
@@ -107,6 +123,8 @@ def _gain(optimization: Optimization, compared: list[AnalyteResult]) -> tuple[st
         details.append(f"That is the median. Half of the gains lie between {low:.1f} and {high:.1f}-fold.")
     if not optimization.expects_gains:
         return f"These standards give {size} {limit}.", [*details, "Expect less gain on new runs."]
+    if not any(result.validated_gain > 0 for result in compared):
+        details.append("That is an estimate, which left-out replicates have not confirmed.")
     return f"Expect {size} {limit}.", details
 
 
@@ -128,7 +146,7 @@ def _no_change(optimization: Optimization, results: list[AnalyteResult]) -> Stat
     if optimization.method_class.thorough:  # the others do not try a lower minimum
         helped = len(_would_gain(stuck))
         gain = f"give {counted(helped, 'analyte')} a lower {limit}" if helped else "gain next to nothing"
-        details = [f"A lower minimum would {gain}. Fewer transitions give less proof of identity."]
+        details = [f"On these standards a lower minimum would {gain}. Fewer transitions give less proof of identity."]
     headline = f"There is nothing to choose: {who} {count} transitions, and the minimum is {least}."
     return Statement(headline, details, _lower_minimum(stuck))
 
@@ -150,7 +168,9 @@ def _look(optimization: Optimization, indices: list[int]) -> Statement:
     lacking = [index for index in indices if not results[index].optimized.limit(optimization.objective) > 0]
     caveats = len({index for index, concern in concerns.items() if not concern.needs_look} - set(lacking))
     having = len(indices) - len(lacking)
-    with_caveat = f"There is a caveat on {caveats:,} of the {counted(having, limit)}." if caveats else ""
+    with_caveat = _caveats(caveats, having, limit)
+    standards = sum(bool(standard_kind(optimization, index)) for index in range(len(results)))
+    uncounted = f"Not counted: {counted(standards, 'standard')}, for which no limit is needed." if standards else ""
     without = f"There is no {limit} for {len(lacking):,} of {counted(len(indices), 'analyte')}." if lacking else ""
     if urgent:
         headline = f"Look at {counted(len(urgent), 'analyte')} before you use {_their_limits(len(urgent))}."
@@ -160,7 +180,12 @@ def _look(optimization: Optimization, indices: list[int]) -> Statement:
         headline, details = without, [f"Each has its reason and its advice. {with_caveat}".strip()]
     else:
         headline, details = f"Every analyte has an {limit}, and none needs a look.", [with_caveat]
-    return Statement(headline, list(filter(None, details)))
+    return Statement(headline, list(filter(None, [*details, uncounted])))
+
+
+def _caveats(count: int, having: int, limit: str) -> str:
+    which = f"the {limit}" if having == 1 else f"{count:,} of the {having:,} {limit}s"
+    return f"There is a caveat on {which}." if count else ""
 
 
 def _their_limits(count: int) -> str:
@@ -180,5 +205,4 @@ def _next_step(optimization: Optimization, results: list[AnalyteResult], has_cha
             return Statement(headline, [f"That concerns {whom}.", *details], settings.advised_settings)
     if not any(result.optimized.limit(optimization.objective) > 0 for result in results):
         return Statement("Next, follow the analytes' advice, and measure the curve again.", details)
-    step = "apply the changes, and export the results" if has_changes and not obstacle else "export the results"
-    return Statement(f"Next, {step}.", details)
+    return Statement(_APPLY if has_changes and not obstacle else _EXPORT, details)

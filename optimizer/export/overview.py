@@ -10,6 +10,7 @@ from core.output.plot import BLUE, GREEN, GREY, ORANGE, VERMILION, Axis, Layer, 
 from core.runtime.arrays import Bools, Floats
 from optimizer.optimization import Optimization
 from optimizer.review.roles import standard_kind
+from optimizer.review.scope import has_changed_marks
 
 
 class _Group(NamedTuple):
@@ -33,7 +34,9 @@ def overview_plots(optimization: Optimization) -> tuple[Plot, Plot]:
     counts = np.array([needs_limit(optimization, index) for index in range(len(optimization.results))])
     before, after = (np.where(counts, limits, np.nan) for limits in optimization.limits())
     limit, unit = optimization.objective.upper(), optimization.curves.units.common
-    gains = gain_plot(optimization.curves.names, before, after, limit, unit)
+    helps = [result is not None and result.improved(optimization.objective) for result in optimization.results]
+    is_idle = has_changed_marks(optimization) & ~np.array(helps) if optimization.complete else False
+    gains = gain_plot(optimization.curves.names, before, after, limit, unit, is_idle)
     return gains, count_plot(before[counts], after[counts], limit, unit)
 
 
@@ -43,7 +46,9 @@ def has_changed_limits(optimization: Optimization) -> bool:
     return not np.array_equal(before, after, equal_nan=True)
 
 
-def gain_plot(names: Sequence[str], before: Floats, after: Floats, limit: str, unit: str = "") -> Plot:
+def gain_plot(
+    names: Sequence[str], before: Floats, after: Floats, limit: str, unit: str = "", is_idle: Bools | bool = False
+) -> Plot:
     """Each analyte's optimized limit against its original one. One that has only one of them sits at the far edge.
 
     Parameters
@@ -52,6 +57,8 @@ def gain_plot(names: Sequence[str], before: Floats, after: Floats, limit: str, u
         Along the curves: the name, and the original and the optimized limit (NaN if none).
     limit
         'LLOQ' or 'LOD'.
+    is_idle
+        Whether the transitions change with no gain to expect. Those are set apart, as the answer counts them apart.
     """
     title = f"Original against optimized {limit}"
     known = _known_limits(before, after)
@@ -62,11 +69,14 @@ def gain_plot(names: Sequence[str], before: Floats, after: Floats, limit: str, u
     edge = 1.6 * known.max()
     x = np.where(had_limit, before, edge)
     y = np.where(has_limit, after, edge)
+    is_worse = had_limit & (y > x)
+    is_idle = is_idle & has_limit & ~is_worse
     groups = [
-        _Group("Unchanged", has_limit & (after == before), GREY, "o"),
-        _Group("Lower", has_limit & (after < before), BLUE, "o"),
-        _Group(f"No {limit} before", has_limit & ~had_limit, GREEN, "t"),
-        _Group("Worse", had_limit & (y > x), VERMILION, "d"),
+        _Group("Unchanged", has_limit & ~is_idle & (after == before), GREY, "o"),
+        _Group("No gain expected", is_idle, ORANGE, "s"),
+        _Group("Lower", has_limit & ~is_idle & (after < before), BLUE, "o"),
+        _Group(f"No {limit} before", has_limit & ~is_idle & ~had_limit, GREEN, "t"),
+        _Group("Worse", is_worse, VERMILION, "d"),
     ]
     points = []
     for group in groups:

@@ -16,7 +16,7 @@ from core.output.plot import VERMILION, number
 from core.output.provenance import record_lines, today
 from core.runtime.parallel import Progress, no_progress
 from optimizer.export import analyte_texts as texts
-from optimizer.export.answer import answer
+from optimizer.export.answer import written_answer
 from optimizer.export.files import titled_record
 from optimizer.export.overview import has_changed_limits, overview_plots
 from optimizer.export.plots import set_views
@@ -52,8 +52,7 @@ def report_writer(
 def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Block]:
     yield Heading(optimization.experiment.source.name, starts_page=True)
     yield Paragraph(f"Limits of quantification by the method “{optimization.method_class.title}”, on {today()}.")
-    said = answer(optimization)
-    for statement in (said.change, said.look, said.next_step):
+    for statement in written_answer(optimization):
         yield Heading(statement.headline)
         yield from map(Paragraph, statement.details)
     if findings:
@@ -67,9 +66,10 @@ def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Bloc
     yield Plots([gains, counts] if has_changed_limits(optimization) else [counts], height=0.42)
     yield _results_table(optimization)
     run, names = titled_record(optimization), optimization.curves.names
+    edits = {index: texts.edits_text(optimization, index) for index in sorted(optimization.edits)}
     sections = {
         "Summary": summary(optimization).splitlines()[1:],
-        "Edits": [f"{names[index]}. {texts.edits_text(optimization, index)}" for index in sorted(optimization.edits)],
+        "Edits": [f"{names[index]}. {text}" for index, text in edits.items() if text],
         "Warnings": run["warnings"],
         "Settings and input": record_lines(run | {"warnings": []}),
         "Method": [optimization.method_class.description],
@@ -168,12 +168,12 @@ def _analyte(optimization: Optimization, index: int, findings: list[Finding]) ->
     result, curve = optimization.finished[index], optimization.curve(index)
     yield Heading(f"{result.name}: {texts.status_text(optimization, index)}", starts_page=True)
     yield Paragraph(_key_figures(optimization, index, curve.unit))
-    for position, remark in enumerate(texts.remark_list(result)):
+    for position, remark in enumerate(texts.remarks_beside_edits(result)):
         is_why = position == 0 and _needs_look(optimization, index)
         yield Paragraph(f"• {remark}", VERMILION if is_why else "black")
     yield Paragraph(result.advice)
-    if index in optimization.edits:
-        yield Paragraph(f"Edited. {texts.edits_text(optimization, index)}")
+    if edits := texts.edits_text(optimization, index):
+        yield Paragraph(f"Edited. {edits}")
     unedited = optimization.curves[index]
     if unedited.excluded.any():
         yield Paragraph(f"Excluded in the input: {', '.join(unedited.run_names[unedited.excluded])}.")

@@ -100,10 +100,11 @@ def _limits_line(optimization: Optimization) -> str:
     results, objective = optimization.finished, optimization.objective
     before, after = optimization.limits()
     improved = sum(result.improved(objective) for result in results)
-    flagged = sum(result.flagged for result in results)
+    concerns = (concern_of(optimization, index) for index in range(len(results)))
+    urgent = sum(concern is not None and concern.needs_look for concern in concerns)
     return (
         f"With an {objective.upper()}: {np.isfinite(before).sum():,} before, {np.isfinite(after).sum():,} after. "
-        f"Improved: {improved:,}. Flagged to check: {flagged:,}."
+        f"Improved: {improved:,}. To look at: {urgent:,}."
     )
 
 

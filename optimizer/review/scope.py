@@ -17,10 +17,11 @@ from core.runtime.parallel import Progress, no_progress
 from optimizer.edits import NO_EDIT
 from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
+from optimizer.search.notes import EDITED_BY_HAND
 from optimizer.search.result import AnalyteResult
 
-#: The first takes the place of the second in a note, since the user did not edit that set.
-_NOT_TAKEN, _BY_HAND = "its change was not taken", "the set was edited by hand"
+#: In a note it takes the place of the words on a set by hand, since the user did not edit that set.
+_NOT_TAKEN = "its change was not taken"
 
 
 class Scope(NamedTuple):
@@ -107,6 +108,11 @@ def _without_transitions(result: AnalyteResult) -> AnalyteResult:
     )
 
 
+def is_not_taken(result: AnalyteResult) -> bool:
+    """Whether `as_taken` gave it the input's set in place of the chosen one."""
+    return result.note.startswith(_NOT_TAKEN)
+
+
 def as_taken(
     optimization: Optimization, scope: Scope, jobs: int | None = None, progress: Progress = no_progress
 ) -> Optimization:
@@ -124,7 +130,7 @@ def as_taken(
     computed = taken.run(jobs, progress).finished
     for index in left:
         facts = [_NOT_TAKEN, *computed[index].note.split("; ")]
-        computed[index].note = "; ".join(fact for fact in facts if fact not in ("", _BY_HAND))
+        computed[index].note = "; ".join(fact for fact in facts if fact not in ("", EDITED_BY_HAND))
     notes = []
     if count := len(set(optimization.curves.analytes[left])):
         notes.append(

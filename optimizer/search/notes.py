@@ -15,6 +15,7 @@ from optimizer.search.result import AnalyteResult
 from optimizer.search.selectivity import Reliance
 from optimizer.search.trace import Trace
 
+EDITED_BY_HAND = "the set was edited by hand"
 #: A ULOQ or an LLOQ that would fall to less than this share of what it was is worth a check.
 _NOTABLE_SHARE = 0.5
 #: A semicolon ends a fact, unless it is in brackets. In earlier projects, a fact can go on with these words.
@@ -51,7 +52,7 @@ def add_note(result: AnalyteResult, method: Method, goal: Goal, trace: Trace | N
     if result.stray_peaks:
         (warnings if result.stray_peaks.is_notable else remarks).append(str(result.stray_peaks))
     if trace is None:
-        remarks.append("the set was edited by hand")
+        remarks.append(EDITED_BY_HAND)
     available = len(curve.transitions) - len(goal.barred)
     if available < goal.min_transitions and len(curve.transitions) > 1 and not curve.fixed:
         too_few = f"only {available} of the {goal.min_transitions} transitions asked for"

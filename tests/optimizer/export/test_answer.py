@@ -1,11 +1,14 @@
 """The three statements of the first screen."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from optimizer.export.answer import answer
+from optimizer.export.answer import answer, written_answer
 from optimizer.export.overview import has_changed_limits, overview_plots
 from optimizer.review.history import Review
+from optimizer.review.scope import Scope, as_taken
 from tests.support.builders import NOISY, one_signal, optimized, table
 
 
@@ -82,3 +85,43 @@ def test_an_edit_that_makes_a_limit_worse_needs_a_look():
     said = answer(optimization)
     assert said.change.headline == f"Changing the transitions of {result.name} is not expected to lower an LLOQ."
     assert said.look.headline == "Look at 1 analyte before you use its limit."
+
+
+def with_results(optimization, indices, **changes):
+    copy = optimization.snapshot()
+    for index in indices:
+        copy.results[index] = replace(copy.results[index], **changes)
+    return copy
+
+
+def test_the_legend_of_the_scatter_counts_as_the_headline_does(mixed):
+    helped = [index for index, result in enumerate(mixed.finished) if result.improved("lloq")]
+    doubted = with_results(mixed, helped[:1], validated_gain=0.9)
+    change = answer(doubted).change
+    ids = {layer.label.split(" (")[0]: layer.ids.tolist() for layer in overview_plots(doubted)[0].layers[1:]}
+    assert sorted(ids["Lower"] + ids.get("No LLOQ before", [])) == helped[1:]
+    assert helped[0] in ids["No gain expected"]
+    assert f"of {len(helped) - 1} of 9" in change.headline
+    assert change.details[-1].startswith(f"For {len(ids['No gain expected'])} more")
+
+
+def test_a_gain_that_no_replicates_confirm_is_called_an_estimate(mixed):
+    assert "estimate" not in " ".join(answer(mixed).change.details)
+    assert "estimate" in " ".join(answer(with_results(mixed, range(9), validated_gain=np.nan)).change.details)
+
+
+def test_a_written_answer_does_not_ask_for_the_export_and_tells_what_was_not_taken(mixed):
+    assert not any("export" in statement.headline for statement in written_answer(mixed))
+    changed = [index for index, result in enumerate(mixed.finished) if not result.chosen.all()]
+    some = written_answer(as_taken(mixed, Scope([0]), jobs=1))[0]
+    assert some.headline.startswith(f"Change the transitions of {mixed.curves.names[0]}")
+    assert f"stay for {len(changed) - 1} analytes whose change was not taken" in some.details[-1]
+    none = written_answer(as_taken(mixed, Scope(held_back=changed), jobs=1))[0]
+    assert none.headline == "No change of transitions was taken."
+
+
+def test_standards_are_named_as_what_the_counts_leave_out(mixed):
+    assert "standard" not in " ".join(answer(mixed).look.details)
+    review = Review(mixed.snapshot())
+    review.apply(review.mark_standard([2, 5, 8], True))
+    assert answer(review.optimization).look.details[-1] == "Not counted: 3 standards, for which no limit is needed."

@@ -156,10 +156,11 @@ def test_the_pdf_opens_with_the_answer_and_the_worst_findings(tmp_path):
     mishaps.collapse_top(simulation, np.random.default_rng(0), analyte=2, levels=[1])
     result = skyline_tool.optimize(generic_table(simulation), jobs=1)
     said, first = answer(result._optimization), pages_of(result, tmp_path)[0]
-    in_order = [said.change.headline, said.look.headline, said.next_step.headline, "Off level at 0.1 left out"]
+    in_order = [said.change.headline, said.look.headline, "What to do next", "Off level at 0.1 left out"]
     in_order += ["Collapsed top at 1: SIM000002", "Analytes that need a look", "collapsed top Left out: "]
     places = [first.index(words) for words in in_order]
     assert places == sorted(places)
+    assert "export the results" not in first
 
 
 @pytest.mark.parametrize(("least", "has_scatter"), [(3, True), (5, False)])

@@ -80,7 +80,7 @@ def test_each_transition_has_the_record_of_its_own_analyte(optimization):
 
 def test_the_summary_counts(optimization):
     assert summary(optimization).splitlines()[2:] == [
-        "With an LLOQ: 2 before, 3 after. Improved: 2. Flagged to check: 2.",
+        "With an LLOQ: 2 before, 3 after. Improved: 2. To look at: 2.",
         "Look first at SIM000003 (error), SIM000002 (worse than before).",
         "Gain to expect on new runs: 2.00-fold, the median of the 2 analytes whose LLOQ changed "
         "(2.25-fold on these standards).",

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from optimizer.export.analyte_texts import edits_text, status_text
 from optimizer.review.history import Review
 from optimizer.review.marks import marks_of
 from optimizer.review.scope import Scope, as_taken, expected_to_help
@@ -43,6 +44,9 @@ def test_an_analyte_that_is_not_taken_has_the_marks_and_the_limit_of_the_input(s
     assert left.optimized.lloq not in (whole.original.lloq, whole.optimized.lloq)
     assert "not taken" in left.note
     assert "by hand" not in left.note
+    assert status_text(taken, 0).endswith("not taken")
+    assert "edited" not in status_text(taken, 0)
+    assert not edits_text(taken, 0)
     assert optimization.finished[0] is whole
     assert not optimization.edits
     assert not any("taken" in warning for warning in optimization.warnings)
