@@ -13,6 +13,7 @@ from gui.state import task_keys
 from gui.state.session import Session
 from gui.widgets.controls import label
 from gui.widgets.layout import Pane, Stretch, column, row, split_column
+from gui.widgets.table_model import UNSORTED
 from gui.widgets.table_view import NO_ITEM
 
 _ANSWER_FIRST = (NAME, ORIGINAL, OPTIMIZED, GAIN, STATUS, KEEP, DROP)
@@ -66,6 +67,11 @@ class AnalytesPanel(QWidget):
     def listed(self) -> list[int]:
         """The indices of the curves that the search and the filter let through."""
         return self.model.items.tolist()
+
+    def list_all(self) -> None:
+        """In the input's order."""
+        self.filter.setCurrentIndex(0)
+        self.view.sortByColumn(UNSORTED, Qt.SortOrder.AscendingOrder)
 
     def list_worst_first(self, filter_name: str) -> None:
         self.search.clear()

@@ -87,8 +87,8 @@ class Workspace(QWidget):
         self.tabs.setTabVisible(position, False)
 
     def start_over(self, first: QWidget) -> None:
-        """For a new file: the filter and the tabs of the last one go."""
-        self.analytes.filter.setCurrentIndex(0)
+        """For a new file: the filter, the sorting and the tabs of the last one go."""
+        self.analytes.list_all()
         for tab in (self.validation, self.compare, self.linearity):
             self._close_tab(self.tabs.indexOf(tab))
         self._show_what_applies()

@@ -111,12 +111,19 @@ def _columns(figures_by_method: dict[str, Figures], span: StandardSpan, unit: st
     all_figures = figures_by_method.values()
     columns = [Column("Method", np.array([method_class(name).title for name in figures_by_method], object))]
     for field in ("lloq", "uloq", "lod", "lob"):
-        limits = np.array([figures.limit(field) for figures in all_figures], float)
-        signs = np.array([span.sign_of(limit) if field in ("lloq", "lod") else "" for limit in limits], object)
+        cells = [_limit(name, figures, field, span) for name, figures in figures_by_method.items()]
+        signs, limits = np.array([sign for sign, _ in cells], object), np.array([limit for _, limit in cells], float)
         columns.append(Column(field.upper() + (f"\n({unit})" if unit else ""), limits, signs=signs))
     columns.append(Column("Slope", np.array([figures.slope for figures in all_figures], float)))
     columns.append(Column("Status", np.array([_status_text(figures) for figures in all_figures], object)))
     return columns
+
+
+def _limit(method: str, figures: Figures, field: str, span: StandardSpan) -> tuple[str, float]:
+    """Its sign and its value, as in the table of analytes."""
+    if field == "uloq":
+        return span.upper_limit(figures, method_class(method).seeks_uloq)
+    return "" if field == "lob" else span.sign_of(figures.limit(field)), figures.limit(field)
 
 
 def _status_text(figures: Figures) -> str:

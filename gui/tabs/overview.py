@@ -82,9 +82,10 @@ class OverviewTab(LazyTab):
         has_changes = len(marks_of(optimization).changed) > 0
         self._say(self.change, said.change, GREEN if has_changes else GREY)
 
-        concerns = {concern_of(optimization, index) for index in range(len(optimization.results))}
-        if any(concern and concern.needs_look for concern in concerns):
-            self._say(self.look, said.look, VERMILION, self._listing("Look at Them", "Needs a look"))
+        concerns = [concern_of(optimization, index) for index in range(len(optimization.results))]
+        if urgent := sum(concern is not None and concern.needs_look for concern in concerns):
+            text = "Look at It" if urgent == 1 else "Look at Them"
+            self._say(self.look, said.look, VERMILION, self._listing(text, "Needs a look"))
         elif Concern.NO_LIMIT in concerns:
             self._say(self.look, said.look, ORANGE, self._listing("Read the Advice", "No limit"))
         else:

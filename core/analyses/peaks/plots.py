@@ -85,6 +85,8 @@ class CurveTraces:
         if _traced(peaks, reference):
             own_spans, y_label = self._spans(result, peaks, reference), self._intensity_label(result, reference)
             plots.append(_traces_plot(self._shown(peaks, reference), window, own_spans, y_label))
+        for plot in plots:
+            plot.subject = f"{self._curve.name} in {self._curve.run_names[run]}"
         in_use = self._boundaries(result, peaks, own)
         return RunPlots(plots[0], plots[1] if len(plots) > 1 else None, in_use)
 
@@ -99,7 +101,8 @@ class CurveTraces:
             return empty_plot("", "No standard's traces are among the chromatograms.")
         names = [number(x) if x else "Blank" for x in self._curve.x[runs]]
         x_axis = Axis(self._curve.concentration_label, -0.5, len(runs) - 0.5, categories=names)
-        return Plot("", x_axis, Axis("Of its own height (%)", 0, 118), layers, legend="outside")
+        y_axis = Axis("Of its own height (%)", 0, 118)
+        return Plot("", x_axis, y_axis, layers, legend="outside", subject=self._curve.name)
 
     def one_run_of_each_level(self, injection: int) -> Ints:
         curve = self._curve

@@ -1,6 +1,7 @@
 """What stands above an analyte's plots: its name and limits, what to know of them, and what can be done."""
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QWidget
 
 from core.output.plot import BLUE, GREY, ORANGE, VERMILION
@@ -13,7 +14,7 @@ from gui.widgets.notice import Notice
 from gui.widgets.statement import NO_OFFER, Offer
 from optimizer.export import analyte_texts
 from optimizer.optimization import Optimization
-from optimizer.review.roles import standard_kind
+from optimizer.review.concerns import concern_of
 from optimizer.search.result import AnalyteResult
 
 
@@ -33,7 +34,8 @@ class CurveHeading(QWidget):
         self.original = Link(lambda: self.set_wanted.emit(True), "Select the original transitions")
         self.optimized = Link(lambda: self.set_wanted.emit(False), "Select the quantitative transitions")
         self.optimized.setFont(label(bold=True).font())
-        self.figures = Line(is_faint=True)
+        self.figures = label(wrap=True)
+        self.figures.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.notice = Notice(most_lines=4, least_lines=1)
         limits = row(self.original, self.optimized, Stretch(self.figures))
         limits.setSpacing(12)
@@ -61,12 +63,12 @@ class CurveHeading(QWidget):
         limit_text = result.span.lower_limit_text
         self.original.set_words(f"Original {objective.upper()} {limit_text(before)}")
         self.optimized.set_words(f"Optimized {limit_text(after)} {unit if after > 0 else ''}".strip())
-        self.figures.setText(analyte_texts.further_figures(optimization, result))
+        self.figures.setText(_breaking_between(analyte_texts.further_figures(optimization, result)))
         edits = analyte_texts.edits_text(optimization, index)
-        has_failed = not (after > 0 or standard_kind(optimization, index))
-        facts = [*analyte_texts.remark_list(result), result.advice, edits and f"Edited. {edits}"]
+        concern = concern_of(optimization, index)
+        facts = [*analyte_texts.remarks_beside_edits(result), result.advice, edits and f"Edited. {edits}"]
         text = _as_list(list(filter(None, facts)))
-        colour = VERMILION if result.flagged else ORANGE if has_failed else BLUE if text else GREY
+        colour = VERMILION if concern and concern.needs_look else ORANGE if concern else BLUE if text else GREY
         self._remedy = self._remedy_for(optimization, index, result)
         self.notice.tell(with_field_names(text) or "Nothing to check.", colour, self._remedy.text)
 
@@ -88,6 +90,11 @@ class CurveHeading(QWidget):
         if "no standards" in result.optimized.status.reason:
             return Offer("Enter Concentrations…", self.replicates_wanted.emit)
         return NO_OFFER
+
+
+def _breaking_between(figures: str) -> str:
+    """So that a line never ends between a figure's name and its value."""
+    return " · ".join(figure.replace(" ", "\N{NO-BREAK SPACE}") for figure in figures.split(" · "))
 
 
 def _as_list(facts: list[str]) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 import skyline_tool
+from gui.pages.analyte_model import ULOQ
 
 
 def test_the_comparison_equals_the_commands(user, source):
@@ -20,3 +21,12 @@ def test_the_comparison_equals_the_commands(user, source):
     np.testing.assert_array_equal(
         shown[["LOD", "LLOQ"]], expected[expected["peptide"] == tab.name.text()][["LOD", "LOQ"]]
     )
+
+
+def test_a_range_up_to_the_top_standard_reads_as_in_the_table_of_analytes(user, source):
+    workspace = user.open(source)
+    user.trigger("compare")
+    user.settle()
+    uloq = next(column for column in workspace.compare.view.table.columns if column.title.startswith("ULOQ"))
+    assert uloq.text(0) == workspace.analytes.model.columns[ULOQ].text(0)
+    assert uloq.text(0).startswith("≥")

@@ -104,3 +104,9 @@ def test_a_unit_is_set_without_losing_results_or_history_and_is_saved(user, work
     user.choose(tmp_path / "p.lloq")
     user.tool("save")
     assert set(skyline_tool.open_project(tmp_path / "p.lloq").analytes["unit"]) == {"pmol/L"}
+
+
+def test_the_next_file_is_listed_in_its_own_order(user, source, tmp_path):
+    user.click(first_screen(user, source).look.button)
+    first_screen(user, saved(report(4, 3, [(), ("flat",)]), tmp_path / "next.csv"))
+    assert user.window.workspace.analytes.model.items.tolist() == [0, 1, 2, 3]

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from gui.tabs.curve.details import CHROMATOGRAM
+from gui.widgets.plot_figure import FigureDialog
 from gui.widgets.plot_style import layer_pen
 from tests.gui.user import LEFT
 from tests.support.builders import saved
@@ -109,3 +110,14 @@ def test_a_report_can_be_given_its_chromatograms(user, tmp_path):
     assert not tab.locate.isVisible()
     click_point(user, tab, STRAY)
     assert spans(tab.details.chromatogram.analyte) == ["Stray", "Proposed"]
+
+
+def test_a_saved_chromatogram_is_titled_with_its_analyte_and_run(user, tab):
+    click_point(user, tab, STRAY)
+    curve = user.session.optimization.curve(0)
+    tab.details.chromatogram.analyte.save()
+    dialog = user.window.findChild(FigureDialog)
+    assert dialog.title.text() == f"{curve.name} in {curve.run_names[STRAY]}: Chromatogram"
+    dialog.reject()
+    user.click(tab.details.by_level)
+    assert tab.details.levels.plot.shown.subject == curve.name

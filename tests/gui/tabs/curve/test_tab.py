@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 from PySide6.QtWidgets import QAbstractButton
 
+from core.output.plot import ORANGE
 from gui.tabs.curve import tab, transitions
 from gui.tabs.curve.details import RUNS, STEPS
 from gui.tabs.curve.runs import EXCLUDE
@@ -212,3 +213,24 @@ def test_labels_and_legends_lie_above_the_plot_and_apart(user, workspace):
     assert len(areas) >= 3
     assert not any(one.intersected(other).width() > 1e-6 for one, other in combinations(areas, 2))
     assert plot.header.geometry().bottom() <= plot.plotItem.vb.geometry().top()
+
+
+def test_figures_that_do_not_fit_beside_the_limits_get_a_second_line(user, workspace):
+    figures = workspace.curve.heading.figures
+    user.window.resize(1000, 660)
+    user.wait(lambda: figures.fontMetrics().horizontalAdvance(figures.text()) > figures.width())
+    user.wait(lambda: figures.height() >= figures.heightForWidth(figures.width()) > figures.fontMetrics().lineSpacing())
+    assert figures.text().split(" · ")[-1].startswith("LOD\N{NO-BREAK SPACE}")
+
+
+def test_a_set_by_hand_is_told_once_and_its_caveat_is_not_coloured_as_needing_a_look(user, workspace, monkeypatch):
+    told, heading = [], workspace.curve.heading
+    while user.session.result.chosen.sum() > 2:
+        ticks = workspace.curve.transitions.table.frame()["Quantitative"].to_numpy()
+        user.click_cell(workspace.curve.transitions, int(np.flatnonzero(ticks)[-1]), QUANTITATIVE)
+    monkeypatch.setattr(heading.notice, "tell", lambda text, colour, _: told.extend([text, colour]))
+    heading.load()
+    assert user.session.result.flagged
+    assert not workspace.analytes.model.passes["Needs a look"][user.session.current]
+    assert told[0].count("by hand") == 1
+    assert told[1] == ORANGE
