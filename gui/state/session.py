@@ -24,6 +24,7 @@ from optimizer.edits import NO_EDIT
 from optimizer.optimization import Optimization
 from optimizer.project.recovery import Work
 from optimizer.review.history import Review, Turn, carried_edits
+from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
 from optimizer.validation_settings import ValidationSettings
 
@@ -354,7 +355,7 @@ class Session(QObject):
         if review is not None:
             curves = review.optimization.curves
             self.options = options_of(curves.settings, review.optimization.settings)
-            self.current = curves.names.index(name) if name in curves.names else 0
+            self.current = curves.names.index(name) if name in curves.names else _first_analyte(review.optimization)
         self.replaced.emit()
         self.current_changed.emit()
         self.state_changed.emit()
@@ -422,6 +423,11 @@ class Session(QObject):
         self.waiting.release()
         if key in (task_keys.EDIT, task_keys.BUILD_CURVES, task_keys.OPTIMIZE):
             self.state_changed.emit()
+
+
+def _first_analyte(optimization: Optimization) -> int:
+    """A document often begins with its iRT standards, which have no curve to show."""
+    return next((index for index in range(len(optimization.results)) if not standard_kind(optimization, index)), 0)
 
 
 def _build(

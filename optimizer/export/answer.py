@@ -98,8 +98,10 @@ def _change(optimization: Optimization, results: list[AnalyteResult], changed: l
         headline = f"Change the transitions of {_whose(helped, results)}. {gain}"
         if new := len(helped) - len(compared):
             details.append(f"{new:,} of the {len(helped):,} had no {limit} before.")
-    if helped and (idle := len(changed) - len(helped)):
-        details.append(f"For {idle:,} more the transitions change, but no gain is expected on new runs.")
+    if helped and (idle := [result for result in changed if not result.improved(objective)]):
+        details.append(f"For {len(idle):,} more the transitions change, but no gain is expected on new runs.")
+        if lacking := sum(not result.optimized.limit(objective) > 0 for result in idle):
+            details[-1] += f" {lacking:,} of them {'has' if lacking == 1 else 'have'} no {limit}."
     if len(stuck := without_choice(optimization, results)) > len(changed):
         least = optimization.choice.min_transitions
         details.append(f"The minimum of {least} transitions leaves no choice for {counted(len(stuck), 'analyte')}.")

@@ -110,3 +110,11 @@ def test_the_next_file_is_listed_in_its_own_order(user, source, tmp_path):
     user.click(first_screen(user, source).look.button)
     first_screen(user, saved(report(4, 3, [(), ("flat",)]), tmp_path / "next.csv"))
     assert user.window.workspace.analytes.model.items.tolist() == [0, 1, 2, 3]
+
+
+def test_the_first_analyte_to_be_shown_is_not_a_standard(user, tmp_path):
+    frame = report(3)
+    frame["StandardType"] = frame["Peptide"].map({frame["Peptide"].iloc[0]: "iRT"})
+    first_screen(user, saved(frame, tmp_path / "irt.csv"))
+    assert user.session.current == 1
+    assert user.session.result.searched

@@ -105,6 +105,13 @@ def test_the_legend_of_the_scatter_counts_as_the_headline_does(mixed):
     assert change.details[-1].startswith(f"For {len(ids['No gain expected'])} more")
 
 
+def test_it_says_how_many_of_the_changes_without_a_gain_have_no_point_in_the_scatter(mixed):
+    first = next(index for index, result in enumerate(mixed.finished) if result.improved("lloq"))
+    no_limit = mixed.finished[2].optimized
+    lacking = with_results(mixed, [first], original=no_limit, optimized=no_limit)
+    assert answer(lacking).change.details[-1].endswith("1 of them has no LLOQ.")
+
+
 def test_a_gain_that_no_replicates_confirm_is_called_an_estimate(mixed):
     assert "estimate" not in " ".join(answer(mixed).change.details)
     assert "estimate" in " ".join(answer(with_results(mixed, range(9), validated_gain=np.nan)).change.details)
