@@ -34,12 +34,21 @@ def titles(tabs):
 def test_it_opens_on_the_answer_whose_button_lists_what_to_look_at(user, source):
     overview, workspace = first_screen(user, source), user.window.workspace
     assert overview.change.headline.text().startswith("Change the transitions of")
-    assert overview.look.headline.text() == "There is no LLOQ for 2 of 6 analytes."
+    assert overview.look.headline.text() == "Look at 1 analyte before you use its limit."
+    assert overview.look.button.text() == "Look at It"
+    assert "There is no LLOQ for 2 of 6 analytes." in overview.look.details.text()
     workspace.analytes.search.setText("no such name")
     user.click(overview.look.button)
-    assert workspace.analytes.model.items.tolist() == [2, 5]
+    assert workspace.analytes.model.items.tolist() == [1]
     assert workspace.tabs.currentWidget() is workspace.curve
-    assert user.session.current == 2
+    assert user.session.current == 1
+
+
+def test_if_no_limit_needs_a_look_the_button_lists_those_without_one(user, tmp_path):
+    overview = first_screen(user, saved(report(2, 3, [("noisy interference",), ("flat",)], 6), tmp_path / "two.csv"))
+    assert overview.look.headline.text() == "There is no LLOQ for 1 of 2 analytes."
+    user.click(overview.look.button)
+    assert user.window.workspace.analytes.model.items.tolist() == [1]
 
 
 def test_with_nothing_to_choose_there_is_a_button_and_no_scatter(user, tmp_path):
