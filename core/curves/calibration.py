@@ -107,7 +107,7 @@ class Calibration:
         """Empty if there is no curve."""
         if self.form == "log_log":
             return equation_text({"ln x": self.exponent, "": math.log(self.scale)}, left="ln y")
-        power = f"x^{self.exponent:.4g}" if self.form == "power" else "x"
+        power = f"x^{self.exponent:.4g}".removesuffix("^1") if self.form == "power" else "x"
         return equation_text({"x²": self.quadratic, power: self.scale, "": self.background})
 
 

@@ -61,7 +61,7 @@ def _qc_line(results: list[AnalyteResult]) -> str:
 
 
 def _bend_line(results: list[AnalyteResult]) -> str:
-    bent = sum(result.optimized.details.get("fit") == "power" and result.optimized.lloq > 0 for result in results)
+    bent = sum("a power law (" in result.note for result in results)
     if not bent:
         return ""
     return f"Read off a power law, which Skyline lacks: {bent:,}. Their notes say what a straight line gives."

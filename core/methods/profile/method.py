@@ -225,7 +225,7 @@ class Profile(Method):
             remarks.append(self._carry_over_note(figures))
         if len(factors := fit.batches["factor"]) > 1:
             remarks.append(f"each batch has its own scale ({factors.min():.2f} to {factors.max():.2f})")
-        return remarks
+        return list(filter(None, remarks))
 
     def _status(self, members: Bools, fit: SetFit) -> Status:
         if fit.lloq > 0:

@@ -16,13 +16,14 @@ _SAME_LLOQ = 0.1
 
 
 def bend_remark(figures: Figures, standards: Points) -> str:
-    """What a user of Skyline should know of an LLOQ that was read off a power law."""
+    """What a user of Skyline should know of an LLOQ that was read off a power law; empty if nothing."""
     details = figures.details
     bend = f"read off a power law (exponent {details['exponent']:.2f})"
     line_lloq, line_uloq = details["line_lloq"], details["line_uloq"]
     ends_sooner = line_uloq < np.nan_to_num(figures.uloq, nan=np.inf)
     if abs(line_lloq / figures.lloq - 1) < _SAME_LLOQ and not ends_sooner:
-        return f"{bend}, where a straight line gives much the same LLOQ"
+        is_straight = round(details["exponent"], 2) == 1
+        return "" if is_straight else f"{bend}, where a straight line gives much the same LLOQ"
     line = f"an LLOQ of {number(line_lloq)}" if line_lloq > 0 else "no LLOQ"
     if ends_sooner:
         line += f" and a ULOQ of {number(line_uloq)}"

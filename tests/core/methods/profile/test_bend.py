@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import skyline_tool
-from core.methods.profile.nearest_fit import nearest_fit
+from core.methods.base import Figures
+from core.methods.profile.nearest_fit import bend_remark, nearest_fit
 from tests.support.builders import one_signal, table
 
 X = np.repeat([0, 0.1, 0.3, 1, 3, 10, 30, 100], 3)
@@ -75,3 +76,12 @@ def test_the_fit_flag_reaches_the_method(lloq, tmp_path):
     bent(0.8).to_csv(tmp_path / "bent.csv", index=False)
     assert lloq("optimize", tmp_path / "bent.csv", "--out", tmp_path, "--fit", "linear")[0] == 0
     assert ",linear,1.0," in (tmp_path / "analytes.csv").read_text()
+
+
+def test_a_bend_too_slight_to_print_gets_no_remark():
+    def remark(exponent):
+        figures = Figures(lloq=1.0, details={"exponent": exponent, "line_lloq": 1.0, "line_uloq": np.nan})
+        return bend_remark(figures, None)
+
+    assert remark(1.004) == ""
+    assert remark(1.02).startswith("read off a power law (exponent 1.02)")
