@@ -1,6 +1,7 @@
 """Each fault is found where it was put, and what is left out for it gives the sound experiment's limits back."""
 
 import json
+import re
 
 import numpy as np
 import openpyxl
@@ -130,9 +131,8 @@ def test_what_is_left_out_shows_in_every_output(lloq, tmp_path):
     _, summary, _ = lloq("optimize", source, "--out", tmp_path, "--report", "--workbook", "--project")
     assert "Left out: off level (1)" in summary
     assert "The level 0.1" in (tmp_path / "findings.csv").read_text()
-    assert any(
-        "Off level, left out: The level 0.1" in page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages
-    )
+    first_page = " ".join(PdfReader(tmp_path / "report.pdf").pages[0].extract_text().split())
+    assert re.search(r"Off level at 0\.1\W+left out\W+The level 0\.1", first_page)
     assert openpyxl.load_workbook(tmp_path / "results.xlsx")["Findings"]["A2"].value == "Off level"
     assert json.loads((tmp_path / "run.json").read_text())["findings"][0]["left_out"] is True
     assert skyline_tool.open_project(tmp_path / "project.lloq").findings["left_out"].tolist() == [True]

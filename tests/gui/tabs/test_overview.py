@@ -5,6 +5,7 @@ from core.methods import REGISTRY
 from gui.commands.opening import Request
 from gui.widgets import dialogs
 from optimizer import optimization
+from optimizer.review.concerns import concern_of
 from tests.gui.user import LEFT
 from tests.support.builders import NOISY, report, saved
 
@@ -34,12 +35,14 @@ def titles(tabs):
 def test_it_opens_on_the_answer_whose_button_lists_what_to_look_at(user, source):
     overview, workspace = first_screen(user, source), user.window.workspace
     assert overview.change.headline.text().startswith("Change the transitions of")
-    assert overview.look.headline.text() == "There is no LLOQ for 2 of 6 analytes."
+    assert overview.look.headline.text() == "Look at 1 analyte before you use its limit."
+    assert "There is no LLOQ for 2 of 6 analytes." in overview.look.details.text()
     workspace.analytes.search.setText("no such name")
     user.click(overview.look.button)
-    assert workspace.analytes.model.items.tolist() == [2, 5]
+    (listed,) = workspace.analytes.model.items.tolist()
+    assert concern_of(user.session.optimization, listed).needs_look
     assert workspace.tabs.currentWidget() is workspace.curve
-    assert user.session.current == 2
+    assert user.session.current == listed
 
 
 def test_with_nothing_to_choose_there_is_a_button_and_no_scatter(user, tmp_path):

@@ -173,7 +173,8 @@ def test_the_command_hands_over_a_list_and_an_assay_that_agree(lloq, tmp_path):
     assert json.loads((tmp_path / "p/run.json").read_text())["settings"]["per_protein"] == 1
     samples = report().assign(**{"Analyte Concentration": np.nan})
     read = skyline_tool.quantify(tmp_path / "p/assay.json", samples, calibrate="stored")
-    assert read.samples["analyte"].unique().tolist() == ["AAAAAK", "EEEEEK"]
+    has_values = read.samples.groupby("analyte")["read_concentration"].count() > 0
+    assert has_values.to_dict() == {"AAAAAK": True, "EEEEEK": True, "GGGGGK": False}  # it may be an analyte after all
 
 
 def test_an_input_without_mz_says_what_it_lacks(tmp_path):
