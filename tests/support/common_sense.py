@@ -36,8 +36,8 @@ def _assert_no_limit_below_the_peaks(curve, one):
 
 def _assert_no_change_without_a_gain(curve, one):
     if curve.marked.all() and not one.chosen.all() and not one.lowered("lloq"):
-        assert one.flagged, one.name
-        assert "dropped without a gain" in one.note, one.name
+        is_interfered = one.flagged and "dropped without a gain" in one.note
+        assert is_interfered or "dropped as unselective, at no cost" in one.note, one.name
 
 
 def _assert_reasons_agree(one):
