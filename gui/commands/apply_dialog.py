@@ -23,7 +23,7 @@ from optimizer.review.concerns import concern_of
 from optimizer.review.scope import Scope, changed_marks_table, expected_to_help, has_changed_marks
 
 _PARTLY = "Without all of the usual changes, Skyline's curves will differ from those shown here."
-_FIRST_SIZE = QSize(900, 560)
+_FIRST_SIZE = QSize(1000, 560)
 
 
 class ApplyDialog(QDialog):

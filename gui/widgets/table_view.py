@@ -109,7 +109,9 @@ class TableView(QTableView):
             if column.holds_text:
                 texts += heapq.nlargest(_SAMPLED_ROWS, map(str, column.values), key=len)
             is_last = position == len(self.table.columns) - 1
-            width = min(self._width_for(texts), max_width // 2 if is_last else max_width)
+            width = self._width_for(texts)
+            if width > max_width:
+                width = max_width // 2 if is_last else max_width
             self.setColumnWidth(position, max(width, self._width_for(column.title.split("\n"))))
         self.widen_numbers()
         self._make_room_for_arrow(self.horizontalHeader().sortIndicatorSection())

@@ -12,7 +12,7 @@ from gui.commands.apply_dialog import ApplyDialog
 from gui.commands.handing_over import Export
 from optimizer.review.marks import marks_of
 from tests.gui.commands.way_out import filled_dialog, hand_over, names_in
-from tests.support.builders import saved, table
+from tests.support.builders import report, saved, table
 
 MARKS = {"skyline_annotations.csv", "skyline_annotations_restore.csv"}
 
@@ -148,3 +148,13 @@ def test_no_table_replaces_the_input(user, source, tmp_path):
     user.will_answer("Replace")
     assert "transitions.csv is an input" in hand_over(user, tmp_path, Export.TABLES)
     assert (tmp_path / "transitions.csv").read_bytes() == content
+
+
+def test_long_names_do_not_cut_off_what_a_mark_becomes(user, tmp_path):
+    frame = report(2, 3, [("noisy interference",)], 6)
+    frame["FragmentIon"] += "LONG" * 8
+    user.open(saved(frame, tmp_path / "long.csv"))
+    view = filled_dialog(user, tmp_path / "out").view
+    view.grab()  # lays the columns out
+    becomes = list(view.table.frame()).index("Becomes")
+    assert view.columnWidth(becomes) >= view.sizeHintForColumn(becomes)
