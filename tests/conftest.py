@@ -17,6 +17,13 @@ settings.register_profile("fuzz", max_examples=1000, **_COMMON)
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)  # before tests are chosen by their markers
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "shared" in item.fixturenames and not any(map(item.get_closest_marker, ("corpus", "install", "wine"))):
+            item.add_marker("thorough")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Public data and other programs' results, which are not part of the project."""

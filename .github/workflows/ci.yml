@@ -18,6 +18,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: sudo apt-get update && sudo apt-get install -y libegl1 libgl1 libxkbcommon0 libdbus-1-3 libfontconfig1 mono-mcs
       - run: python start.py test --cov
+      - run: python start.py test -m thorough
 
   check:
     runs-on: ubuntu-latest

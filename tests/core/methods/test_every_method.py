@@ -23,6 +23,7 @@ DEGENERATE = {
 
 
 @pytest.mark.parametrize("method", REGISTRY)
+@pytest.mark.thorough
 def test_it_serves_as_the_objective_for_the_limits_it_defines(method):
     for objective in ("lod", "lloq"):
         arguments = {"method": method, "objective": objective, "min_transitions": 2, **FEW}

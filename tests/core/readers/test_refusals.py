@@ -88,6 +88,7 @@ SAMPLES |= {
 
 @pytest.mark.parametrize("name", SAMPLES)
 @given(st.data())
+@pytest.mark.thorough
 def test_fuzzed_files_are_analysed_or_refused(scratch, name, data):
     scratch.write_bytes(data.draw(damaged(SAMPLES[name])))
     with contextlib.suppress(InputError):

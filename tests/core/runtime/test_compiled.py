@@ -13,6 +13,7 @@ def test_an_unknown_numba_compiles_without_undocumented_options():
 
 
 @pytest.mark.parametrize(("suffix", "kept_bytes"), [("nbi", 0), ("nbc", 100)])
+@pytest.mark.thorough
 def test_a_damaged_cache_is_compiled_again(tmp_path, suffix, kept_bytes):
     code = (
         "import numpy as np; from core.methods.profile.areas_kernel import fill_non_detections as kernel;"

@@ -28,6 +28,7 @@ EDITS = st.one_of(
 
 
 @given(st.lists(EDITS, max_size=5))
+@pytest.mark.thorough
 def test_edits_equal_a_fresh_run_and_undo_and_redo_retrace_them(edits):
     optimization = optimized(SOURCE)
     review = Review(optimization)

@@ -192,6 +192,7 @@ def test_with_no_display_the_demo_prints_its_summary(lloq, monkeypatch):
     assert summary.startswith("Simulated demo: 60 analytes, method skyline")
 
 
+@pytest.mark.thorough
 def test_it_runs_with_no_folder_for_its_cache(tmp_path, source):
     script = (
         "import sys, tempfile; tempfile.tempdir = sys.argv[1]; import skyline_tool; "

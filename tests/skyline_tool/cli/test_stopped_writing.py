@@ -48,6 +48,7 @@ def source(tmp_path):
 
 
 @posix_only
+@pytest.mark.thorough
 def test_a_full_disk_is_named_as_such_for_every_kind_of_file(source, tmp_path):
     (tmp_path / "temporary").mkdir()
     command = [sys.executable, "-B", "-c", FILLING_DISK, source, tmp_path / "out", tmp_path / "temporary"]

@@ -118,6 +118,7 @@ def test_a_busy_pipe_is_waited_for_but_not_for_ever(apply, monkeypatch):
 
 @pytest.mark.parametrize("at", [b"GetDocumentPath", b"Report", b"ImportProperties"])
 @pytest.mark.parametrize("fault", ["cut", "silent"])
+@pytest.mark.thorough
 def test_a_reply_that_is_cut_off_or_never_comes(apply, open_document, monkeypatch, fault, at):
     monkeypatch.setattr(clients, "QUICK_SECONDS", 1.0)
     monkeypatch.setattr(document, "seconds_allowed", lambda _: 1.5)
@@ -179,6 +180,7 @@ OF_THE_OUTLINE = [
         (edited("ConcentrationMultiplier", 10, Peptide=FIRST), "another multiplier"),
     ],
 )
+@pytest.mark.thorough
 def test_results_that_are_out_of_date_are_not_applied(apply, preview, open_document, edit, said):
     open_document.report = edit(open_document.report)
     assert said in preview().outdated.message
@@ -201,6 +203,7 @@ def test_another_order_of_the_rows_is_no_change(preview, open_document):
 @pytest.mark.parametrize(
     "edit", [*(edit for edit, _ in OF_THE_OUTLINE), edited("Quantitative", "False", FragmentIon="y3")]
 )
+@pytest.mark.thorough
 def test_an_edit_while_the_preview_is_open_stops_it(apply, open_document, edit, tmp_path):
     outcome = apply(meanwhile=lambda: setattr(open_document, "report", edit(open_document.report)))
     assert "changed while the preview was open" in outcome.detail

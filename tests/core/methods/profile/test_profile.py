@@ -175,6 +175,7 @@ def scored(simulation, optimization):
 
 
 @pytest.mark.parametrize("fault", [name for name in FAULTS if name not in ("flat", "spikes", "saturation")])
+@pytest.mark.thorough
 def test_the_choice_is_near_the_truly_best_and_its_lloq_is_honest(fault):
     score = scored(*choices(fault))
     assert score["regret"] < 1.2

@@ -44,6 +44,7 @@ def sorted_curves(source):
 
 @pytest.mark.parametrize(("column", "value"), ODD_CELLS)
 @pytest.mark.parametrize("row", [0, 40, len(BARE) - 1])
+@pytest.mark.thorough
 def test_one_odd_cell_changes_no_curve(column, value, row):
     assert sorted_curves(with_cell(BARE, row, column, value)) == sorted_curves(BARE)
 
@@ -51,6 +52,7 @@ def test_one_odd_cell_changes_no_curve(column, value, row):
 @given(
     st.integers(0, len(REPORT) - 1), st.sampled_from([*ODD_CELLS, ("TransitionLocator", ""), ("PeptideLocator", "")])
 )
+@pytest.mark.thorough
 def test_nor_does_it_beside_locators(row, cell):
     assert sorted_curves(with_cell(REPORT, row, *cell)) == sorted_curves(REPORT)
 

@@ -28,6 +28,7 @@ def limits():
 
 
 @given(st.dictionaries(st.sampled_from(OPTIONAL), st.sampled_from([None, "", "#N/A"]), min_size=1))
+@pytest.mark.thorough
 def test_optional_columns_may_be_absent_or_empty(tmp_path_factory, limits, changes):
     source = REPORT.drop(columns=[name for name, cell in changes.items() if cell is None])
     source = source.assign(**{name: cell for name, cell in changes.items() if cell is not None})
