@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from core.output.equation import equation_text
 from core.runtime.arrays import Floats
 
 Form = Literal["line", "quadratic", "power", "log_log"]
-FORMS = get_args(Form)
 
 
 @dataclass(frozen=True)

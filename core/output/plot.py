@@ -224,7 +224,7 @@ class Layer:
     symbol
         For points: o (circle), s (square), t (triangle), d (diamond), x, or the arrows up and down.
     faint
-        Hollow points, a dashed line, pale bars, or a span that is only outlined.
+        Hollow points, a dashed line, or a span that is only outlined.
     thin
         For a line among many. If it is also faint, it is dotted.
     names, ids

@@ -193,10 +193,9 @@ def _draw_band(axes: Any, layer: Layer, placed: _Placed) -> Any:
 
 
 def _draw_bars(axes: Any, layer: Layer, placed: _Placed) -> Any:
-    style = {"alpha": 0.4, "hatch": "////"} if layer.faint else {}
     heights = placed.top - placed.y
     return axes.bar(
-        placed.x, heights, width=0.85, bottom=placed.y, color=layer.colour, edgecolor="white", linewidth=0.3, **style
+        placed.x, heights, width=0.85, bottom=placed.y, color=layer.colour, edgecolor="white", linewidth=0.3
     )
 
 

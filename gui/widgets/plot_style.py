@@ -44,7 +44,7 @@ def layer_brush(layer: Layer) -> QBrush:
         return QBrush() if layer.faint else QBrush(shade(layer.colour, alpha=0.75))
     if layer.kind == "band":
         return QBrush(shade(layer.colour, alpha=0.15))
-    return QBrush(shade(layer.colour, alpha=0.35 if layer.faint else 1.0))
+    return QBrush(shade(layer.colour))
 
 
 def draw_symbol(painter: QPainter, layer: Layer, pixels: int = SYMBOL_PIXELS) -> None:

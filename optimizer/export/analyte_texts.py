@@ -24,15 +24,6 @@ _EDIT_TITLES = {"ticked": "set chosen by hand", "repaired": "peaks repaired"}
 _SAME_AT_BEST = re.compile(r"(within (\d+%) over a range) \(at best \2\)")
 
 
-def short_status(result: AnalyteResult, is_edited: bool) -> str:
-    """Such as 'ok', 'no limit' or 'check, edited'."""
-    outcome = result.optimized.status.outcome
-    words = [] if outcome in (Outcome.OK, Outcome.AT_LOWEST) else [outcome.value]
-    words += ["check"] if result.flagged else []
-    words += ["edited"] if is_edited else []
-    return ", ".join(words) or Outcome.OK.value
-
-
 def status_text(optimization: Optimization, index: int) -> str:
     """Of a finished curve: 'standard', its worst concern, or 'ok'. Keeping or dropping it is no edit of the curve."""
     if standard_kind(optimization, index):

@@ -5,7 +5,7 @@ from core.output.files import Writer
 from core.output.provenance import record_table
 from core.output.workbook import sheets_writer
 from core.runtime.parallel import Progress, no_progress
-from optimizer.export.analyte_texts import edits_text, short_status, uloq_text
+from optimizer.export.analyte_texts import edits_text, uloq_text
 from optimizer.export.files import result_tables, titled_record
 from optimizer.export.summary_sheet import summary_sheet
 from optimizer.optimization import Optimization
@@ -31,5 +31,7 @@ def workbook_writer(optimization: Optimization, progress: Progress = no_progress
 
 def _lloq_to_report(result: AnalyteResult) -> str:
     """With the window's warning, since the status and the note are many columns away."""
-    text, status = result.span.lower_limit_text(result.optimized.lloq), short_status(result, is_edited=False)
-    return f"{text} ({status})" if text and status != Outcome.OK.value else text
+    text, outcome = result.span.lower_limit_text(result.optimized.lloq), result.optimized.status.outcome
+    words = [] if outcome in (Outcome.OK, Outcome.AT_LOWEST) else [outcome.value]
+    words += ["check"] if result.flagged else []
+    return f"{text} ({', '.join(words)})" if text and words else text

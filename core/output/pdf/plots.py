@@ -3,9 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from matplotlib.backend_bases import RendererBase
-from matplotlib.transforms import Affine2D
 from reportlab.platypus import Flowable
 
 from core.output.pages import Plots
@@ -17,7 +15,6 @@ from core.output.render import LEFT_OF_AXES, TITLE_POINTS, draw_side_by_side
 _LOWEST = 0.29 * PAGE_HEIGHT
 #: Nothing beyond this is seen, and PDF readers fail on lines that end very far away.
 _IN_SIGHT = (-PAGE_WIDTH, -PAGE_HEIGHT, 2 * PAGE_WIDTH, 2 * PAGE_HEIGHT)
-_HATCH_TILE = 72
 
 
 class PlotRow(Flowable):
@@ -68,15 +65,6 @@ class _Renderer(RendererBase):
         paint = self._begin(gc, face)
         code = path_code(path, transform, _IN_SIGHT if face is None else None)
         self._canvas.addLiteral(f"{code} {paint}")
-        if gc.get_hatch():
-            self._canvas.addLiteral(f"{code} W n")
-            self._canvas.setStrokeColorRGB(*gc.get_hatch_color())
-            self._canvas.setLineWidth(gc.get_hatch_linewidth())
-            box = np.clip(path.get_extents(transform).extents, 0, PAGE_WIDTH)
-            for x in np.arange(box[0], box[2], _HATCH_TILE):
-                for y in np.arange(box[1], box[3], _HATCH_TILE):
-                    tile = Affine2D().scale(_HATCH_TILE).translate(x, y)
-                    self._canvas.addLiteral(f"{path_code(gc.get_hatch_path(), tile)} S")
         self._canvas.restoreState()
 
     def draw_markers(self, gc: Any, marker: Any, scale: Any, path: Any, transform: Any, face: Any = None) -> None:
