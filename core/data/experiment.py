@@ -174,6 +174,11 @@ class Experiment:
         return bool((self.transitions["locator"] != "").any())
 
     @cached_property
+    def has_mz(self) -> bool:
+        """Whether any precursor's m/z is known, without which there is no transition list."""
+        return bool(self.transitions["precursor_mz"].notna().any())
+
+    @cached_property
     def has_qualifiers(self) -> bool:
         """Whether its non-quantitative transitions are a lab's qualifiers.
 

@@ -31,7 +31,7 @@ class StrayEffect(NamedTuple):
             return f"{without} there would {'still ' if math.isnan(self.lloq) else ''}be no LLOQ."
         if math.isnan(self.lloq):
             return f"{without} there would be an LLOQ, of {number(self.lloq_without)}."
-        other, own = f"{number(self.lloq_without)}", f"{number(self.lloq)}"
+        other, own = number(self.lloq_without), number(self.lloq)
         outcome = f"still be {own}" if other == own else f"be {other}; it is {own}"
         sentence = f"{without} the LLOQ would {outcome}."
         return f"{sentence} The range would not end at {number(self.uloq)}." if self.cuts_the_range else sentence

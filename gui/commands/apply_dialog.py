@@ -19,7 +19,7 @@ from gui.widgets.controls import button, label
 from gui.widgets.layout import Stretch, column, panel, row
 from gui.widgets.table_model import Column, TableModel
 from gui.widgets.table_view import TableView
-from optimizer.review.concerns import concern_of
+from optimizer.review.concerns import needs_look
 from optimizer.review.scope import Scope, changed_marks_table, expected_to_help, has_changed_marks
 
 _PARTLY = "Without all of the usual changes, Skyline's curves will differ from those shown here."
@@ -98,7 +98,7 @@ class ApplyDialog(QDialog):
 
     def _make_exports(self) -> dict[Export, QCheckBox]:
         """If no document can take the marks, a list for a new one is ticked, or else the workbook."""
-        has_mz = self._optimization.experiment.transitions["precursor_mz"].notna().any()
+        has_mz = self._optimization.experiment.has_mz
         offered = {Export.KEPT_LIST: has_mz, Export.FULL_LIST: has_mz and bool(self._obstacle)}
         boxes = {export: QCheckBox(export.value) for export in Export if offered.get(export, True)}
         if self._obstacle:
@@ -218,8 +218,7 @@ class ApplyDialog(QDialog):
 
     def _to_check(self, scope: Scope) -> str:
         changing = has_changed_marks(self._optimization) & scope.with_new_marks(self._optimization)
-        concerns = (concern_of(self._optimization, index) for index in changing.nonzero()[0].tolist())
-        count = sum(concern is not None and concern.needs_look for concern in concerns)
+        count = sum(needs_look(self._optimization, index) for index in changing.nonzero()[0].tolist())
         return f"Of the analytes with new marks, {count:,} {'needs' if count == 1 else 'need'} a look." if count else ""
 
 

@@ -103,8 +103,9 @@ def count_plot(before: Floats, after: Floats, limit: str, unit: str = "") -> Plo
     if not len(known):
         return empty_plot(title, f"No analyte has an {limit}")
     left, right = known.min() / 2, known.max() * 2
-    layers = [Layer("line", *_staircase(after, left, right), BLUE)]
-    if not np.array_equal(before, after, equal_nan=True):
+    if np.array_equal(before, after, equal_nan=True):
+        layers = [Layer("line", *_staircase(after, left, right), BLUE)]
+    else:
         layers = [
             Layer("line", *_staircase(before, left, right), ORANGE, "Original", faint=True),
             Layer("line", *_staircase(after, left, right), BLUE, "Optimized"),

@@ -22,7 +22,7 @@ from optimizer.export.overview import has_changed_limits, overview_plots
 from optimizer.export.plots import set_views
 from optimizer.export.summary import summary
 from optimizer.optimization import Optimization
-from optimizer.review.concerns import Concern, concern_of
+from optimizer.review.concerns import Concern, needs_look, to_look_at
 from optimizer.search.reasons import in_todays_words
 from optimizer.search.result import AnalyteResult
 
@@ -80,18 +80,11 @@ def _front(optimization: Optimization, findings: list[Finding]) -> Iterator[Bloc
             yield from map(Paragraph, paragraphs)
 
 
-def _needs_look(optimization: Optimization, index: int) -> bool:
-    concern = concern_of(optimization, index)
-    return concern is not None and concern.needs_look
-
-
 def _look_rows(optimization: Optimization) -> list[dict[str, str]]:
-    concerns = {index: concern_of(optimization, index) for index in range(len(optimization.results))}
-    ranks = {index: concern.rank for index, concern in concerns.items() if concern and concern.needs_look}
     results, objective, units, rows = optimization.finished, optimization.objective, optimization.curves.units, []
-    for index in sorted(ranks, key=ranks.__getitem__):
+    for index, concern in to_look_at(optimization).items():
         result = results[index]
-        is_advice = concerns[index] is Concern.BATCHES_DIFFER  # its note does not tell of that
+        is_advice = concern is Concern.BATCHES_DIFFER  # its note does not tell of that
         row = {
             "analyte": result.name,
             objective: result.span.lower_limit_text(result.optimized.limit(objective)),
@@ -161,7 +154,7 @@ def _results_table(optimization: Optimization) -> Table:
         }
 
     rows = pd.DataFrame([row(index, result) for index, result in enumerate(results)])
-    return Table(rows, units.common, [_needs_look(optimization, index) for index in range(len(results))])
+    return Table(rows, units.common, [needs_look(optimization, index) for index in range(len(results))])
 
 
 def _analyte(optimization: Optimization, index: int, findings: list[Finding]) -> Iterator[Block]:
@@ -169,7 +162,7 @@ def _analyte(optimization: Optimization, index: int, findings: list[Finding]) ->
     yield Heading(f"{result.name}: {texts.status_text(optimization, index)}", starts_page=True)
     yield Paragraph(_key_figures(optimization, index, curve.unit))
     for position, remark in enumerate(texts.remarks_beside_edits(result)):
-        is_why = position == 0 and _needs_look(optimization, index)
+        is_why = position == 0 and needs_look(optimization, index)
         yield Paragraph(f"• {remark}", VERMILION if is_why else "black")
     yield Paragraph(result.advice)
     if edits := texts.edits_text(optimization, index):

@@ -10,7 +10,7 @@ from optimizer.export.answer import without_choice
 from optimizer.export.next_curve import next_curve
 from optimizer.export.peak_figures import peaks_line
 from optimizer.optimization import Optimization
-from optimizer.review.concerns import concern_of
+from optimizer.review.concerns import Concern, to_look_at
 from optimizer.review.marks import marks_of
 from optimizer.review.roles import standard_kind
 from optimizer.search.result import AnalyteResult
@@ -20,14 +20,15 @@ def summary(optimization: Optimization) -> str:
     """A few lines on what the optimization found."""
     results = optimization.finished
     source = optimization.experiment.source
+    urgent = to_look_at(optimization)
     lines = [
         f"{source.name}: {counted(len(results), 'analyte')}, method {optimization.settings.method}.",
         _roles_line(optimization),
         f"{optimization.curves.description} Replicate series: {optimization.curves.assumed_series}.",
         findings_summary(optimization.screening.findings),
         peaks_line(optimization),
-        _limits_line(optimization),
-        _look_line(optimization),
+        f"{_limits_line(optimization)} To look at: {len(urgent):,}.",
+        _look_line(results, urgent),
         _gain_line(results, optimization.objective),
         _bend_line(results),
         _ions_line(results),
@@ -100,18 +101,14 @@ def _limits_line(optimization: Optimization) -> str:
     results, objective = optimization.finished, optimization.objective
     before, after = optimization.limits()
     improved = sum(result.improved(objective) for result in results)
-    concerns = (concern_of(optimization, index) for index in range(len(results)))
-    urgent = sum(concern is not None and concern.needs_look for concern in concerns)
     return (
         f"With an {objective.upper()}: {np.isfinite(before).sum():,} before, {np.isfinite(after).sum():,} after. "
-        f"Improved: {improved:,}. To look at: {urgent:,}."
+        f"Improved: {improved:,}."
     )
 
 
-def _look_line(optimization: Optimization) -> str:
-    concerns = ((result.name, concern_of(optimization, index)) for index, result in enumerate(optimization.finished))
-    urgent = [(name, concern) for name, concern in concerns if concern and concern.needs_look]
-    worst_first = [f"{name} ({concern.title})" for name, concern in sorted(urgent, key=lambda own: own[1].rank)]
+def _look_line(results: list[AnalyteResult], urgent: dict[int, Concern]) -> str:
+    worst_first = [f"{results[index].name} ({concern.title})" for index, concern in urgent.items()]
     return f"Look first at {listing(worst_first, 3)}." if urgent else ""
 
 

@@ -105,6 +105,18 @@ def concern_of(optimization: Optimization, index: int) -> Concern | None:
     return next((fact.concern for fact in ranked_facts(result) if fact.concern), Concern.SEE_NOTE)
 
 
+def needs_look(optimization: Optimization, index: int) -> bool:
+    concern = concern_of(optimization, index)
+    return concern is not None and concern.needs_look
+
+
+def to_look_at(optimization: Optimization) -> dict[int, Concern]:
+    """The concerns of the curves that need a look, by the curves' indices, worst first."""
+    concerns = {index: concern_of(optimization, index) for index in range(len(optimization.results))}
+    urgent = {index: concern for index, concern in concerns.items() if concern and concern.needs_look}
+    return {index: urgent[index] for index in sorted(urgent, key=lambda index: urgent[index].rank)}
+
+
 def ranked_facts(result: AnalyteResult) -> list[Fact]:
     """Those of its note, worst first, and then the remarks in their order."""
     facts = [Fact(text, _concern_of_fact(text, result)) for text in facts_of(result.note)]

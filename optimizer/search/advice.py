@@ -70,7 +70,7 @@ def advice_without_limit(method: Method, members: Bools, figures: Figures, stray
         return Advice(f"Leave out what was found at fault: {curve.kept_faults}.", settings)
     if strays and strays.lloq_without > 0:
         runs, them = ("run", "it") if len(strays.runs) == 1 else ("runs", "them")
-        lloq = f"{number(strays.lloq_without)}"
+        lloq = number(strays.lloq_without)
         return Advice(f"Check the {runs} {listing(strays.runs, 3)}: without {them} the LLOQ would be {lloq}.")
     levels, with_peaks = _levels(curve, members)
     if not len(with_peaks):

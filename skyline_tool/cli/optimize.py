@@ -35,7 +35,7 @@ from skyline_tool.cli.reading import analyse_input
 from skyline_tool.cli.working import working
 from skyline_tool.link.changes.marks import why_no_locators
 from skyline_tool.link.files import import_steps, skyline_outputs
-from skyline_tool.link.transition_list import NO_MZ_HINT, has_mz
+from skyline_tool.link.transition_list import NO_MZ_HINT
 
 #: The demo, and all that decides an optimization's results.
 optimizing_flags = flags(
@@ -112,6 +112,6 @@ def _hints(experiment: Experiment) -> list[str]:
     hints = []
     if not experiment.has_locators:
         hints.append(why_no_locators(experiment))
-    if not has_mz(experiment):
+    if not experiment.has_mz:
         hints.append(NO_MZ_HINT)
     return hints

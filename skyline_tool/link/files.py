@@ -13,7 +13,7 @@ from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
 from skyline_tool.link.changes import BOUNDARIES, EXCLUSIONS, KINDS, MARKS, REPLICATES
 from skyline_tool.link.changes.base import Changes, Kind
-from skyline_tool.link.transition_list import FULL_LISTS, has_mz, list_steps, transition_list_output
+from skyline_tool.link.transition_list import FULL_LISTS, list_steps, transition_list_output
 
 
 def skyline_outputs(optimization: Optimization, folder: Path) -> list[OptionalOutput]:
@@ -23,7 +23,7 @@ def skyline_outputs(optimization: Optimization, folder: Path) -> list[OptionalOu
     if any(edit.repairs for edit in optimization.edits.values()):
         kinds.append(BOUNDARIES)
     outputs = [_output(kind, partial(kind.wanted, optimization, None), folder) for kind in kinds]
-    if has_mz(experiment):
+    if experiment.has_mz:
         outputs.append(transition_list_output(optimization, folder))
     return outputs
 
@@ -91,5 +91,5 @@ def unused_number(kinds: Sequence[Kind], folder: Path) -> int:
 def change_writers(changes: Changes, folder: Path, number: int) -> dict[Path, Writer]:
     """There is no restore file if it would have no rows."""
     files, undone = changes.kind.paths(folder, number), changes.undone()
-    restoring = {} if undone.targets.empty else {files.restore: text_writer(undone.text())}
+    restoring = {} if undone.is_empty else {files.restore: text_writer(undone.text())}
     return {files.new: text_writer(changes.text()), **restoring}

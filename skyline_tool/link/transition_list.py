@@ -39,10 +39,6 @@ NOT_QUANTITATIVE = "non-quantitative"
 NO_MZ_HINT = "No transition list was written for Skyline, as the input has no precursor m/z values."
 
 
-def has_mz(experiment: Experiment) -> bool:
-    return bool(experiment.transitions["precursor_mz"].notna().any())
-
-
 def transition_list_output(
     optimization: Optimization, folder: Path, kept: bool = True, full: bool = True
 ) -> OptionalOutput:
@@ -77,7 +73,7 @@ def panel_list_outputs(panel: Panel, folder: Path) -> list[OptionalOutput]:
 
     def writers(warn: Warn) -> dict[Path, Writer]:
         experiment = panel.optimization.experiment
-        if not has_mz(experiment):
+        if not experiment.has_mz:
             lacking = (
                 "Precursor Mz and Product Mz" if experiment.transitions["product_mz"].isna().all() else "Precursor Mz"
             )

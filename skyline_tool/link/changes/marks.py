@@ -11,7 +11,6 @@ from optimizer.optimization import Optimization
 from optimizer.review.marks import marks_of
 from skyline_tool.link.changes.base import Changes, Kind, is_true
 from skyline_tool.link.document import OpenDocument
-from skyline_tool.link.transition_list import has_mz
 from skyline_tool.link.views import TRANSITIONS
 
 LOCATOR_HINT = (
@@ -71,7 +70,7 @@ def marks_obstacle(experiment: Experiment) -> str:
             "The marks cannot go back to Skyline, as the report lacks the column Transition Locator: add it, open the "
             ".sky itself, or start the tool from Skyline's Tools menu."
         )
-    instead = "a transition list for a new one" if has_mz(experiment) else "a workbook of the transitions to keep"
+    instead = "a transition list for a new one" if experiment.has_mz else "a workbook of the transitions to keep"
     return f"This input is not from Skyline, so no document can take the marks: Apply and Export saves {instead}."
 
 
