@@ -3,15 +3,17 @@
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from core.analyses.arguments import overruled_options, unused_point_options
-from core.analyses.quantification.readings import Readings, off_own_standards
+from core.analyses.limits.fitting import MethodSetup
+from core.analyses.quantification.readings import Calibrated, Readings, off_own_standards
 from core.curves.curve import Curve
-from core.curves.curve_set import CurveSet
+from core.curves.curve_set import CurveSet, portions
 from core.curves.run_choices import with_choices
 from core.data.experiment import Experiment
 from core.errors import InputError
@@ -25,31 +27,10 @@ from core.peaks.repairs import with_repairs
 from core.runtime.arrays import Floats
 from core.runtime.parallel import Progress, no_progress, spread
 from optimizer.edits import MARKED_STANDARD, NO_EDIT, Edit
-from optimizer.search.analyte import optimize_curve
-from optimizer.search.result import AnalyteResult
-from optimizer.settings import Choice, Settings
+from optimizer.search.analyte import Task, optimize_curves
+from optimizer.search.result import AnalyteResult, is_final
+from optimizer.settings import Settings
 from optimizer.validation_settings import ValidationSettings
-
-
-class _Arguments(NamedTuple):
-    """Those of `optimize_curve`, and whether the curve is constant. They may be sent to another process."""
-
-    curve: Curve
-    method: type[Method]
-    parameters: Mapping[str, Any]
-    choice: Choice
-    edit: Edit
-    unrepaired: Curve | None
-    is_constant: bool
-
-
-def _optimize(*arguments: Any) -> AnalyteResult:
-    own = _Arguments(*arguments)
-    result = optimize_curve(own.curve, own.method, own.parameters, own.choice, own.edit, own.unrepaired)
-    if own.is_constant:  # no other levels or settings would give it a limit
-        result.advice = "It has the same peak at every level, so it counts as a standard, and needs no limit."
-        result.levels_to_add, result.advised_settings = [], {}
-    return result
 
 
 class Optimization:
@@ -71,7 +52,7 @@ class Optimization:
     method_class, parameters, choice
         What `settings` come to, with every default filled in.
     results
-        One for each curve; None until it has been computed.
+        One for each curve; None until it has been computed. In the window it may be `Provisional` for a while.
     panel_limits, validation
         What the user last stated for the panel and for the validation, which a project keeps. They are replaced and
         never changed, since snapshots share them.
@@ -115,7 +96,7 @@ class Optimization:
 
     @property
     def complete(self) -> bool:
-        return all(result is not None for result in self.results)
+        return all(map(is_final, self.results))
 
     @property
     def finished(self) -> list[AnalyteResult]:
@@ -199,35 +180,64 @@ class Optimization:
         """The method, bound to the curve with the user's exclusions."""
         return self.method_class(self.curve(index), self.parameters)
 
-    def readings(self, index: int) -> Readings:
-        """Every run of a finished curve, read off its optimized calibration."""
-        curve, result = self.curve(index), self.results[index]
-        assert result is not None
-        summing = self.method_class.summing(curve, result.chosen & result.searched)
-        return off_own_standards(curve, summing, result.calibration, self.curves.settings, result.batch_factors)
+    def readings(self, indices: Sequence[int]) -> Iterator[Readings]:
+        """Every run of each of these finished curves, read off its optimized calibration."""
+
+        def calibrated(index: int) -> Calibrated:
+            result = self.results[index]
+            assert result is not None
+            return Calibrated(
+                self.curve(index), result.chosen & result.searched, result.calibration, result.batch_factors
+            )
+
+        for some in portions(indices):
+            yield from off_own_standards(list(map(calibrated, some)), self.method_class.summing, self.curves.settings)
 
     def compute(self, index: int, edit: Edit | None = None) -> AnalyteResult:
         """The result with this edit, or with the current one. Nothing is stored, so any thread may ask."""
-        return _optimize(*self._arguments(index, edit))
+        return self.compute_each({index: edit or self.edits.get(index, NO_EDIT)})[index]
 
-    def _arguments(self, index: int, edit: Edit | None = None) -> _Arguments:
-        edit = edit or self.edits.get(index, NO_EDIT)
+    def compute_each(self, edits: Mapping[int, Edit]) -> dict[int, AnalyteResult]:
+        """The same for several curves, by their index."""
+        results: dict[int, AnalyteResult] = {}
+        for some in portions(list(edits)):
+            tasks = [self._task(index, edits[index]) for index in some]
+            results.update(zip(some, optimize_curves(self._setup, self.choice, tasks), strict=True))
+        return results
+
+    @property
+    def _setup(self) -> MethodSetup:
+        return MethodSetup(self.method_class, self.parameters)
+
+    def _task(self, index: int, edit: Edit) -> Task:
         curve = self.screening.curve(index, edit.repairs)
         unrepaired = self.screening.curve(index) if edit.repairs else None
         if edit.standard:
             curve, unrepaired = curve.but(problem=MARKED_STANDARD), None
         is_constant = edit.standard is None and bool(self.screening.is_constant[curve.analyte])
-        return _Arguments(curve, self.method_class, self.parameters, self.choice, edit, unrepaired, is_constant)
+        return Task(curve, edit, unrepaired, is_constant)
 
-    def stream(self, jobs: int | None = None, progress: Progress = no_progress) -> Iterator[tuple[int, AnalyteResult]]:
-        """The missing results, in order, as they are computed. The caller stores them."""
+    def stream(
+        self, jobs: int | None = None, progress: Progress = no_progress, limits_first: bool = False
+    ) -> Iterator[tuple[int, AnalyteResult]]:
+        """The results that are not final, as they are computed with the present edits. The caller stores them.
+
+        With `limits_first`, a provisional result of each comes before the final ones, unless one block holds them all.
+        """
+        edits, pacing = dict(self.edits), self.method_class.pacing
+
+        def computed(indices: list[int], stage: str, is_provisional: bool) -> Iterator[tuple[int, AnalyteResult]]:
+            def task(at: int) -> Task:
+                return self._task(indices[at], edits.get(indices[at], NO_EDIT))._replace(is_provisional=is_provisional)
+
+            work = partial(optimize_curves, self._setup, self.choice)
+            return zip(indices, spread(work, task, len(indices), stage, pacing, jobs, progress), strict=True)
+
         missing = [index for index, result in enumerate(self.results) if result is None]
-
-        def arguments(position: int) -> _Arguments:
-            return self._arguments(missing[position])
-
-        results = spread(_optimize, arguments, len(missing), "Optimizing", jobs, progress)
-        return zip(missing, results, strict=True)
+        unfinished = [index for index, result in enumerate(self.results) if not is_final(result)]
+        if limits_first and self.choice.validate and len(unfinished) > pacing.block_size:
+            return chain(computed(missing, "Optimizing", True), computed(unfinished, "Validating", False))
+        return computed(unfinished, "Optimizing", False)
 
     def run(self, jobs: int | None = None, progress: Progress = no_progress) -> "Optimization":
         """Compute and store the missing results, on `jobs` processors or by default on all."""

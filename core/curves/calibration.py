@@ -13,6 +13,13 @@ from core.runtime.arrays import Floats
 Form = Literal["line", "quadratic", "power", "log_log"]
 
 
+@np.errstate(all="ignore")
+def read_off_power_law(net: Floats, scale: Floats | float, exponent: Floats | float) -> Floats:
+    """`net` is the signal less the background. Below 0 it is mirrored, so that blanks scatter as they do off a line."""
+    x = np.sign(net) * np.abs(net / np.fmax(scale, 0)) ** (1 / exponent)
+    return np.where(np.isfinite(x), x, np.nan)
+
+
 @dataclass(frozen=True)
 class Calibration:
     """signal = background + scale × x ^ exponent + quadratic × x². The default is no curve, and reads nothing.
@@ -76,8 +83,7 @@ class Calibration:
             if self.form == "log_log":
                 x = np.where(net > 0, net / scale, np.nan) ** np.reciprocal(self.exponent)
             elif self.form == "power":
-                # Below the background it is mirrored, so that blanks scatter around 0 as they do off a line.
-                x = np.sign(net) * np.abs(net / np.fmax(scale, 0)) ** (1 / self.exponent)
+                x = read_off_power_law(net, scale, self.exponent)
             else:
                 # This form of the quadratic formula also holds for a straight line.
                 x = 2 * net / (scale + np.sqrt(scale * scale + 4 * self.quadratic * net))

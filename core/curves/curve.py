@@ -1,19 +1,17 @@
 """One analyte's calibration data, ready for a method: areas, concentrations and the run divisors."""
 
 import math
-from dataclasses import dataclass, field, fields
-from operator import attrgetter
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from core.curves.measurements import Measurements
 from core.data.sample_types import SampleType
 from core.data.status import Status
 from core.runtime.arrays import Bools, Floats, Ints, Texts
 
 # NumPy compares an array with a plain int several times faster than with an enum.
-_STANDARD = int(SampleType.STANDARD)
-_BLANK = int(SampleType.BLANK)
 _UNKNOWN = int(SampleType.UNKNOWN)
 _QC = int(SampleType.QC)
 #: A 90% interval reaches this many SDs to each side.
@@ -82,24 +80,9 @@ class Endogenous(NamedTuple):
 NOT_ENDOGENOUS = Endogenous()
 
 
-class Summing(NamedTuple):
-    """Along a curve's transitions: how their peaks make a signal, whichever runs are beside them.
-
-    Attributes
-    ----------
-    summed
-        Those in the sum.
-    required
-        Those whose missing peak voids the sum, or in a ratio takes its partner out too. Any other counts as 0.
-    """
-
-    summed: Bools
-    required: Bools
-
-
-@dataclass(slots=True, eq=False)
-class Curve:
-    """One analyte's T candidate transitions, measured in R runs. Treat it as read-only.
+@dataclass(eq=False, kw_only=True)
+class Curve(Measurements):
+    """One analyte's T candidate transitions, measured in R runs, with all that is known of them. Treat it as read-only.
 
     The runs are all that the analyte has, samples included; `standards` and `blanks` pick those of the calibration.
     A set of transitions is a boolean array of shape (T,), called `members` throughout.
@@ -110,20 +93,12 @@ class Curve:
         Its name in the results: the analyte's, with the batch if batches are kept apart.
     analyte : int
         Its row of `Experiment.analytes`.
-    transitions, rows : ndarray, shape (T,)
-        The candidates' names, and their rows of `Experiment.transitions`.
+    rows : ndarray of int, shape (T,)
+        The candidates' rows of `Experiment.transitions`.
     runs, run_names : ndarray, shape (R,)
         The rows of `Experiment.runs`, and their names. In an isotopolog curve each run comes once per label.
     results : ndarray of int, shape (R,)
         The rows of `Experiment.results`.
-    series : ndarray of int, shape (R,)
-        The replicate series of each standard and blank, from 0; NO_SERIES for other runs, or if nothing tells.
-    series_are_stated : bool
-        Whether a column, the times or the run order tell them. Series guessed from names decide no pooled limit.
-    batch_numbers : ndarray of int, shape (R,)
-        Runs with the same number are calibrated together, if each batch is calibrated anew.
-    marked : ndarray of bool, shape (T,)
-        The set that Skyline quantifies now. In a ratio, a pair counts only if both partners are quantitative.
     unselective : dict
         By name, the candidates that are unselective ions, and why in words.
     lost_reference, collapsed, off_level : ndarray of bool, shape (R,)
@@ -140,12 +115,6 @@ class Curve:
         The squared CV that all analytes of a run were found to share; 0 without such a finding.
     endogenous : Endogenous
         What the standards' matrix was found to hold of the analyte; 0 without such a finding.
-    x : ndarray of float, shape (R,)
-        The injected concentration, in the analyte's unit; 0 in a blank, NaN if unknown.
-    sample_type : ndarray of int, shape (R,)
-        Values of SampleType.
-    excluded : ndarray of bool, shape (R,)
-        Excluded from calibration.
     reported : ndarray of bool, shape (R,)
         False for a non-detection that the input left out or imputed.
     dilution : ndarray of float, shape (R,)
@@ -159,22 +128,10 @@ class Curve:
         what the unknowns hold of the label.
     retention : ndarray of float, shape (T, R), or None
         The peaks' times in minutes, if the input has any.
-    area : ndarray of float, shape (T, R)
-        Peak areas before normalization, in the input's own unit. NaN is a missing peak; 0 is a value.
-    truncated : ndarray of bool, shape (T, R)
-        Whether the chromatogram ends within the peak; never so in a triggered acquisition.
-    reference : ndarray of float, shape (T, R), or None
-        The partners' areas, for a ratio to a label; NaN where there is no partner or no peak.
-    divisor : ndarray of float, shape (R,), or None
-        What the summed area is divided by in every other normalization; NaN where a run has nothing to divide by.
     divides_by_standard : bool
         Whether that is the area of an internal standard, and not the size of the whole run.
-    tolerates_gaps : bool
-        If true, as in a ratio, the peaks that are there are summed. Otherwise a gap voids the run.
     internal_standard_concentration : float
         That of the label or surrogate which is divided by, in the analyte's unit; 1 if there is none or it is unstated.
-    normalization : str
-        In a user's words, such as 'ratio to heavy'.
     batch : str
         Empty if batches are pooled.
     unit : str
@@ -191,22 +148,16 @@ class Curve:
         A labelled form was diluted, so an unknown's own amount is told by its ratio to that form.
     fixed : bool
         Its one signal stands for transitions that are not to be chosen among.
-    has_qualifiers : bool
-        The input's non-quantitative transitions are a lab's qualifiers.
     mismatch : str
         Why its batches should not have been pooled; empty if they may be.
     """
 
     name: str
     analyte: int
-    transitions: Texts
     rows: Ints
     runs: Ints
     run_names: Texts
     results: Ints
-    series: Ints
-    batch_numbers: Ints
-    marked: Bools
     lost_reference: Bools
     collapsed: Bools
     off_level: Bools
@@ -214,23 +165,14 @@ class Curve:
     weak_reference: Bools
     stray_peak: Bools
     repaired: Bools
-    x: Floats
-    sample_type: Ints
-    excluded: Bools
     reported: Bools
     dilution: Floats
     signal_to_noise: Floats
     order: Floats
     reference_concentration: Floats
-    area: Floats
-    truncated: Bools
     retention: Floats | None = None
-    reference: Floats | None = None
-    divisor: Floats | None = None
     divides_by_standard: bool = False
-    tolerates_gaps: bool = False
     internal_standard_concentration: float = 1.0
-    normalization: str = "none"
     batch: str = ""
     unit: str = ""
     file_names: Texts | None = None
@@ -239,42 +181,16 @@ class Curve:
     flagged: bool = False
     reverse: bool = False
     fixed: bool = False
-    has_qualifiers: bool = False
     mismatch: str = ""
-    series_are_stated: bool = False
     kept_faults: str = ""
     shared_variance: float = 0.0
     endogenous: Endogenous = NOT_ENDOGENOUS
     unselective: dict[str, str] = field(default_factory=dict)
 
     @property
-    def everything(self) -> Bools:
-        """The set of all candidates."""
-        return ~np.zeros(len(self.transitions), np.bool_)  # twice as quick as np.ones
-
-    @property
-    def original(self) -> Bools:
-        """The set that a choice is compared with: the lab's quantifier if it has qualifiers, else all candidates."""
-        return self.marked.copy() if self.has_qualifiers and self.marked.any() else self.everything
-
-    @property
-    def qualifiers(self) -> Bools:
-        return ~self.original
-
-    @property
-    def standards(self) -> Bools:
-        """The runs typed Standard that have a concentration and are not excluded."""
-        return (self.sample_type == _STANDARD) & (self.x >= 0) & ~self.excluded
-
-    @property
-    def blanks(self) -> Bools:
-        """The runs typed Blank that are not excluded."""
-        return (self.sample_type == _BLANK) & ~self.excluded
-
-    @property
-    def calibrators(self) -> Bools:
-        """Standards and blanks together."""
-        return ((self.sample_type == _STANDARD) | (self.sample_type == _BLANK)) & (self.x >= 0) & ~self.excluded
+    def top_standard(self) -> float:
+        """Its concentration; 0 without standards."""
+        return max(self.x[self.standards].tolist(), default=0.0)
 
     @property
     def unknowns(self) -> Bools:
@@ -289,7 +205,7 @@ class Curve:
     def is_cut_short(self) -> bool:
         """Whether top levels are left out for a finding, so that the range is known to end below them."""
         left_out = (self.collapsed | self.off_level) & self.excluded
-        return bool(left_out.any() and self.x[left_out].max() > self.x[self.standards].max(initial=0.0))
+        return bool(np.count_nonzero(left_out) and self.x[left_out].max() > self.top_standard)
 
     @property
     def concentration_label(self) -> str:
@@ -322,34 +238,6 @@ class Curve:
                 return total
         return self.summed_signal(self.summing(members, missing_as_zero))
 
-    def summing(self, members: Bools, missing_as_zero: bool = False) -> Summing:
-        """Outside a ratio, a transition that no standard shows is left out, or it would void every run."""
-        summed = members
-        if not self.tolerates_gaps:
-            has_peak = (missing_as_zero | ~np.isnan(self.area)) & ~self.truncated
-            standards = self.standards
-            summed = members & (has_peak & standards if standards.any() else has_peak).any(axis=1)
-        return Summing(summed, required=summed & (not missing_as_zero))
-
-    def summed_signal(self, summing: Summing) -> Floats:
-        """As `signal`, by a rule that may come from other runs."""
-        members = summing.summed
-        area = self.area[members]
-        area[np.isnan(area) & ~summing.required[members, None]] = 0.0
-        counts = ~np.isnan(area)
-        divisor = 1.0 if self.divisor is None else self.divisor
-        if self.reference is not None:  # a peak counts only together with its partner
-            reference = self.reference[members]
-            counts &= ~np.isnan(reference)
-            divisor = np.where(counts, reference, 0).sum(axis=0)
-        if self.tolerates_gaps:
-            has_signal = counts.any(axis=0)
-        else:
-            has_signal = (counts & ~self.truncated[members]).all(axis=0) & members.any()
-        with np.errstate(all="ignore"):
-            y = np.where(counts, area, 0).sum(axis=0) / divisor
-        return np.where(has_signal & np.isfinite(y), y, np.nan)
-
     def reference_areas(self, members: Bools) -> Floats:
         """Shape (R,): the summed area of the internal standard; 0 without a peak, and NaN if there is none."""
         if self.reference is not None:
@@ -376,13 +264,6 @@ class Curve:
         """A copy in which these runs, and no others, are excluded."""
         return self.but(excluded=excluded)
 
-    def but(self, **changes: object) -> "Curve":
-        """A shallow copy with these changes; several times quicker than `dataclasses.replace`."""
-        other = Curve(*_field_values(self))
-        for name, value in changes.items():
-            setattr(other, name, value)
-        return other
-
     def in_runs(self, runs: Ints) -> "Curve":
         """The same curve with only the runs at these positions among its own."""
         return self.but(**{name: values[..., runs] for name, values in self._per_run().items()})
@@ -396,6 +277,3 @@ class Curve:
     def _per_run(self) -> dict[str, np.ndarray]:
         arrays = {name: getattr(self, name) for name in _PER_RUN}
         return {name: values for name, values in arrays.items() if values is not None}
-
-
-_field_values = attrgetter(*(own.name for own in fields(Curve)))

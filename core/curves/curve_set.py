@@ -1,7 +1,7 @@
 """The calibration curves of an experiment, built from its areas as its plan says."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -27,6 +27,13 @@ from core.errors import counted, listing
 from core.peaks.repairs import Repair, peaks_of
 from core.peaks.strays import Strays
 from core.runtime.arrays import Bools, Floats, Ints, as_codes, group
+
+_PORTION = 256
+
+
+def portions(indices: Sequence[int]) -> Iterator[Sequence[int]]:
+    """Of curves to build together. All at once would take several times the memory of their areas."""
+    return (indices[start : start + _PORTION] for start in range(0, len(indices), _PORTION))
 
 
 class _CurveKey(NamedTuple):
@@ -80,6 +87,7 @@ class CurveSet:
         # A triggered acquisition records only part of each peak, so Skyline then counts the truncated ones.
         self._heeds_truncation = experiment.document.get("triggered_acquisition") != "true"
         self._series = SeriesFinder(runs)
+        self._last_runs: tuple[bytes | None, dict[str, Any]] = None, {}
         #: Along the experiment's analytes.
         self.is_decoy: Bools = experiment.analytes["decoy"].to_numpy()
         self._ions = Ions(experiment)
@@ -211,7 +219,7 @@ class CurveSet:
         plans = self.plan.analytes
         own_rows = experiment.transitions_of(analyte)
         results = experiment.results_of(analyte)
-        (candidates,) = self.candidates[own_rows].nonzero()
+        (candidates,) = self.plan.transitions.candidate[own_rows].nonzero()
         if self.settings.separate_batches:
             candidates = candidates[~self.measured_elsewhere(analyte, batch)[candidates]]
         rows = candidates + own_rows.start
@@ -219,47 +227,35 @@ class CurveSet:
         peaks = peaks_of(experiment, analyte, repairs)
         x, sample_type = self.plan.results.concentration[results], self.plan.results.sample_type[results]
         groups = self._groups_of(analyte, batch)
-        no_run = np.zeros(len(runs), np.bool_)
         curve = Curve(
             name=name,
             analyte=analyte,
             transitions=self._transition_names[rows],
             rows=rows,
             runs=runs,
-            run_names=self._run_names[runs],
             results=np.arange(results.start, results.stop),
             series=groups.series,
             series_are_stated=groups.are_stated,
             batch_numbers=groups.batches,
             marked=self._quantitative[rows],
             unselective=self._ions.unselective(analyte, rows),
-            lost_reference=no_run,
-            collapsed=no_run,
-            off_level=no_run,
-            stray=no_run,
-            weak_reference=no_run,
-            stray_peak=no_run,
-            repaired=no_run,
             x=x,
             sample_type=sample_type,
             excluded=self._excluded[results],
             reported=self._reported[results],
-            dilution=self._dilution[runs],
             signal_to_noise=self._signal_to_noise[results],
-            order=experiment.run_order[runs],
-            reference_concentration=np.full(len(runs), np.nan),
             retention=None if self._retention is None else experiment.block(self._retention, analyte)[candidates],
-            area=peaks.area[candidates],
-            truncated=peaks.truncated[candidates] & self._heeds_truncation,
+            area=peaks.area.take(candidates, axis=0),
+            truncated=peaks.truncated.take(candidates, axis=0) & self._heeds_truncation,
             batch=batch,
             unit=self.units.by_analyte[analyte],
-            file_names=None if self._file_names is None else self._file_names[runs],
             problem=plans.problem[analyte],
             note=plans.note[analyte],
             flagged=bool(plans.flagged[analyte]),
             reverse=bool(plans.reverse[analyte]),
             has_qualifiers=self.plan.has_qualifiers,
             mismatch=str(self._mismatches.get(analyte, "")),
+            **self._fields_of_runs(runs),
         )
         if repairs:
             curve.repaired = np.isin(curve.results, [repair.result for repair in repairs])
@@ -267,6 +263,22 @@ class CurveSet:
         if plans.isotopologs[analyte] and len(rows) > 0:
             return across_labels(curve, experiment, peaks)
         return curve
+
+    def _fields_of_runs(self, runs: Ints) -> dict[str, Any]:
+        """Those of a curve that follow from its runs alone. It mostly has the same runs as the one before."""
+        last_runs, fields = self._last_runs
+        if runs.tobytes() != last_runs:
+            faults = "lost_reference", "collapsed", "off_level", "stray", "weak_reference", "stray_peak", "repaired"
+            fields = {
+                **dict.fromkeys(faults, np.zeros(len(runs), np.bool_)),
+                "run_names": self._run_names[runs],
+                "dilution": self._dilution[runs],
+                "order": self.experiment.run_order[runs],
+                "reference_concentration": np.full(len(runs), np.nan),
+                "file_names": None if self._file_names is None else self._file_names[runs],
+            }
+            self._last_runs = runs.tobytes(), fields
+        return fields
 
     def _normalize(self, curve: Curve, area: Floats, own_rows: slice) -> None:
         """`area` has all the analyte's transitions, which are `own_rows` of the experiment's table."""

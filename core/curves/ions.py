@@ -56,11 +56,16 @@ class Ions:
         self._ms1 = transitions["ms1"].to_numpy()
         self._is_peptide = (analytes["kind"] == "peptide").to_numpy()
         self._has_chemistry = (analytes[_CHEMISTRY] != "").any(axis=1).to_numpy()
+        # A look at all at once, which spares most analytes the closer one.
+        names = {name for name in {*self._names, *self._fragment_ions} if _by_name(name)}
+        is_named = transitions["name"].isin(names) | transitions["fragment_ion"].isin(names)
+        is_light = self._product_mz < _IMMONIUM_MZ["W"] + _MZ_TOLERANCE
+        self._has_suspects = experiment.any_transition(is_named.to_numpy() | is_light | self._ms1)
 
     def unselective(self, analyte: int, rows: Ints) -> dict[str, str]:
         """By name, those of an analyte's candidates that are unselective, and why. `rows` are the candidates'."""
         is_ms1 = self._ms1[rows]
-        if is_ms1.all():
+        if np.count_nonzero(is_ms1) == len(rows) or not self._has_suspects[analyte]:
             return {}
         reasons = dict.fromkeys(self._names[rows[is_ms1]], MS1)
         fragments = rows[~is_ms1]

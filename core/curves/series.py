@@ -50,14 +50,19 @@ class SeriesFinder:
     def __init__(self, runs: pd.DataFrame) -> None:
         self._runs = runs
         self._known: dict[bytes, RunGroups] = {}
+        self._last: tuple[bytes, RunGroups] | None = None
 
     def of(self, runs: Ints, x: Floats, sample_type: Ints) -> RunGroups:
         """For a curve whose runs are these rows of the experiment's table."""
+        asked, last = runs.tobytes() + x.tobytes() + sample_type.tobytes(), self._last
+        if last and last[0] == asked:
+            return last[1]
         calibrators = ((sample_type == _STANDARD) | (sample_type == _BLANK)) & (x >= 0)
         levels = np.where(calibrators, np.sort(x[calibrators]).searchsorted(x), NO_SERIES)
         key = runs.tobytes() + levels.tobytes() + sample_type.tobytes()
         if key not in self._known:
             self._known[key] = _groups(self._runs.iloc[runs], x, calibrators, np.isin(sample_type, _SAMPLES))
+        self._last = asked, self._known[key]
         return self._known[key]
 
 

@@ -4,19 +4,20 @@ Interference and noise raise single transitions. The analyte raises each by the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from core.curves.curve import NOT_ENDOGENOUS, Curve, Endogenous
-from core.curves.curve_set import CurveSet
+from core.curves.curve_set import CurveSet, portions
 from core.curves.fitting import weighted_line
+from core.curves.measurements import Measurements, stackable
 from core.curves.settings import STANDARD_ADDITION, SURROGATE_MATRIX
 from core.errors import listing
 from core.findings.finding import Finding, Kind
 from core.findings.points import Points
 from core.output.plot import amount, number
-from core.runtime.arrays import Bools, Floats, distinct, median
+from core.runtime.arrays import Bools, Floats
 
 #: A peak is as steady as this from run to run, and noise is not. One transition alone must show it more clearly.
 _STEADY, _STEADY_ALONE = 0.2, 0.12
@@ -40,10 +41,11 @@ def endogenous_analytes(curves: CurveSet, points: Points) -> list[Finding]:
     """`points` are without those that are at fault."""
     findings, sound = [], np.zeros(len(curves.experiment.results), np.bool_)
     sound[points.table["result"][~points.table["above_lowest"]]] = True
-    for index in _with_a_steady_floor(points):
-        curve = curves[index]
-        found = endogenous_level(curve.with_excluded(curve.excluded | ~sound[curve.results]))
-        if found.level:
+    for indices in portions(_with_a_steady_floor(points)):
+        some = {index: curves[index] for index in indices}
+        used = {index: own.with_excluded(own.excluded | ~sound[own.results]) for index, own in some.items()}
+        for index, found in sorted(endogenous_levels(used).items()):
+            curve = some[index]
             message = _message(curve, found, curves.settings.endogenous)
             results = (int(curve.results[0]),)
             findings.append(Finding(Kind.ENDOGENOUS, message, curve.name, "", found.level, results, found.error**2))
@@ -88,53 +90,70 @@ def _message(curve: Curve, found: Endogenous, handling: str | None) -> str:
 
 
 def endogenous_level(curve: Curve) -> Endogenous:
-    """By standard addition: where the line through the low standards and the blanks reaches a signal of 0."""
-    everything = curve.everything
-    divisor = curve.reference_areas(everything) if curve.divisor is None else curve.divisor
-    divisor = divisor if curve.normalization != "none" else np.ones(len(curve.x))
-    runs = curve.calibrators & (divisor > 0)
-    x, areas = curve.x[runs], np.fmax(curve.area[:, runs], 0) / divisor[runs]
-    levels = distinct(x[x > 0])
-    if curve.reverse or len(levels) < _LEAST_LEVELS:
-        return NOT_ENDOGENOUS
-    weight = _weights(x, areas.sum(axis=0), levels)
-    if weight is None:
-        return NOT_ENDOGENOUS
-    agreeing = _agreeing(x, areas, weight)
-    if np.count_nonzero(agreeing) < min(2, len(areas)):
-        return NOT_ENDOGENOUS
-    signal = areas[agreeing].sum(axis=0)
-    weight = _weights(x, signal, levels)
-    if weight is None:
-        return NOT_ENDOGENOUS
+    return endogenous_levels({0: curve}).get(0, NOT_ENDOGENOUS)
+
+
+def endogenous_levels(curves: Mapping[int, Curve]) -> dict[int, Endogenous]:
+    """Of those that have one, by standard addition: where the line through the low standards and the blanks is 0."""
+    found = {}
+    for keys in stackable({key: curve for key, curve in curves.items() if not curve.reverse and curve.area.size}):
+        x, areas, in_use = _standards_and_blanks(Measurements.stacked([curves[key] for key in keys]))
+        agreeing = _agreeing(x, areas, _weights(x, areas.sum(axis=1), in_use))
+        for row in np.flatnonzero(agreeing.sum(axis=1) >= min(2, areas.shape[1])).tolist():
+            runs, steady = in_use[row], _STEADY if areas.shape[1] > 1 else _STEADY_ALONE
+            if level := _clear_level(x[row, runs], areas[row, agreeing[row]][:, runs], steady):
+                found[keys[row]] = level
+    return found
+
+
+def _standards_and_blanks(stack: Measurements) -> tuple[Floats, Floats, Bools]:
+    """The concentrations and the normalized areas, which are 0 in all but the runs in use; and those runs."""
+    divisor = np.full(stack.x.shape, 1.0 if stack.normalization == "none" else np.nan)
+    if stack.divisor is not None:
+        divisor = stack.divisor
+    elif stack.reference is not None:
+        divisor = np.fmax(stack.reference, 0).sum(axis=1)
+    in_use = stack.calibrators & (divisor > 0)
+    areas = np.fmax(stack.area, 0) / np.where(in_use, divisor, np.inf)[:, None]
+    return np.where(in_use, stack.x, 0.0), areas, in_use
+
+
+def _clear_level(x: Floats, areas: Floats, steady: float) -> Endogenous | None:
+    """From one curve's transitions that agree."""
+    signal = areas.sum(axis=0)
+    (weight,) = _weights(x[None], signal[None], np.ones((1, len(x)), np.bool_))
+    if not weight.any():
+        return None
     found = _estimate(x, signal, weight)
-    is_steady = _floor_cv(x, areas[agreeing], weight, found.level) <= (_STEADY if len(areas) > 1 else _STEADY_ALONE)
-    is_clear = found.level > max(_STANDARD_ERRORS * found.error, _MATTERS * levels[0])
-    return found if is_steady and is_clear else NOT_ENDOGENOUS
+    is_clear = found.level > max(_STANDARD_ERRORS * found.error, _MATTERS * x[x > 0].min())
+    return found if is_clear and _floor_cv(x, areas, weight, found.level) <= steady else None
 
 
-def _weights(x: Floats, signal: Floats, levels: Floats) -> Floats | None:
-    """For errors in proportion to the total concentration; None unless the line rises from above 0."""
-    level = float(levels[0])
+def _weights(x: Floats, signal: Floats, in_use: Bools) -> Floats:
+    """Curves × runs, for errors in proportion to the total concentration; 0 unless the line rises from above 0."""
+    levels = [np.zeros((len(x), 1))]
+    for _ in range(_LEAST_LEVELS):
+        levels.append(x.min(axis=1, keepdims=True, where=x > levels[-1], initial=np.inf))
+    in_use, level = in_use & (levels[-1] < np.inf), levels[1]
     for _ in range(3):
-        weight = (x <= max(_REACH * level, levels[_LEAST_LEVELS - 1])) / (x + level) ** 2
-        line = weighted_line(x, signal, weight)
-        if not (line.slope > 0 and line.intercept > 0):
-            return None
-        level = float(line.intercept / line.slope)
-    return np.asarray(weight)
+        weight = (in_use & (x <= np.maximum(_REACH * level, levels[-1]))) / (x + level) ** 2
+        slope, intercept = (own[:, None] for own in weighted_line(x, signal, weight))
+        rises = (slope > 0) & (intercept > 0)
+        in_use, level = in_use & rises, np.divide(intercept, slope, out=np.ones(rises.shape), where=rises)
+    return np.asarray(weight * rises)
 
 
 def _agreeing(x: Floats, areas: Floats, weight: Floats) -> Bools:
     """The most transitions that show one level, if over a third do. Interference only adds, so none may show less."""
-    lines = weighted_line(x, areas, np.broadcast_to(weight, areas.shape))
-    with np.errstate(all="ignore"):
-        levels = np.where(lines.slope > 0, lines.intercept / lines.slope, np.nan)
-    agree = (levels[:, None] < levels * _AGREE) & (levels[:, None] > levels / _AGREE)
-    usual = np.lexsort((levels, -agree.sum(axis=1)))[0]
-    strong = lines.slope >= median(lines.slope)
-    is_contradicted = (strong & (levels < levels[usual] / _AGREE**2)).any()
-    return np.asarray(agree[usual] & (3 * agree[usual].sum() > len(levels)) & ~is_contradicted)
+    curves, count = np.arange(len(x)), areas.shape[1]
+    slopes, intercepts = weighted_line(x[:, None], areas, weight[:, None])
+    levels = np.divide(intercepts, slopes, out=np.full(slopes.shape, np.nan), where=slopes > 0)
+    agree = (levels[:, :, None] < levels[:, None] * _AGREE) & (levels[:, :, None] > levels[:, None] / _AGREE)
+    usual = np.lexsort((levels, -agree.sum(axis=2)))[:, 0]
+    strong = slopes >= np.median(slopes, axis=1, keepdims=True)
+    is_contradicted = (strong & (levels < levels[curves, usual, None] / _AGREE**2)).any(axis=1)
+    agreeing = agree[curves, usual]
+    return np.asarray(agreeing & ((3 * agreeing.sum(axis=1) > count) & ~is_contradicted)[:, None])
 
 
 def _estimate(x: Floats, signal: Floats, weight: Floats) -> Endogenous:

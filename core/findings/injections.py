@@ -8,7 +8,7 @@ import pandas as pd
 from core.errors import counted
 from core.findings.finding import Finding, Kind
 from core.findings.points import Points, shifted
-from core.runtime.arrays import Floats, Texts
+from core.runtime.arrays import Floats, Texts, median
 
 #: A stray injection is off by at least this factor, and by this many SDs of the levels around it.
 _STRAY_FACTOR, _STRAY_SDS = 1.3, 7.0
@@ -37,22 +37,22 @@ def stray_injections(points: Points) -> list[Finding]:
 
 
 def _stray(points: Points, rows: pd.DataFrame, analyte: str) -> Finding:
-    run, share = points.run_names[rows["run"].iloc[0]], rows["share"].median()
+    run, share, levels = points.run_names[rows["run"].iat[0]], median(rows["share"].to_numpy()), set(rows["x"])
     if analyte:
         message = f"In {run}, {analyte} has {share:.0%} of the signal that is usual at its level. Check that peak."
     else:
         message = f"In {run}, {len(rows):,} analytes have about {share:.0%} of their usual signal. Check that run."
-    x = rows["x"].iloc[0] if rows["x"].nunique() == 1 else np.nan
+    x = levels.pop() if len(levels) == 1 else np.nan
     return Finding(Kind.STRAY_INJECTION, message, analyte, run, x, tuple(rows["result"].tolist()))
 
 
 def _stands_alone(signal: pd.Series, level: pd.DataFrame) -> pd.Series:
     """Of three or more replicates, the one that lies much farther from the median than the other end does."""
-    median = level["median"]
-    is_high = signal > median
+    middle = level["median"]
+    is_high = signal > middle
     is_extreme = signal == level["largest"].where(is_high, level["smallest"])
     other_end = level["smallest"].where(is_high, level["largest"])
-    return (level["count"] >= 3) & is_extreme & ((signal - median).abs() > _STRAY_GAP * (other_end - median).abs())
+    return (level["count"] >= 3) & is_extreme & ((signal - middle).abs() > _STRAY_GAP * (other_end - middle).abs())
 
 
 def _implied_signal(points: Points) -> Floats:

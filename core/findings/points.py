@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from core.curves.curve import Curve
-from core.curves.curve_set import CurveSet
+from core.curves.curve_set import CurveSet, portions
+from core.curves.measurements import Measurements, stackable
 from core.data.sample_types import SampleType
-from core.runtime.arrays import Bools, Floats, Ints, group
+from core.runtime.arrays import Bools, Floats, Ints, group, offsets
 
 #: The median absolute value of a normal variable, in SDs.
 MEDIAN_DEVIATION = 0.6745
@@ -33,45 +34,51 @@ _OWN_COLUMNS = np.dtype(
 )
 
 
-def _signals(curve: Curve) -> tuple[Floats, Floats]:
+def _signals(stack: Measurements) -> tuple[Floats, Floats]:
     """The normalized sum of all candidates, and what it was divided by (NaN if nothing)."""
-    area = np.fmax(curve.area, 0)
-    if curve.reference is not None:
-        paired = ~np.isnan(curve.reference).all(1)
-        area, reference = area[paired], np.fmax(curve.reference[paired], 0).sum(0)
-    elif curve.divisor is not None:
-        reference = np.fmax(curve.divisor, 0)
+    area = np.fmax(stack.area, 0)
+    if stack.reference is not None:
+        area[np.isnan(stack.reference).all(axis=2)] = 0
+        reference = np.fmax(stack.reference, 0).sum(axis=1)
+    elif stack.divisor is not None:
+        reference = np.fmax(stack.divisor, 0)
     else:
-        return area.sum(0), np.full(len(curve.x), np.nan)
-    return area.sum(0) / np.where(reference > 0, reference, np.nan), reference
+        return area.sum(axis=1), np.full(stack.x.shape, np.nan)
+    return area.sum(axis=1) / np.where(reference > 0, reference, np.nan), reference
 
 
-def _above_lowest(curve: Curve, reference: Floats) -> Bools:
+def _above_lowest(stack: Measurements, reference: Floats) -> Bools:
     """The blanks in which most of the analyte's transitions have far more than at the lowest standard.
 
     Analyte raises all its transitions, where a spike raises one.
     """
-    found = np.zeros(len(curve.x), np.bool_)
-    (blanks,) = (curve.calibrators & (curve.x == 0)).nonzero()
-    (standards,) = (curve.standards & (curve.x > 0)).nonzero()
-    if not (len(blanks) and len(standards)):
-        return found
-    area, x = np.fmax(curve.area / np.where(reference > 0, reference, 1.0), 0), curve.x[standards]
-    lowest = area.take(standards[x == x.min()], axis=1).max(axis=1, keepdims=True)
-    times = _CARRIED if len(area) > 2 else _CARRIED_IN_FEW
-    rises = (area.take(blanks, axis=1) > times * lowest) & (lowest > 0)
-    least_rising = min(len(area), 2)
-    if np.count_nonzero(rises) >= least_rising:
-        top = area.take(standards, axis=1).max(axis=1)
-        found[blanks] = (top @ rises > _MOST * top.sum()) & (rises.sum(axis=0) >= least_rising)
-    return found
+    area = np.fmax(stack.area / np.where(reference > 0, reference, 1.0)[:, None], 0)
+
+    def largest(runs: Bools) -> Floats:
+        return np.asarray(area.max(axis=2, keepdims=True, where=runs[:, None], initial=0))
+
+    standards, count = stack.standards & (stack.x > 0), area.shape[1]
+    lowest = largest(standards & (stack.x == stack.x.min(axis=1, keepdims=True, where=standards, initial=np.inf)))
+    rises, top = (area > (_CARRIED if count > 2 else _CARRIED_IN_FEW) * lowest) & (lowest > 0), largest(standards)
+    mostly_rises = ((top * rises).sum(axis=1) > _MOST * top.sum(axis=1)) & (rises.sum(axis=1) >= min(count, 2))
+    return np.asarray(stack.calibrators & (stack.x == 0) & mostly_rises)
 
 
-def _fill(rows: np.ndarray, curve: Curve, index: int) -> None:
-    signal, reference = _signals(curve)
-    rows["curve"], rows["result"], rows["series"] = index, curve.results, curve.series
-    rows["signal"], rows["reference"] = signal, reference
-    rows["above_lowest"], rows["reverse"] = _above_lowest(curve, reference), curve.reverse
+def _fill(rows: np.ndarray, curves: dict[int, Curve]) -> int:
+    """Fill in the first rows from these curves, which are by their index. Returns how many that takes."""
+    starts = offsets(np.array([len(curve.x) for curve in curves.values()]))
+    start_of = dict(zip(curves, starts.tolist(), strict=False))
+    for indices in stackable(curves):
+        alike = [curves[index] for index in indices]
+        stack = Measurements.stacked(alike)
+        signal, reference = _signals(stack)
+        columns = {"signal": signal, "reference": reference, "above_lowest": _above_lowest(stack, reference)}
+        columns |= {"series": stack.series, "result": np.array([curve.results for curve in alike])}
+        columns |= {"curve": np.array(indices)[:, None], "reverse": np.array([[curve.reverse] for curve in alike])}
+        cells = np.add.outer([start_of[index] for index in indices], np.arange(stack.x.shape[1]))
+        for name, values in columns.items():
+            rows[name][cells] = values
+    return int(starts[-1])
 
 
 def _matching(contents: list[Floats], curves: Ints, x: Floats) -> int:
@@ -110,14 +117,15 @@ class Points:
         Curves whose levels are labels, or that borrow another's standards, have no points of their own.
         """
         has_labels_as_levels = curves.plan.analytes.isotopologs
-        index = {name: position for position, name in enumerate(curves.names)}
-        # The columns are filled curve by curve, since all curves at once would take several times their memory.
-        room = len(curves.experiment.results if only is None else only.x)
-        own, filled = np.empty(room, _OWN_COLUMNS), 0
-        for curve in curves if only is None else [only]:
-            if not (curve.problem or curve.fixed or has_labels_as_levels[curve.analyte]):
-                _fill(own[filled : filled + len(curve.x)], curve, index[curve.name])
-                filled += len(curve.x)
+        own, filled = np.empty(len(curves.experiment.results if only is None else only.x), _OWN_COLUMNS), 0
+        for indices in portions(range(len(curves)) if only is None else [curves.names.index(only.name)]):
+            some = {index: only or curves[index] for index in indices}
+            with_points = {
+                index: curve
+                for index, curve in some.items()
+                if not (curve.problem or curve.fixed or has_labels_as_levels[curve.analyte])
+            }
+            filled += _fill(own[filled:], with_points)
         own = own[:filled]
         result = own["result"]
         x, kind = curves.plan.results.concentration[result], curves.plan.results.sample_type[result]

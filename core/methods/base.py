@@ -11,14 +11,15 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from core.curves.calibration import NO_CURVE, Calibration
-from core.curves.curve import Curve, Points, Summing
+from core.curves.curve import Curve, Points
+from core.curves.measurements import Measurements, Summing
 from core.data.status import OK, Outcome, Status
+from core.methods.block import Block
 from core.options import Option
 from core.output.column_titles import choice_title
 from core.runtime.arrays import Bools, Floats
+from core.runtime.parallel import Pacing
 
-#: Columns of `Method.scores`.
-LOD, LLOQ, LOD_RANK, LLOQ_RANK = range(4)
 FLAT = Status.no_limit("the curve is flat: the signal does not rise clearly with the concentration")
 DRAWING_POINTS = 160
 #: Lines are drawn down to the lowest standard divided by this.
@@ -75,15 +76,16 @@ class Figures:
         """With the slope and intercept of a line or a quadratic."""
         return cls(slope=calibration.scale, intercept=calibration.background, calibration=calibration, **figures)
 
-    def within_limits(self, curve: Curve) -> Calibration:
-        """The calibration with these limits as its range."""
+    def within_limits(self, curve: Curve, errors: tuple[tuple[float, float], ...] = ()) -> Calibration:
+        """The calibration with these limits as its range, and with these errors."""
         return replace(
             self.calibration,
             lloq=self.lloq,
             uloq=self.uloq,
             doubtful=self.status.outcome is Outcome.DOUBTFUL,
-            top=float(curve.x[curve.standards].max(initial=0.0)),
+            top=curve.top_standard,
             carry_over=self.details.get("carry_over", math.nan),
+            errors=errors or self.calibration.errors,
         )
 
     def limit(self, name: str) -> float:
@@ -98,8 +100,8 @@ def no_limit(reason: str, **figures: Any) -> Figures:
 
 def rises(x: Floats, y: Floats) -> bool:
     """Whether the slope of y on x is three standard errors or more; with up to three points, whether it is positive."""
-    x_centred = x - x.mean()
-    y_centred = y - y.mean()
+    x_centred = x - x.sum() / len(x)
+    y_centred = y - y.sum() / len(y)
     cross_product = float(x_centred @ y_centred)
     if cross_product <= 0:
         return False
@@ -213,6 +215,10 @@ class Method:
         The final check looks at every allowed set if there are at most this many.
     evidence
         The factor by which dropping one transition must lower the limit in the final check; 1.01 asks for 1%.
+    block
+        What answers for many curves at once.
+    pacing
+        How its analytes are spread over the processors.
     """
 
     title: ClassVar[str]
@@ -229,6 +235,8 @@ class Method:
     plain_notes: ClassVar[tuple[str, ...]] = ()
     exhaustive_sets = 64
     evidence: ClassVar[float] = 1.0
+    block: ClassVar[type[Block]] = Block
+    pacing: ClassVar[Pacing] = Pacing(block_size=16)
 
     def __init__(self, curve: Curve, parameters: Mapping[str, Any]) -> None:
         self.curve = curve
@@ -274,7 +282,7 @@ class Method:
         return figures.within_limits(self.curve)
 
     @classmethod
-    def summing(cls, curve: Curve, members: Bools) -> Summing:
+    def summing(cls, curve: Measurements, members: Bools) -> Summing:
         """How `points` sums a sample's peaks, in a form that holds without these standards."""
         return curve.summing(members, cls.missing_as_zero)
 
@@ -299,18 +307,6 @@ class Method:
             limits[row] = figures.lod, figures.lloq
         ranks = np.where(limits > 0, limits, np.inf)
         return np.hstack([limits, ranks])
-
-    def shortlist(self, sets: Bools, objective: str) -> Bools:
-        """The promising rows of `sets` (S, T), if the method can tell cheaply. The final check tries only these."""
-        return sets
-
-    def tie_order(self) -> list[int]:
-        """The positions of all T transitions, in the order that decides between equal limits."""
-        return list(range(len(self.curve.transitions)))
-
-    def silent(self) -> list[int]:
-        """The positions of the transitions without any signal, which must not serve to fill up the minimum count."""
-        return []
 
     def faults(self, chosen: Bools, figures: Figures) -> dict[int, str]:
         """What is wrong with the transitions that were left out, if the method can tell.
@@ -363,21 +359,6 @@ class Method:
     def interval(self, members: Bools) -> tuple[float, float]:
         """The lower and the upper end of a 95% interval for the set's LLOQ; NaN for an end that is not known."""
         return math.nan, math.nan
-
-    def resampled(self, sets: Bools) -> Floats | None:
-        """`scores` on each of some resamples of the runs.
-
-        Parameters
-        ----------
-        sets : (S, T) bool
-            One set in each row. All must be judged on the same resamples.
-
-        Returns
-        -------
-        (resamples, S, 4) float, or None
-            None if the method is too slow for this. The results then lack the keep frequencies.
-        """
-        return None
 
     def tables(self, members: Bools) -> dict[str, dict[str, Any]]:
         """Further tables on a set that `fit` writes: by file stem, the columns by name."""

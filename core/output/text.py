@@ -1,10 +1,10 @@
 """Tables and records as CSV and JSON, with users' text kept as text."""
 
 import json
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -88,22 +88,29 @@ def text_writer(text: str) -> Writer:
 
 def json_text(value: Any, indent: int | None = 2) -> str:
     """Strict JSON: numbers that are not finite become null."""
-    return json.dumps(_json_ready(value), indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
+    text = _encoder(indent).encode(value)
+    # The encoder writes NaN and Infinity. With the escapes out of the way, every other part lies outside the strings.
+    parts = text.replace("\\\\", "\0").replace('\\"', "\1").split('"')
+    outside = '"'.join(parts[::2]).replace("NaN", "null").replace("-Infinity", "null").replace("Infinity", "null")
+    parts[::2] = outside.split('"')
+    return '"'.join(parts).replace("\1", '\\"').replace("\0", "\\\\") + "\n"
 
 
-def _json_ready(value: Any) -> Any:
-    if type(value) in (str, bool, int):  # most values are, and this spares them the tests below
-        return value
-    if type(value) is float:
-        return value if math.isfinite(value) else None
-    if isinstance(value, Status):
-        return str(value)
-    if is_dataclass(value) and not isinstance(value, type):
-        value = {item.name: getattr(value, item.name) for item in fields(value)}
-    elif isinstance(value, np.ndarray):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _json_ready(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_json_ready(item) for item in value]
-    return _json_ready(value.item()) if isinstance(value, np.generic) else value
+@cache
+def _encoder(indent: int | None) -> json.JSONEncoder:
+    return json.JSONEncoder(indent=indent, ensure_ascii=False, check_circular=False, default=_as_builtin)
+
+
+@cache
+def _field_names(kind: type) -> list[str]:
+    return [item.name for item in fields(kind)] if is_dataclass(kind) and kind is not Status else []
+
+
+def _as_builtin(value: Any) -> Any:
+    if names := _field_names(value.__class__):
+        return {name: getattr(value, name) for name in names}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Status | Mapping):
+        return str(value) if isinstance(value, Status) else dict(value)
+    raise TypeError(f"{type(value).__name__} cannot be written as JSON")

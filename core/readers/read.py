@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -92,14 +93,15 @@ def read_experiment(
             reading.rows.warnings.append(f"{path.name} is a Skyline document, so --column and --format do not apply.")
     else:
         title, reading = _read_table(open_source(source, encoding, progress), format, columns or {}, has_map)
-    if path is None:
-        origin = Source("the data frame", format=title)
-    else:
-        origin = Source(path.name, path=str(path.resolve()), sha256=sha256(path, progress), format=title)
     progress("Arranging", 0, 0)
     reading.refuses_repeats = refuse_repeats
-    experiment = assemble(reading, origin)
-    if path is not None and title == sky_document.TITLE:
+    if path is None:
+        return assemble(reading, Source("the data frame", format=title))
+    with ThreadPoolExecutor(1, thread_name_prefix="lloq-checksum") as helper:
+        checksum = helper.submit(sha256, path)
+        experiment = assemble(reading, Source(path.name, path=str(path.resolve()), format=title))
+    experiment = replace(experiment, source=replace(experiment.source, sha256=checksum.result()))
+    if title == sky_document.TITLE:
         return replace(experiment, chromatograms=SkydFile.of_document(path))
     return experiment
 
@@ -124,7 +126,7 @@ def read_batches(
         raise InputError(f"The files must be of one kind, but are: {', '.join(dict.fromkeys(titles))}.")
     first, *others = paths
     name = f"{first.name} and {counted(len(others), 'other file')}"
-    origin = Source(name, path=str(first.resolve()), sha256=sha256(first, progress), format=titles[0])
+    origin = Source(name, path=str(first.resolve()), sha256=sha256(first), format=titles[0])
     return assemble(joined(readings, name), reduce(with_companion, others, origin))
 
 

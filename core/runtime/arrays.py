@@ -35,6 +35,13 @@ def group(*codes: Ints) -> Groups:
         key *= code_count
         key += code
         key_count *= code_count
+    if key_count <= len(key):  # a table of all keys is several times quicker than hashing them
+        first_row = np.full(key_count, len(key), np.int64)
+        first_row[key[::-1]] = np.arange(len(key), dtype=np.int32)[::-1]  # of repeated assignments the last one stays
+        first = np.sort(first_row[first_row < len(key)])
+        number_of = np.empty(key_count, np.int32)
+        number_of[key[first]] = np.arange(len(first))
+        return Groups(number_of[key], first)
     key = pd.factorize(key)[0]  # the keys go before the next copy is made, to save memory
     numbers = key.astype(np.int32)
     del key
@@ -52,6 +59,29 @@ def occurrence(numbers: Ints) -> Ints:
 def offsets(sizes: Ints) -> Ints:
     """Where each of the consecutive blocks of these sizes starts, followed by their total."""
     return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
+
+
+def in_order(values: NDArray[Any], positions: Ints) -> NDArray[Any]:
+    """Row by row, the values at these `positions` (rows, K) of the last axis."""
+    if values.ndim == 2:
+        return values[np.arange(len(values))[:, None], positions]
+    return values.swapaxes(1, 2)[np.arange(len(values))[:, None], positions].swapaxes(1, 2)
+
+
+class Ranks(NamedTuple):
+    """For each number, how many distinct counted ones lie below it, and whether it is one; and how many there are."""
+
+    below: Ints
+    is_counted: Bools
+    total: Ints
+
+
+def ranks_among(numbers: Ints, counted: Bools) -> Ranks:
+    """Row by row, of small numbers from -1 up."""
+    is_there = np.zeros((len(numbers), numbers.max(initial=0) + 2), np.bool_)
+    is_there[counted.nonzero()[0], numbers[counted] + 1] = True
+    is_counted, up_to = in_order(is_there, numbers + 1), is_there.cumsum(axis=1)
+    return Ranks(in_order(up_to, numbers + 1) - is_counted, is_counted, up_to[:, -1])
 
 
 def as_codes(values: NDArray[Any]) -> Ints:

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from core.runtime.folders import user_folder
+from core.runtime.parallel import compiling
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -44,6 +46,19 @@ def _remove_damaged(cache: Path) -> None:
 CACHE = _cache_folder()
 if CACHE:
     _remove_damaged(Path(CACHE))
+
+
+class _CompileListener(event.Listener):
+    """Numba tells of real compiling only, not of loading from the cache."""
+
+    def on_start(self, started: event.Event) -> None:
+        compiling.append(None)
+
+    def on_end(self, ended: event.Event) -> None:
+        del compiling[-1:]
+
+
+event.register("numba:compile", _CompileListener())
 
 
 def _cached(function: F, **options: Any) -> F:

@@ -12,7 +12,7 @@ import numba
 
 from core.runtime.child import start_child
 from core.runtime.compiled import CACHE
-from core.runtime.parallel import job_count
+from core.runtime.parallel import compiling, job_count
 
 _PATIENCE_SECONDS = 120
 
@@ -48,9 +48,11 @@ class HeadStart:
             return
         with self._lock, contextlib.suppress(OSError):
             if child := self._child:
+                compiling.append(child)
                 with child:
                     with contextlib.suppress(subprocess.TimeoutExpired):
                         child.wait(_PATIENCE_SECONDS)
                     child.kill()
+                del compiling[-1:]
                 self._child = None
                 self._marker().touch()

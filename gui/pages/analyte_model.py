@@ -16,7 +16,7 @@ from optimizer.export.overview import needs_limit
 from optimizer.optimization import Optimization
 from optimizer.review.concerns import Concern, concern_of
 from optimizer.review.roles import standard_kind
-from optimizer.search.result import AnalyteResult
+from optimizer.search.result import AnalyteResult, is_final
 
 FILTERS = ("All", "Needs a look", "Improved", "With a limit", "No limit", "Edited")
 #: The positions of the columns that follow the ticks.
@@ -83,18 +83,19 @@ class AnalytesModel(TickModel):
             self.columns[column].put(index, limit, result.span.sign_of(limit))
         sign, uloq = result.span.upper_limit(result.optimized, optimization.method_class.seeks_uloq)
         self.columns[ULOQ].put(index, uloq, sign)
-        gain = result.headline_gain(objective)
+        gain = result.headline_gain(objective) if is_final(result) else np.nan
         self.columns[GAIN].put(index, np.nan if gain == 1 else gain)  # the changes stand out
         self.columns[BATCH_LLOQ].put(index, result.batch_lloq, result.span.sign_of(result.batch_lloq))
         self.columns[QC_LLOQ].put(index, result.qc_levels.lloq)
         self.columns[KEPT].put(index, result.chosen.sum())
-        self.columns[STATUS].put(index, analyte_texts.status_text(optimization, index))
         has_limit = lower_limits[OPTIMIZED] > 0
         counts = needs_limit(optimization, index)
         self.passes["With a limit"][index] = counts and has_limit
-        self.passes["Improved"][index] = counts and result.improved(objective)
         self.passes["No limit"][index] = counts and not has_limit
-        concern = concern_of(optimization, index)
+        self.passes["Improved"][index] = counts and is_final(result) and result.improved(objective)
+        status = analyte_texts.status_text(optimization, index) if is_final(result) else "validating"
+        self.columns[STATUS].put(index, status)
+        concern = concern_of(optimization, index) if is_final(result) else None
         self.passes["Needs a look"][index] = concern is not None and concern.needs_look
         self._status.ranks[index] = concern.rank if concern else len(Concern)
 

@@ -25,7 +25,7 @@ from optimizer.optimization import Optimization
 from optimizer.project.recovery import Work
 from optimizer.review.history import Review, Turn, carried_edits
 from optimizer.review.roles import standard_kind
-from optimizer.search.result import AnalyteResult
+from optimizer.search.result import AnalyteResult, Provisional, is_final
 from optimizer.validation_settings import ValidationSettings
 
 #: The current analyte while nothing is open.
@@ -151,6 +151,7 @@ class Session(QObject):
         if index != self.current:
             self.current = index
             self.current_changed.emit()
+            self._finish_current()
 
     def adopt(
         self,
@@ -361,17 +362,34 @@ class Session(QObject):
         self.state_changed.emit()
 
     def resume(self) -> None:
-        """Compute the analytes that have no result yet."""
+        """Compute the analytes that have no final result yet."""
         optimization = self.optimization
         if optimization is not None and not optimization.complete:
-            compute = partial(optimization.stream, self.jobs)
+            compute = partial(optimization.snapshot().stream, self.jobs, limits_first=True)
             self.tasks.stream(task_keys.OPTIMIZE, compute, partial(self._store_results, optimization), "Optimizing")
         self.state_changed.emit()
 
     def _store_results(self, optimization: Optimization, batch: list[tuple[int, AnalyteResult]]) -> None:
-        for index, result in batch:
+        """A final result stays, since it may be that of a later edit."""
+        new = {index: result for index, result in batch if not is_final(optimization.results[index])}
+        for index, result in new.items():
             optimization.results[index] = result
-        self.results_changed.emit([index for index, _ in batch])
+        self.results_changed.emit(list(new))
+        if self.current in new:
+            self._finish_current()
+
+    def _finish_current(self) -> None:
+        optimization, index, provisional = self.optimization, self.current, self.result
+        if optimization is None or not isinstance(provisional, Provisional):
+            return
+        edit = optimization.edits.get(index, NO_EDIT)
+
+        def store(result: AnalyteResult) -> None:
+            if optimization is self.optimization and optimization.results[index] is provisional:
+                self._store_results(optimization, [(index, result)])
+                self.state_changed.emit()
+
+        self.tasks.start(task_keys.FINISH_CURRENT, lambda _progress: optimization.compute(index, edit), store)
 
     def edit(self, request: EditRequest) -> None:
         """Queue a step, or 'undo' or 'redo'."""
@@ -408,6 +426,8 @@ class Session(QObject):
         if self._rerun is not None and self.optimization is not None:
             self._rerun.edited_names.update(self.optimization.curves.names[index] for index in indices)
         self.results_changed.emit(indices)
+        if self.optimization and any(isinstance(self.optimization.results[index], Provisional) for index in indices):
+            self.resume()  # Undo has brought back a result from before it was final
 
     def _optimizing_ended(self) -> None:
         if self.optimization is not None and self.optimization.complete:

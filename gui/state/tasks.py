@@ -92,20 +92,29 @@ class Tasks(QObject):
     def stream(
         self, key: str, work: Callable[[Progress], Iterable[Any]], receive: Callable[[list[Any]], None], label: str
     ) -> None:
-        """As `start`, for `work` that yields items. `receive` gets them in batches, several times a second."""
+        """As `start`, for `work` that yields items. `receive` gets them in batches, as it reports its progress."""
         task = _Task(key, label, _ignore)
 
         def send_batches(progress: Progress) -> None:
             throttle = _Throttle(_SECONDS_BETWEEN_BATCHES)
             batch: list[Any] = []
+
+            def send() -> None:
+                if batch:
+                    self._post(task, partial(receive, batch.copy()))
+                    batch.clear()
+
+            def send_and_report(stage: str, done: int, total: int) -> None:
+                """Items come in bursts, and must not wait for the next."""
+                if batch and throttle.allows():
+                    send()
+                progress(stage, done, total)
+
             try:
-                for item in work(progress):
+                for item in work(send_and_report):
                     batch.append(item)
-                    if throttle.allows():
-                        self._post(task, partial(receive, batch))
-                        batch = []
             finally:  # what was computed before a Cancel or an error is kept
-                self._post(task, partial(receive, batch))
+                send()
 
         self._launch(task, send_batches)
 

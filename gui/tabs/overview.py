@@ -22,6 +22,7 @@ from optimizer.export.overview import has_changed_limits, overview_plots
 from optimizer.optimization import Optimization
 from optimizer.review.concerns import Concern, concern_of
 from optimizer.review.marks import marks_of
+from optimizer.search.result import is_final
 
 
 class OverviewTab(LazyTab):
@@ -67,10 +68,10 @@ class OverviewTab(LazyTab):
         self._findings_pane.setVisible(bool(self.findings.findings))
 
     def _tell_progress(self, optimization: Optimization) -> None:
-        done = sum(result is not None for result in optimization.results)
+        done = sum(map(is_final, optimization.results))
         progress = f"{done:,} of {len(optimization.results):,} analytes are done."
-        details = ["What to change is said once all are. Those that are done can be looked at."]
-        if done and not self._session.tasks.busy(task_keys.OPTIMIZE):
+        details = ["What to change is said once all are. Those with a limit in the table can be looked at."]
+        if any(optimization.results) and not self._session.tasks.busy(task_keys.OPTIMIZE):
             self.change.say(f"Stopped: {progress}", details, ORANGE)
         else:
             self.change.say(f"Computing: {progress}", details, GREY)

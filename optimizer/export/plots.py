@@ -8,7 +8,7 @@ import numpy as np
 from core.analyses.limits.plots import Comparison, compare_set
 from core.analyses.quantification.ion_ratios import FAIL
 from core.analyses.quantification.objections import EXPLORING, Objection, has, statuses
-from core.analyses.quantification.readings import Readings, off_own_standards
+from core.analyses.quantification.readings import Calibrated, Readings, off_own_standards
 from core.analyses.quantification.tables import run_columns
 from core.methods import method_class, parameters_of
 from core.methods.base import Figures, Method
@@ -88,11 +88,9 @@ def analyte_plots(
         shares=share_plot(method.curve, result.chosen),
         view=front,
     )
-    curve, settings = method.curve, optimization.curves.settings
-    calibration, summing = front.figures.within_limits(curve), method.summing(curve, members)
-    readings = off_own_standards(
-        curve, summing, calibration, settings, method.batch_factors(members), method.signal(members)
-    )
+    calibration = front.figures.within_limits(method.curve)
+    calibrated = Calibrated(method.curve, members, calibration, method.batch_factors(members), method.signal(members))
+    (readings,) = off_own_standards([calibrated], method.summing, optimization.curves.settings)
     return plots._replace(signal=readings.signal, reads=readings.concentration, sample_notes=_sample_notes(readings))
 
 

@@ -205,5 +205,5 @@ def samples_table(optimization: Optimization) -> pd.DataFrame:
     experiment, curves = optimization.experiment, optimization.curves
     is_sample = np.isin(experiment.sample_types, [SampleType.UNKNOWN, SampleType.QC])
     has_samples = np.isin(curves.analytes, experiment.results["analyte"][is_sample].unique())
-    every = map(optimization.readings, np.flatnonzero(has_samples).tolist())
+    every = optimization.readings(np.flatnonzero(has_samples).tolist())
     return exploring_table(joined([run_columns(own, own.curve.samples) for own in every])).drop(columns="excluded")

@@ -28,6 +28,7 @@ from optimizer.project.saved_findings import saved_findings
 from optimizer.project.saved_later_steps import saved_later_steps
 from optimizer.project.saved_plan import SavedPlan, saved_plan
 from optimizer.project.saved_results import results_text
+from optimizer.search.result import is_final
 
 
 def project_writer(optimization: Optimization, checks_inputs: bool = True) -> Writer:
@@ -38,7 +39,7 @@ def project_writer(optimization: Optimization, checks_inputs: bool = True) -> Wr
     experiment = optimization.experiment
     plan = saved_plan(optimization.curves.plan)
     header = _header(optimization, plan)
-    results = list(optimization.results)
+    results = [result if is_final(result) else None for result in optimization.results]
 
     def write(path: Path) -> None:
         records = large_inputs(experiment.source) if checks_inputs else {}

@@ -15,6 +15,7 @@ from core.runtime.arrays import occurrence
 from core.runtime.parallel import Progress, no_progress
 from optimizer.edits import NO_EDIT, Edit
 from optimizer.optimization import Optimization
+from optimizer.search.reasons import is_by_hand
 from optimizer.search.result import AnalyteResult
 
 _MOST_UNDO_STEPS = 500
@@ -64,10 +65,7 @@ class Review:
 
     def step_to(self, label: str, edits: dict[int, Edit]) -> Step:
         """One step that gives these curves these edits."""
-        states: dict[int, tuple[Edit, AnalyteResult | None]] = {}
-        for index, edit in edits.items():
-            states[index] = edit, self.optimization.compute(index, edit)
-        return Step(label, states)
+        return Step(label, {index: (edits[index], own) for index, own in self.optimization.compute_each(edits).items()})
 
     def tick(self, index: int, rows: set[int], quantitative: bool) -> Step:
         """Put transitions in or out by hand, leaving the others as they are. Pins that say otherwise are removed."""
@@ -79,10 +77,13 @@ class Review:
         label = "tick" if quantitative else "untick"
         edit = self.edit_of(index)
         edit = replace(edit, pinned_in=edit.pinned_in & ticked, pinned_out=edit.pinned_out - ticked, ticked=None)
+        step = self.step_to(label, {index: replace(edit, ticked=ticked)})
+        ((_, by_hand),) = step.states.values()
+        if by_hand is not None and any(map(is_by_hand, by_hand.reasons)):
+            return step
         automatic = self.optimization.compute(index, edit)
-        if automatic.chosen_rows == ticked:  # the user is back at the optimizer's own set
-            return Step(label, {index: (edit, automatic)})
-        return self.step_to(label, {index: replace(edit, ticked=ticked)})
+        is_back_at_the_optimizers_set = automatic.chosen_rows == ticked
+        return Step(label, {index: (edit, automatic)}) if is_back_at_the_optimizers_set else step
 
     def pin(self, index: int, rows: set[int], inside: bool | None) -> Step:
         """Pin transitions in or out (None unpins), and let the optimizer choose the others again."""

@@ -1,6 +1,7 @@
 """One useful thing to do about an analyte without a limit, and the levels that its next curve should have."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -12,11 +13,9 @@ from core.data.status import AT_LOWEST, Outcome, Status
 from core.errors import counted, listing
 from core.findings.effects import StrayEffect
 from core.methods.base import FLAT, Figures, Method
-from core.methods.common.levels import by_level
 from core.output.plot import number
 from core.runtime.arrays import Bools, Floats
 
-_WIDER_CV_LIMITS = (0.25, 0.3, 0.35, 0.4, 0.5)
 _LEAST_LEVELS = 3
 #: A limit is worth another way of calibrating if that takes it to this share.
 _MUCH_LOWER = 0.5
@@ -43,7 +42,7 @@ class Advice(NamedTuple):
     settings: Mapping[str, Any] = MappingProxyType({})
 
     def after(self, sentence: str) -> "Advice":
-        return self._replace(text=f"{sentence} {self.text}".strip())
+        return Advice(f"{sentence} {self.text}".strip(), self.settings)
 
     def beside(self, other: "Advice") -> "Advice":
         """Both texts, with the settings of the first that has any."""
@@ -62,7 +61,9 @@ def advice_to_separate_batches(curve: Curve) -> Advice:
     return Advice(text, {"separate_batches": True})
 
 
-def advice_without_limit(method: Method, members: Bools, figures: Figures, strays: StrayEffect | None) -> Advice:
+def advice_without_limit(
+    method: Method, members: Bools, figures: Figures, strays: StrayEffect | None, at_wider_limit: Advice | None
+) -> Advice:
     """The first that applies: the runs to check, the levels to add, no response, or what would give it a range."""
     curve = method.curve
     if curve.kept_faults:
@@ -73,7 +74,7 @@ def advice_without_limit(method: Method, members: Bools, figures: Figures, stray
         lloq = number(strays.lloq_without)
         return Advice(f"Check the {runs} {listing(strays.runs, 3)}: without {them} the LLOQ would be {lloq}.")
     levels, with_peaks = _levels(curve, members)
-    if not len(with_peaks):
+    if not with_peaks:
         return Advice(NO_RESPONSE)
     higher = _listed(_higher_levels(levels[-1]))
     if len(with_peaks) < _LEAST_LEVELS:
@@ -81,7 +82,7 @@ def advice_without_limit(method: Method, members: Bools, figures: Figures, stray
     if figures.status == FLAT:
         return Advice(NO_RESPONSE)
     by_batch = advice_to_calibrate_batches(math.nan, method.batch_lloq(members), curve)
-    for_a_range = by_batch if by_batch.text else _range_at_wider_limit(method, members, levels[-1])
+    for_a_range = by_batch if by_batch.text else at_wider_limit
     if curve.shared_variance > 0 and curve.normalization == "none":
         shared = f"all analytes of a run scatter together, by {curve.shared_variance**0.5:.0%}"
         return (for_a_range or Advice()).after(f"Use an internal standard: {shared}.")
@@ -106,21 +107,6 @@ def advice_to_calibrate_batches(lloq: float, batch_lloq: float, curve: Curve) ->
     return Advice(text, {"calibrate": "per-batch"})
 
 
-def _range_at_wider_limit(method: Method, members: Bools, top_standard: float) -> Advice | None:
-    """The first wider CV limit that gives a range."""
-    if not method.thorough:  # the others are too slow to be asked five times more
-        return None
-    for max_cv in _WIDER_CV_LIMITS:
-        if max_cv <= method.parameters["max_cv"]:
-            continue
-        wider = type(method)(method.curve, {**method.parameters, "max_cv": max_cv}).figures(members)
-        if wider.lloq > 0:
-            top = wider.uloq if wider.uloq > 0 else top_standard
-            text = f"With a CV limit of {max_cv:.0%} it would have a range, from {number(wider.lloq)} to {number(top)}."
-            return Advice(text, {"max_cv": max_cv})
-    return None
-
-
 def levels_to_add(method: Method, members: Bools, figures: Figures) -> list[float]:
     """Empty if the curve brackets the LLOQ well, or if no level would help."""
     curve = method.curve
@@ -136,12 +122,14 @@ def levels_to_add(method: Method, members: Bools, figures: Figures) -> list[floa
     return _higher_levels(levels[-1]) if too_low else []
 
 
-def _levels(curve: Curve, members: Bools) -> tuple[Floats, Floats]:
+def _levels(curve: Curve, members: Bools) -> tuple[list[float], list[float]]:
     """All levels of standards, and those at which most injections have a peak."""
-    standards = curve.standards & (curve.x > 0)
-    has_peak = (curve.area[members][:, standards] > 0).any(0)
-    levels = by_level(curve.x[standards], has_peak.astype(float))
-    return levels.x, levels.x[levels.mean > 0.5]
+    has_peak = (members @ (curve.area > 0))[curve.standards]
+    majority: dict[float, int] = defaultdict(int)
+    for x, is_found in zip(curve.x[curve.standards].tolist(), has_peak.tolist(), strict=True):
+        majority[x] += 1 if is_found else -1
+    levels = sorted(x for x in majority if x > 0)
+    return levels, [x for x in levels if majority[x] > 0]
 
 
 def _only_rises_at_top(method: Method, members: Bools) -> bool:

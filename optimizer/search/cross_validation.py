@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from core.curves.curve import Curve, Points
+from core.curves.measurements import Measurements
 from core.curves.series import NO_SERIES
-from core.methods.base import Method
+from core.methods.block import Block
 from core.methods.common.ordering import data_order
-from core.methods.scores import score_set
-from core.runtime.arrays import Bools, Floats, Ints
-from optimizer.search.goal import Goal
-from optimizer.search.refine import search
-from optimizer.search.sets import as_members, every_set
+from core.methods.scores import LIMIT
+from core.runtime.arrays import Bools, Floats, Ints, in_order, ranks_among
+from optimizer.search.goal import Goals
+from optimizer.search.refine import Search
+from optimizer.search.sets import every_set
 from optimizer.search.steps import four_steps
 
 _SERIES = 3
@@ -20,7 +20,7 @@ _SERIES = 3
 _LUCK = 1.5
 
 
-def validated_gain(method: Method, goal: Goal, refined: bool, changed: bool = True) -> float:
+def validated_gains(block: Block, goals: Goals, refined: bool, is_changed: Bools) -> Floats:
     """Original limit ÷ optimized limit, where each injection is read with a set and a line found without its series.
 
     The readings form a curve of one signal, whose limit the same method gives. A side without a limit counts as the top
@@ -30,31 +30,19 @@ def validated_gain(method: Method, goal: Goal, refined: bool, changed: bool = Tr
     ----------
     refined
         Whether the choice includes the final check.
-    changed
-        Whether the chosen set differs from the original. If not, there is no gain to doubt.
+    is_changed
+        Whether each curve's chosen set differs from the original. If not, there is no gain to doubt.
     """
-    curve = method.curve
-    series = replicate_series(curve)
-    if series is None:
-        return math.nan
-    if not changed:
-        return 1.0
-    original_points = method.points(curve.original)
-    original_readings = np.full(len(curve.x), np.nan)
-    optimized_readings = np.full(len(curve.x), np.nan)
-    for number in range(series.max() + 1):
-        left_out = series == number
-        trained = _on_curve(method, curve.with_excluded(curve.excluded | left_out))
-        chosen = _choose(trained, goal, refined)
-        _read_left_out(trained, curve.original, original_points, left_out, into=original_readings)
-        _read_left_out(trained, chosen, method.points(chosen), left_out, into=optimized_readings)
-    original_limit = _limit_of_readings(method, original_readings, goal.objective)
-    optimized_limit = _limit_of_readings(method, optimized_readings, goal.objective)
-    if not (original_limit > 0 or optimized_limit > 0):
-        return math.nan
-    top_standard = float(curve.x[curve.standards].max())
-    before, after = (limit if limit > 0 else top_standard for limit in (original_limit, optimized_limit))
-    return before / after
+    series = replicate_series(block.stack)
+    has_series = series.max(axis=1) != NO_SERIES
+    gains = np.where(has_series, 1.0, np.nan)
+    if len(rows := np.flatnonzero(has_series & is_changed)):
+        block = block.take(rows)
+        readings = _left_out_readings(block, goals.take(rows), refined, series[rows])
+        limits = _limits_of_readings(block, readings, goals.objective)
+        before, after = np.where(limits > 0, limits, block.top_standards)
+        gains[rows] = np.where((limits > 0).any(axis=0), before / after, np.nan)
+    return gains
 
 
 def expected_gain(gain: float, validated: float) -> float:
@@ -69,70 +57,75 @@ def expected_gain(gain: float, validated: float) -> float:
     return without_luck if math.isnan(validated) else min(math.sqrt(without_luck * validated), gain)
 
 
-def replicate_series(curve: Curve) -> Ints | None:
-    """The fold (0 to 2) of each standard and blank, -1 for other runs; None if there are too few replicates.
+def replicate_series(stack: Measurements) -> Ints:
+    """Curves × runs: the fold (0 to 2) of each standard and blank; -1 for other runs, or with too few replicates.
 
     Whole series are left out where the input tells them, since a day's drift would otherwise be learned with the rest.
     """
-    known = np.where(curve.calibrators, curve.series, NO_SERIES)
-    numbers = np.unique(known[curve.standards & (known != NO_SERIES)])
-    if len(numbers) < 2:
-        return _dealt_series(curve)
-    return np.where(known == NO_SERIES, NO_SERIES, numbers.searchsorted(known) % min(_SERIES, len(numbers)))
+    known = np.where(stack.calibrators, stack.series, NO_SERIES)
+    ranks = ranks_among(known, stack.standards & (known != NO_SERIES))
+    series = np.where(known == NO_SERIES, NO_SERIES, ranks.below % np.clip(ranks.total, 1, _SERIES)[:, None])
+    if len(untold := np.flatnonzero(ranks.total < 2)):
+        series[untold] = _dealt_series(stack.take(untold))
+    return series
 
 
-def _dealt_series(curve: Curve) -> Ints | None:
+def _dealt_series(stack: Measurements) -> Ints:
     """None unless most levels have three replicates.
 
     Replicates are dealt out by their areas, rotating from level to level, so that no series is the high one
     and neither names nor row order matter.
     """
-    _, runs = data_order(curve, np.flatnonzero(curve.calibrators))
-    x = curve.x[runs]
-    level_starts = np.flatnonzero(np.append(True, x[1:] != x[:-1]))
-    level_sizes = np.diff(level_starts, append=len(x))
-    full_levels = np.count_nonzero(level_sizes >= _SERIES)
-    if full_levels <= len(level_sizes) / 2:
-        return None
-    level = np.repeat(np.arange(len(level_sizes)), level_sizes)
-    place_in_level = np.arange(len(runs)) - level_starts[level]
-    series = np.full(len(curve.x), NO_SERIES)
-    series[runs] = (place_in_level + level) % _SERIES
+    _, runs, counts = data_order(stack)
+    position, x = np.arange(runs.shape[1]), in_order(stack.x, runs)
+    in_use = position < counts[:, None]
+    starts_level = in_use & (np.diff(x, prepend=-1) != 0)
+    level = starts_level.cumsum(axis=1) - 1
+    place_in_level = position - np.maximum.accumulate(position * starts_level, axis=1)
+    full_levels = np.count_nonzero(in_use & (place_in_level == _SERIES - 1), axis=1)
+    is_dealt = in_use & (2 * full_levels > starts_level.sum(axis=1))[:, None]
+    series = np.full(stack.x.shape, NO_SERIES)
+    np.put_along_axis(series, runs, np.where(is_dealt, (place_in_level + level) % _SERIES, NO_SERIES), 1)
     return series
 
 
-def _on_curve(method: Method, curve: Curve) -> Method:
-    """The same method and parameters, bound to another curve."""
-    return type(method)(curve, method.parameters)
+def _left_out_readings(block: Block, goals: Goals, refined: bool, series: Ints) -> Floats:
+    """With the original and with the chosen set (2 × curves × runs). Each fold is one more curve of a block."""
+    curve, fold = (np.arange(_SERIES) <= series.max(axis=1, keepdims=True)).nonzero()
+    whole, left_out = block.take(curve), series[curve] == fold[:, None]
+    trained = whole.but(excluded=whole.stack.excluded | left_out)
+    readings = np.full((2, *series.shape), np.nan)
+    folds, runs = left_out.nonzero()
+    for side, members in enumerate((whole.stack.original, _choose(trained, goals.take(curve), refined))):
+        unseen = np.where(left_out, whole.signals(members), np.nan)
+        readings[side, curve[folds], runs] = trained.read(members, unseen)[left_out]
+    return readings
 
 
-def _choose(method: Method, goal: Goal, refined: bool) -> Bools:
-    """The optimizer's set, found more cheaply, since no trace is kept."""
-    candidates = every_set(method, goal) if refined else None
-    if candidates is not None and method.thorough:  # its ties go to the original, so the four steps are not needed
-        return search(method, goal, None, candidates).best_set
-    start = as_members(len(method.curve.transitions), four_steps(method, goal).chosen)
-    if refined or method.thorough:
-        return search(method, goal, start, candidates, explore=refined).best_set
-    return start
+def _choose(block: Block, goals: Goals, refined: bool) -> Bools:
+    """The optimizer's sets, found more cheaply, since no trace is kept."""
+    candidates, thorough = every_set(block, goals) if refined else None, block.kind.thorough
+    start = np.zeros(goals.pinned_in.shape, np.bool_)
+    # A thorough method's ties go to the original, so among all sets it does not need the four steps.
+    rows = np.flatnonzero(~candidates.are_exhaustive) if candidates and thorough else np.arange(len(block))
+    if len(rows):
+        start[rows] = four_steps(block.take(rows), goals.take(rows)).chosen
+    return Search(block, goals, start, candidates).best_sets if refined or thorough else start
 
 
-def _read_left_out(trained: Method, members: Bools, points: Points, left_out: Bools, into: Floats) -> None:
-    """Read a set's `points` in the left-out runs off the trained line. `left_out` and `into` run along all runs."""
-    unseen = left_out[points.runs]
-    into[points.runs[unseen]] = trained.unchecked_figures(members).calibration.read(points.y[unseen])
-
-
-def _limit_of_readings(method: Method, readings: Floats, objective: str) -> float:
-    """The limit of a curve whose only signal is the concentration that each run read."""
-    curve = method.curve.but(
-        transitions=method.curve.transitions[:1],
-        marked=np.ones(1, np.bool_),
-        area=readings[None],
-        truncated=np.zeros((1, len(readings)), np.bool_),
-        excluded=np.isnan(readings),
+def _limits_of_readings(block: Block, readings: Floats, objective: str) -> Floats:
+    """Of curves whose only signal is the concentration that each run read. `readings` is sides × curves × runs."""
+    sides = block.take(np.tile(np.arange(len(block)), len(readings)))
+    area = readings.reshape(len(sides), 1, -1)
+    only_signal = np.ones((len(sides), 1), np.bool_)
+    of_readings = sides.but(
+        transitions=sides.stack.transitions[:, :1],
+        marked=only_signal,
+        area=area,
+        truncated=np.zeros(area.shape, np.bool_),
+        excluded=np.isnan(area[:, 0]),
         reference=None,
         divisor=None,
         internal_standard_concentration=1.0,
     )
-    return score_set(_on_curve(method, curve), curve.everything).limit(objective)
+    return of_readings.score(only_signal)[:, LIMIT[objective]].reshape(len(readings), -1)

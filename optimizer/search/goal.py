@@ -1,12 +1,13 @@
-"""What the search on one curve is after: the limit to lower, and the sets that are allowed."""
+"""What the search on a curve is after: the limit to lower, and the sets that are allowed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from core.curves.curve import Curve
-from core.methods.base import Method
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, Ints
 from optimizer.edits import Edit
 from optimizer.settings import Choice
 
@@ -36,6 +37,8 @@ class Goal:
         By position, the unselective ions that the user has not pinned, and why they are so.
     qualifiers
         The positions of the lab's qualifiers, which are summed only for a gain.
+    silent
+        Those in which the method sees no signal, in its tie order.
     """
 
     objective: str = "lloq"
@@ -45,6 +48,7 @@ class Goal:
     pinned_out: frozenset[int] = frozenset()
     unselective: Mapping[int, str] = field(default_factory=dict)
     qualifiers: frozenset[int] = frozenset()
+    silent: tuple[int, ...] = ()
 
     @property
     def barred(self) -> frozenset[int]:
@@ -60,16 +64,61 @@ class Goal:
         most = max(min(self.max_transitions, available), len(self.pinned_in))
         return SizeRange(least=min(self.min_transitions, most), most=most)
 
-    def allows(self, sets: Bools) -> Bools:
-        """Which rows of `sets`, which is (sets, transitions), keep to the counts and the pins."""
-        least, most = self.sizes(sets.shape[1])
-        sizes = sets.sum(axis=1)
-        has_all_pinned_in = sets[:, list(self.pinned_in)].all(axis=1)
-        has_any_pinned_out = sets[:, list(self.pinned_out)].any(axis=1)
-        return (least <= sizes) & (sizes <= most) & has_all_pinned_in & ~has_any_pinned_out
+    def allows(self, members: Bools) -> bool:
+        """Whether a set keeps to the counts and the pins."""
+        least, most = self.sizes(len(members))
+        keeps_pins = all(members[own] for own in self.pinned_in) and not any(members[own] for own in self.pinned_out)
+        return least <= int(np.count_nonzero(members)) <= most and keeps_pins
+
+    def without_silent(self, count: int) -> "Goal":
+        """With the transitions that have no signal pinned out, as far as the minimum count allows."""
+        silent = [transition for transition in self.silent if not self.is_pinned(transition)]
+        available = count - len(self.pinned_out)
+        spare = available - self.min_transitions
+        nothing_else_left = len(silent) >= available
+        if not silent or spare <= 0 or nothing_else_left:
+            return self
+        return replace(self, pinned_out=self.pinned_out.union(silent[:spare]))
 
 
-def stated_goal(curve: Curve, choice: Choice, edit: Edit) -> Goal:
+class Goals(NamedTuple):
+    """Those of a block's curves, as arrays along them. `least` and `most` are their `sizes`."""
+
+    objective: str
+    min_transitions: Ints
+    max_transitions: Ints
+    least: Ints
+    most: Ints
+    pinned_in: Bools
+    pinned_out: Bools
+    unselective: Bools
+
+    @classmethod
+    def of(cls, goals: Sequence[Goal], count: int) -> "Goals":
+        """On curves of `count` transitions."""
+        counts = np.array([(goal.min_transitions, goal.max_transitions, *goal.sizes(count)) for goal in goals])
+        pinned_in, pinned_out, unselective = np.zeros((3, len(goals), count), np.bool_)
+        for row, goal in enumerate(goals):
+            if goal.pinned_in or goal.pinned_out or goal.unselective:
+                pinned_in[row, list(goal.pinned_in)] = pinned_out[row, list(goal.pinned_out)] = True
+                unselective[row, list(goal.unselective)] = True
+        asked_least, asked_most, least, most = counts.T
+        return cls(goals[0].objective, asked_least, asked_most, least, most, pinned_in, pinned_out, unselective)
+
+    def take(self, rows: Ints) -> "Goals":
+        return self._replace(**{name: getattr(self, name)[rows] for name in self._fields if name != "objective"})
+
+    def of_allowed_size(self, sets: Bools) -> Bools:
+        """`sets` is (curves, sets, transitions). Those with too few transitions or too many become empty."""
+        sizes = np.count_nonzero(sets, axis=2)
+        return sets & ((self.least[:, None] <= sizes) & (sizes <= self.most[:, None]))[:, :, None]
+
+    def with_pins(self, members: Bools) -> Bools:
+        """A set of each curve with the pins followed; empty where that is not allowed."""
+        return self.of_allowed_size(((members | self.pinned_in) & ~self.pinned_out)[:, None])[:, 0]
+
+
+def stated_goal(curve: Curve, choice: Choice, edit: Edit, silent: tuple[int, ...] = ()) -> Goal:
     """The goal as the user's settings and pins state it. The minimum count never asks for a qualifier."""
     rows = curve.rows.tolist()
     least = choice.min_transitions
@@ -85,15 +134,5 @@ def stated_goal(curve: Curve, choice: Choice, edit: Edit) -> Goal:
             if name in curve.unselective and row not in edit.pinned_in and row not in edit.pinned_out
         },
         qualifiers=frozenset(curve.qualifiers.nonzero()[0].tolist()),
+        silent=silent,
     )
-
-
-def without_silent(goal: Goal, method: Method) -> Goal:
-    """The goal with the transitions that have no signal pinned out, as far as the minimum count allows."""
-    silent = [transition for transition in method.silent() if not goal.is_pinned(transition)]
-    available = len(method.curve.transitions) - len(goal.pinned_out)
-    spare = available - goal.min_transitions
-    nothing_else_left = len(silent) >= available
-    if not silent or spare <= 0 or nothing_else_left:
-        return goal
-    return replace(goal, pinned_out=goal.pinned_out.union(silent[:spare]))

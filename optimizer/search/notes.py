@@ -11,11 +11,12 @@ from core.errors import listing
 from core.methods.base import Method
 from core.output.plot import number
 from optimizer.search.goal import Goal
-from optimizer.search.result import AnalyteResult
+from optimizer.search.result import AnalyteResult, is_final
 from optimizer.search.selectivity import Reliance
-from optimizer.search.trace import Trace
+from optimizer.search.trace import WithoutGain
 
 EDITED_BY_HAND = "the set was edited by hand"
+NOT_YET_VALIDATED = "the choice is still to be checked on left-out replicates"
 #: A ULOQ or an LLOQ that would fall to less than this share of what it was is worth a check.
 _NOTABLE_SHARE = 0.5
 #: A semicolon ends a fact, unless it is in brackets. In earlier projects, a fact can go on with these words.
@@ -28,19 +29,23 @@ def facts_of(note: str) -> list[str]:
     return [fact for fact in _BETWEEN_FACTS.split(note) if fact]
 
 
-def add_note(result: AnalyteResult, method: Method, goal: Goal, trace: Trace | None, reliance: Reliance | None) -> None:
+def add_note(
+    result: AnalyteResult, method: Method, goal: Goal, dropped: WithoutGain | None, reliance: Reliance | None
+) -> None:
     """Gather the warnings, which flag the analyte, and the remarks, which do not.
 
-    `goal` is as it was stated. `trace` is None for a set that was edited by hand.
+    `goal` is as it was stated. `dropped` is None for a set that was edited by hand.
     """
     curve, optimized = method.curve, result.optimized
-    claims_a_gain = trace is not None and not trace.unselective and result.lowered(goal.objective)
-    warnings = _warnings(result, method, goal, claims_a_gain)
-    remarks = []
-    if trace:
-        warnings += [f"dropped without a gain: {evidence}" for evidence in trace.interference.values()]
-    if trace and trace.unselective:
-        remarks.append(f"dropped as unselective, at no cost: {listing(curve.transitions[trace.unselective], 4)}")
+    claims_a_gain = dropped is not None and not dropped.unselective and result.lowered(goal.objective)
+    warnings = _warnings(result, method, goal, claims_a_gain and is_final(result))
+    remarks = [] if is_final(result) else [NOT_YET_VALIDATED]
+    if dropped:
+        warnings += [f"dropped without a gain: {evidence}" for evidence in dropped.interference.values()]
+    if dropped and dropped.unselective:
+        remarks.append(
+            f"dropped as unselective, at no cost: {listing(curve.transitions[list(dropped.unselective)], 4)}"
+        )
     if summed := [transition for transition in sorted(goal.qualifiers) if result.chosen[transition]]:
         remarks.append(f"a qualifier became quantitative: {listing(curve.transitions[summed], 4)}")
     if reliance:
@@ -51,7 +56,7 @@ def add_note(result: AnalyteResult, method: Method, goal: Goal, trace: Trace | N
         remarks.append(f"without its unselective ions the {goal.objective.upper()} {_rise(before, after)}")
     if result.stray_peaks:
         (warnings if result.stray_peaks.is_notable else remarks).append(str(result.stray_peaks))
-    if trace is None:
+    if dropped is None:
         remarks.append(EDITED_BY_HAND)
     available = len(curve.transitions) - len(goal.barred)
     if available < goal.min_transitions and len(curve.transitions) > 1 and not curve.fixed:
@@ -96,8 +101,7 @@ def _warnings(result: AnalyteResult, method: Method, goal: Goal, claims_a_gain: 
         elif math.isnan(result.validated_gain) and method.thorough:
             warnings.append("the gain is not validated on left-out replicates")
     if not math.isnan(before) and result.optimized.uloq > 0:
-        curve = method.curve
-        was = np.fmin(result.original.uloq, curve.x[curve.standards].max())
+        was = np.fmin(result.original.uloq, method.curve.top_standard)
         if result.optimized.uloq < _NOTABLE_SHARE * was:
             warnings.append(f"the choice ends the range at {number(result.optimized.uloq)}, not {number(was)}")
     if strays := result.stray_effect:

@@ -8,7 +8,7 @@ from core.runtime.arrays import Bools
 from optimizer.search.goal import Goal
 from optimizer.search.trace import SearchStep, Trace
 
-_KEPT = {
+_KEPT: dict[int, str] = {
     SearchStep.START: "kept: among the best on its own",
     SearchStep.FILL: "kept: needed for the minimum count",
     SearchStep.REFINE: "kept in the final check: the set is no better without it",
@@ -35,12 +35,11 @@ def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: Mapping[int, str]) 
     faults
         What speaks against a transition, by its position.
     """
-    automatic = set(trace.chosen)
-    texts = []
+    texts, barred = [], goal.barred
     for transition, kept in enumerate(chosen.tolist()):
-        if kept != (transition in automatic):
+        if kept != trace.chosen[transition]:
             text = "kept by hand" if kept else "dropped by hand"
-        elif transition in goal.barred:
+        elif transition in barred:
             text = f"left out as unselective: {goal.unselective[transition]}"
         elif goal.is_pinned(transition):
             text = "pinned in" if kept else "pinned out"
@@ -48,7 +47,7 @@ def reasons(trace: Trace, goal: Goal, chosen: Bools, faults: Mapping[int, str]) 
             text = (_QUALIFIER_SUMMED if kept else _QUALIFIER_LEFT).format(limit=goal.objective.upper())
         elif kept and goal.qualifiers:
             text = "kept: the lab quantifies with it"
-        elif kept and trace.step.get(transition) is SearchStep.ADD:
+        elif kept and trace.step[transition] == SearchStep.ADD:
             text = _why_added(trace, goal, transition)
         elif kept:
             text = _KEPT[trace.step[transition]].format(limit=goal.objective.upper())
@@ -76,8 +75,7 @@ def ruling_in(reason: str) -> str:
 def _why_added(trace: Trace, goal: Goal, transition: int) -> str:
     """A method may rank sets by more than their limit, so the reason is read from the limits themselves."""
     limit = goal.objective.upper()
-    before = trace.before[transition].limit(goal.objective)
-    after = trace.accepted[transition].score.limit(goal.objective)
+    before, after = trace.before[transition], trace.accepted[transition]
     if math.isnan(after):
         return f"kept: adding it lowers the error, though there is no {limit}"
     if math.isnan(before):
@@ -91,22 +89,21 @@ def _why_added(trace: Trace, goal: Goal, transition: int) -> str:
 
 def _why_dropped(trace: Trace, goal: Goal, transition: int, fault: str) -> str:
     limit = goal.objective.upper()
-    if transition in trace.interference:
+    if transition in trace.without_gain.interference:
         return "dropped: interference (high background)"
-    if transition in trace.unselective:
+    if transition in trace.without_gain.unselective:
         return f"dropped as unselective, at no cost to the {limit}: {goal.unselective[transition]}"
-    if trace.step.get(transition) is SearchStep.HOLD_BACK:
+    if trace.step[transition] == SearchStep.HOLD_BACK:
         return f"left out as it was: no set with it lowers the {limit}"
-    if trace.step.get(transition) is SearchStep.REFINE:
+    if trace.step[transition] == SearchStep.REFINE:
         return f"dropped in the final check: {fault or 'the set is better without it'}"
-    if transition in trace.crowded_out:
+    if trace.crowded_out[transition]:
         return "dropped: the maximum count is reached"
     if fault:
         return f"dropped: {fault}"
-    trial = trace.rejected.get(transition)
-    with_it = math.inf if trial is None else trial.score.limit(goal.objective)
+    with_it = trace.rejected[transition]
     if math.isnan(with_it):
         return f"dropped: with it there is no {limit}"
-    if trial is not None and with_it < trace.before[transition].limit(goal.objective):
+    if with_it < trace.before[transition]:
         return "dropped: with it the range ends sooner"
     return f"dropped: adding it does not lower the {limit}"

@@ -19,24 +19,11 @@ from optimizer.search.qc_levels import NO_QC_LEVELS, QcLevels
 _NOTICEABLE = 1.05
 
 
-class TrialLimits(NamedTuple):
-    """The limits of the trials that decided on one transition; NaN for a trial that was not made, or had none.
-
-    Project files store these by position, so their order is part of the format.
-    """
-
-    single_lod: float
-    single_lloq: float
-    accepted_lod: float
-    accepted_lloq: float
-    rejected_lod: float
-    rejected_lloq: float
-    refined_lod: float
-    refined_lloq: float
-
-
-#: The columns of `AnalyteResult.trials`.
-TRIAL_COLUMNS = TrialLimits._fields
+#: The columns of `AnalyteResult.trials`: the limits of the trials that decided on a transition, NaN for a trial that
+#: was not made or had none. Project files store them by position, so their order is part of the format.
+TRIAL_COLUMNS = tuple(
+    f"{trial}_{limit}" for trial in ("single", "accepted", "rejected", "refined") for limit in ("lod", "lloq")
+)
 
 
 class TrialSets(NamedTuple):
@@ -77,7 +64,7 @@ class AnalyteResult:
     ranks : (T,) int or None
         Each transition's rank on its own, from 1 for the best.
     trials : (T, 8) float or None
-        A row of `TrialLimits` for each transition; `trial_limits` gives a column by name. If None, nothing was chosen
+        A row of `TRIAL_COLUMNS` for each transition; `trial_limits` gives a column by name. If None, nothing was chosen
         and the input's marks stand.
     trial_sets
         By a transition's position, the sets behind its trials.
@@ -173,3 +160,13 @@ class AnalyteResult:
         before = self.original.limit(objective)
         after = self.optimized.limit(objective)
         return after < before or (math.isnan(before) and not math.isnan(after))
+
+
+class Provisional(AnalyteResult):
+    """One that has its set and its limits, but not yet what resampling says of them. It is never saved or written."""
+
+    __slots__ = ()
+
+
+def is_final(result: AnalyteResult | None) -> bool:
+    return result is not None and not isinstance(result, Provisional)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from core.curves.curve import Curve
+from core.curves.measurements import Measurements
 from core.errors import listing
-from core.methods.base import Method
+from core.methods.block import Block
 from core.output.plot import number
 from core.runtime.arrays import Bools, Floats
 from optimizer.search.advice import Advice
-from optimizer.search.goal import Goal
+from optimizer.search.goal import Goal, Goals
+from optimizer.search.sets import as_members
 
 #: The factor by which a signal that is wholly unselective must lower the limit. Luck alone can give that much.
 _WHOLE_SIGNAL = 1.5
@@ -23,32 +25,32 @@ _MOST_SHARE = 0.5
 NEEDS_OTHER_IONS = "Measure other fragments, or pin in an unselective ion that you have checked in the matrix."
 
 
-def handicaps(method: Method, goal: Goal, sets: Bools) -> Floats | float:
-    """The factor on the limit of each row of `sets`. A method that follows another program has no such preference."""
-    if not (goal.unselective and method.thorough):
+def handicaps(block: Block, goals: Goals, sets: Bools) -> Floats | float:
+    """The factor on the limit of each set. A method that follows another program has no such preference."""
+    if not (block.kind.thorough and goals.unselective.any()):
         return 1.0
-    counts = sets[:, list(goal.unselective)].sum(axis=1)
-    return np.asarray(_WHOLE_SIGNAL ** _unselective_shares(method.curve, goal, sets) * _EACH_ION**counts)
+    counts = np.count_nonzero(sets & goals.unselective[:, None], axis=2)
+    return np.asarray(_WHOLE_SIGNAL ** _unselective_shares(block.stack, goals.unselective, sets) * _EACH_ION**counts)
 
 
-def _unselective_shares(curve: Curve, goal: Goal, sets: Bools) -> Floats:
+def _unselective_shares(curves: Measurements, unselective: Bools, sets: Bools) -> Floats:
     """Of each set's area in the standards; 0 for a set without any."""
-    areas = sets * np.fmax(curve.area[:, curve.standards], 0).sum(axis=1)
-    totals = areas.sum(axis=1)
-    return np.asarray(areas[:, list(goal.unselective)].sum(axis=1) / np.where(totals > 0, totals, 1))
+    strengths = np.where(curves.standards[..., None, :], np.fmax(curves.area, 0), 0).sum(axis=-1)
+    areas = sets * strengths[..., None, :]
+    totals = areas.sum(axis=-1)
+    return np.asarray((areas * unselective[..., None, :]).sum(axis=-1) / np.where(totals > 0, totals, 1))
 
 
-def has_selective_ions(method: Method, goal: Goal) -> bool:
+def has_selective_ions(curve: Curve, goal: Goal) -> bool:
     """Whether any that is not pinned out has a signal in the standards."""
-    curve = method.curve
     usable = np.asarray((curve.area[:, curve.standards] > 0).any(axis=1))
-    usable[[*goal.unselective, *goal.pinned_out, *method.silent()]] = False
+    usable[[*goal.unselective, *goal.pinned_out, *goal.silent]] = False
     return bool(usable.any())
 
 
-def selective_only(method: Method, goal: Goal) -> Goal:
+def selective_only(curve: Curve, goal: Goal) -> Goal:
     """The goal with its unselective ions left out, even below the minimum count, unless nothing would be left."""
-    if not (goal.unselective and has_selective_ions(method, goal)):
+    if not (goal.unselective and has_selective_ions(curve, goal)):
         return goal
     return replace(goal, pinned_out=goal.pinned_out.union(goal.unselective))
 
@@ -90,10 +92,10 @@ class Reliance(NamedTuple):
         return Advice(f"{check}, or use selective ions only.", {"ions": "selective"} if can_follow else {})
 
 
-def reliance_of(method: Method, goal: Goal, chosen: Bools) -> Reliance | None:
+def reliance_of(curve: Curve, goal: Goal, chosen: Bools) -> Reliance | None:
     """None unless they give most of the signal. The limit without them is left to the caller."""
     kept = [transition for transition in goal.unselective if chosen[transition]]
     if not kept:
         return None
-    share = float(_unselective_shares(method.curve, goal, chosen[None])[0])
-    return Reliance(method.curve.transitions[kept].tolist(), share) if share > _MOST_SHARE else None
+    share = float(_unselective_shares(curve, as_members(len(chosen), goal.unselective), chosen[None])[0])
+    return Reliance(curve.transitions[kept].tolist(), share) if share > _MOST_SHARE else None

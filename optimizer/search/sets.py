@@ -1,20 +1,33 @@
-"""The sets that a search can try. One set is a (transitions,) bool array, and several are the rows of a matrix."""
+"""The sets that a search can try. One is a (transitions,) bool array, and a block's are (curves, sets, transitions).
+
+A curve that has fewer sets than another has empty ones after its own.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.base import Method
-from core.runtime.arrays import Bools
-from optimizer.search.goal import Goal
+from core.methods.block import Block, are_sets
+from core.runtime.arrays import Bools, Ints, in_order
+from optimizer.search.goal import Goals
 
 #: Listing subsets takes a row for each of all 2ⁿ, however few of them have an allowed size.
 _MOST_FREE_TRANSITIONS = 16
+#: The place of a set that `in_turn` is to leave out.
+_NEVER = 2
 
 
-def as_members(count: int, transitions: Sequence[int]) -> Bools:
+class Candidates(NamedTuple):
+    """The sets that the method finds worth a try. Unless they are out of all that are allowed, a curve has none."""
+
+    sets: Bools
+    are_exhaustive: Bools
+
+
+def as_members(count: int, transitions: Iterable[int]) -> Bools:
     """The set of the transitions at these positions, on a curve that has `count`."""
     members = np.zeros(count, np.bool_)
     for transition in transitions:  # for so few, quicker than indexing with a list
@@ -22,60 +35,71 @@ def as_members(count: int, transitions: Sequence[int]) -> Bools:
     return members
 
 
-def every_set(method: Method, goal: Goal) -> Bools | None:
-    """All allowed sets that the method finds worth a try, or None if they are too many to look at."""
-    count = len(method.curve.transitions)
-    free = [transition for transition in method.tie_order() if not goal.is_pinned(transition)]
-    if len(free) > _MOST_FREE_TRANSITIONS:
-        return None
-    sizes = goal.sizes(count)
-    least_free = max(sizes.least - len(goal.pinned_in), 0)
-    most_free = sizes.most - len(goal.pinned_in)
-    number_of_sets = sum(math.comb(len(free), size) for size in range(least_free, most_free + 1))
-    if number_of_sets > method.exhaustive_sets:
-        return None
-
-    subsets = _subsets(len(free), least_free, most_free)
-    if len(free) == count:  # without pins, the columns only need to go back into the curve's order
-        return _shortlist(method, goal, subsets.take(np.argsort(free), axis=1))
-    sets = np.zeros((len(subsets), count), np.bool_)
-    sets[:, list(goal.pinned_in)] = True
-    sets[:, free] = subsets
-    return _shortlist(method, goal, sets)
+def in_turn(sets: Bools, first: Bools, then: Bools | bool = False) -> Bools:
+    """Of each curve's sets, those in `first` and then those in `then`, which are both (curves, sets)."""
+    turn = np.where(first, 0, np.where(then, 1, _NEVER)).astype(np.uint8)
+    taken = turn.argsort(axis=1, kind="stable")[:, : np.count_nonzero(turn != _NEVER, axis=1).max()]
+    cells = np.arange(len(sets))[:, None], taken
+    return np.asarray(sets[cells] & (turn[cells] != _NEVER)[:, :, None])
 
 
-def _shortlist(method: Method, goal: Goal, sets: Bools) -> Bools:
-    """The method knows nothing of ions, so the sets with the fewest unselective ones get a list of their own."""
-    promising = method.shortlist(sets, goal.objective)
-    if not goal.unselective or len(promising) == len(sets):
-        return promising
-    counts = sets[:, list(goal.unselective)].sum(axis=1)
-    if counts.min() == counts.max():
-        return promising
-    both = np.vstack([promising, method.shortlist(sets[counts == counts.min()], goal.objective)])
-    _, first_rows = np.unique(both, axis=0, return_index=True)
-    return both[np.sort(first_rows)]
+def every_set(block: Block, goals: Goals) -> Candidates:
+    """Out of all allowed sets, for the curves that have few enough to look at."""
+    order = block.tie_orders()
+    pinned_in, pinned_out, unselective = (
+        in_order(own, order) for own in (goals.pinned_in, goals.pinned_out, goals.unselective)
+    )
+    asked = zip(map(bytes, pinned_in), map(bytes, pinned_out), goals.least.tolist(), goals.most.tolist(), strict=True)
+    allowed = [_allowed_sets(*own, block.kind.exhaustive_sets) for own in asked]
+    sets = _padded(allowed)
+    promising = block.promising(sets, goals.objective)
+    selective: Bools | bool = False
+    if unselective.any():  # the method knows nothing of ions, so the sets with the fewest such get a list of their own
+        counts = np.where(are_sets(sets), (sets & unselective[:, None]).sum(axis=2), sets.shape[2])
+        have_fewest = (counts == counts.min(axis=1, keepdims=True, initial=sets.shape[2]))[:, :, None]
+        selective = block.promising(sets & have_fewest, goals.objective)
+    return Candidates(
+        _in_curve_order(in_turn(sets, promising, selective), order), np.array(list(map(len, allowed))) > 0
+    )
 
 
-@lru_cache(maxsize=64)
-def _subsets(count: int, least: int, most: int) -> Bools:
-    """The subsets with `least` to `most` of `count` items. In a tie, the larger wins, then that of earlier items."""
-    numbers = np.arange(2**count)[::-1]
-    bit_of_item = np.arange(count)[::-1]
-    subsets = ((numbers[:, None] >> bit_of_item) & 1).astype(np.bool_)
-    largest_first = subsets[np.argsort(-subsets.sum(axis=1), kind="stable")]
-    sizes = largest_first.sum(axis=1)
-    return largest_first[(least <= sizes) & (sizes <= most)]
-
-
-def neighbours(method: Method, goal: Goal, members: Bools, swapping: bool) -> Bools:
+def neighbours(block: Block, goals: Goals, around: Bools, swapping: bool) -> Bools:
     """The allowed sets that add or drop one transition; if `swapping`, those that exchange one for another."""
-    count = len(members)
-    order = np.array(method.tie_order())
-    changes = np.eye(count, dtype=np.bool_)[order]
-    if swapping:
-        drops = changes[members[order]]
-        additions = changes[~members[order]]
-        changes = (drops[:, None] | additions[None, :]).reshape(-1, count)
-    sets = members ^ changes
-    return method.shortlist(sets[goal.allows(sets)], goal.objective)
+    order = block.tie_orders()
+    around, free = (in_order(own, order) for own in (around, ~(goals.pinned_in | goals.pinned_out)))
+    each_alone, found = np.eye(order.shape[1], dtype=np.bool_), []
+    for members, is_free in zip(around, free, strict=True):
+        changes = each_alone[is_free]
+        if swapping:
+            drops, additions = each_alone[is_free & members], each_alone[is_free & ~members]
+            changes = (drops[:, None] | additions[None, :]).reshape(-1, len(members))
+        found.append(members ^ changes)
+    sets = goals.of_allowed_size(_padded(found))
+    return _in_curve_order(in_turn(sets, block.promising(sets, goals.objective)), order)
+
+
+def _padded(sets: Sequence[Bools]) -> Bools:
+    padded = np.zeros((len(sets), max(map(len, sets)), sets[0].shape[1]), np.bool_)
+    for row, own in enumerate(sets):
+        padded[row, : len(own)] = own
+    return padded
+
+
+def _in_curve_order(sets: Bools, tie_orders: Ints) -> Bools:
+    return in_order(sets, tie_orders.argsort(axis=1))
+
+
+@lru_cache(maxsize=256)
+def _allowed_sets(pinned_in: bytes, pinned_out: bytes, least: int, most: int, most_sets: int) -> Bools:
+    """None if they are too many. In a tie, the larger wins, then that of earlier transitions."""
+    pinned = np.frombuffer(pinned_in, np.bool_)
+    (free,) = (~(pinned | np.frombuffer(pinned_out, np.bool_))).nonzero()
+    free_sizes = range(max(least - sum(pinned_in), 0), most - sum(pinned_in) + 1)
+    if len(free) > _MOST_FREE_TRANSITIONS or sum(math.comb(len(free), size) for size in free_sizes) > most_sets:
+        return np.zeros((0, len(pinned)), np.bool_)
+    numbers = np.arange(2 ** len(free))[::-1]
+    sets = np.tile(pinned, (len(numbers), 1))
+    sets[:, free] = (numbers[:, None] >> np.arange(len(free))[::-1]) & 1
+    largest_first = sets[np.argsort(-sets.sum(axis=1), kind="stable")]
+    sizes = largest_first.sum(axis=1)
+    return np.asarray(largest_first[(least <= sizes) & (sizes <= most)])

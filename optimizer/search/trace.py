@@ -1,10 +1,17 @@
-"""The record of how a set was chosen. Transitions are positions in the curve."""
+"""The record of how sets were chosen. Transitions are positions in the curve."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from types import MappingProxyType
 from typing import NamedTuple
 
-from core.methods.scores import NO_SCORE, Score
+import numpy as np
+
+from core.methods.scores import LIMIT, LLOQ, LOD, no_scores
+from core.runtime.arrays import Bools, Floats, Ints
+from optimizer.search.result import TRIAL_COLUMNS, TrialSets
 
 
 class SearchStep(IntEnum):
@@ -18,53 +25,131 @@ class SearchStep(IntEnum):
     HOLD_BACK = 6
 
 
-class Trial(NamedTuple):
-    """A set that was tried, with its transitions in the order in which they joined."""
+class WithoutGain(NamedTuple):
+    """The marked transitions that were dropped without a gain: with evidence of interference, and as unselective."""
 
-    score: Score
-    transitions: tuple[int, ...]
-
-
-NO_TRIAL = Trial(NO_SCORE, ())
+    interference: Mapping[int, str] = MappingProxyType({})
+    unselective: tuple[int, ...] = ()
 
 
-@dataclass(slots=True)
-class Trace:
-    """How a set came about.
+class Trace(NamedTuple):
+    """One curve's part of `Traces`, along its transitions. Of a trial it has the objective's limit, or inf for none."""
+
+    chosen: list[bool]
+    step: list[int]
+    before: list[float]
+    accepted: list[float]
+    rejected: list[float]
+    crowded_out: list[bool]
+    without_gain: WithoutGain
+
+
+@dataclass
+class Trials:
+    """For each curve and transition, a set that it completed: its score, and how many had joined before it.
+
+    That is -1 where there was no such trial.
+    """
+
+    scores: Floats
+    joined_before: Ints
+
+    @classmethod
+    def none(cls, curves: int, count: int) -> "Trials":
+        return cls(no_scores(curves, count), np.full((curves, count), -1))
+
+    def record(self, which: Bools, transitions: Ints, scores: Floats, joined_before: Ints) -> None:
+        """All four run along the curves."""
+        cells = np.flatnonzero(which), transitions[which]
+        self.scores[cells], self.joined_before[cells] = scores[which], joined_before[which]
+
+
+@dataclass
+class Traces:
+    """How the sets of N curves with T transitions each came about.
 
     Attributes
     ----------
-    singles
+    singles : (N, T, 4)
         The score of each transition on its own.
-    order
+    order : (N, T)
         The transitions, best first.
-    chosen
-        The set so far, in the order in which its transitions joined.
+    chosen : (N, T)
+        The set so far.
+    joined : (N, T)
+        The transitions of the four steps' set, in the order in which they joined.
+    step : (N, T)
+        By transition, the step that last decided on it; 0 if none did.
     accepted, rejected
-        By transition, the trial that it completed and that was kept, or given up. One that was rejected and then
-        filled up the minimum count can be in both.
-    step
-        By transition, the step that last decided on it.
-    refined
-        The final score, for each transition that the fifth step took in or out.
-    crowded_out
+        The trials that were kept, and given up. A transition that was rejected and then filled up the minimum count
+        can have both.
+    before, refined : (N, T, 4)
+        For each transition that the third step tried, the score of the set without it; and the final score, for each
+        that the fifth step took in or out.
+    crowded_out : (N, T)
         The transitions that would have helped, had the maximum count allowed them.
-    before
-        For each transition that the third step tried, the score of the set without it.
-    interference
-        The transitions that were dropped without a gain, each with the evidence of its interference.
-    unselective
-        The marked ions that were dropped without a gain, for being unselective.
+    without_gain
+        By the row of each curve that has such transitions.
     """
 
-    singles: list[Score]
-    order: list[int]
-    chosen: list[int] = field(default_factory=list)
-    accepted: dict[int, Trial] = field(default_factory=dict)
-    rejected: dict[int, Trial] = field(default_factory=dict)
-    step: dict[int, SearchStep] = field(default_factory=dict)
-    refined: dict[int, Score] = field(default_factory=dict)
-    crowded_out: list[int] = field(default_factory=list)
-    before: dict[int, Score] = field(default_factory=dict)
-    interference: dict[int, str] = field(default_factory=dict)
-    unselective: list[int] = field(default_factory=list)
+    singles: Floats
+    order: Ints
+    without_gain: dict[int, WithoutGain] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        shape = self.order.shape
+        self.chosen, self.crowded_out = np.zeros(shape, np.bool_), np.zeros(shape, np.bool_)
+        self.joined, self.step = np.zeros(shape, int), np.zeros(shape, int)
+        self.accepted, self.rejected = Trials.none(*shape), Trials.none(*shape)
+        self.before, self.refined = no_scores(*shape), no_scores(*shape)
+
+    @property
+    def sizes(self) -> Ints:
+        return np.count_nonzero(self.chosen, axis=1)
+
+    def join(self, which: Bools, transitions: Ints, step: SearchStep) -> None:
+        """Add a transition to the sets of these curves. Both run along all curves."""
+        rows, joining = np.flatnonzero(which), transitions[which]
+        self.joined[rows, self.sizes[which]] = joining
+        self.chosen[rows, joining], self.step[rows, joining] = True, step
+
+    def each(self, objective: str) -> list[Trace]:
+        limit, was_rejected = LIMIT[objective], self.rejected.joined_before >= 0
+        rejected = np.where(was_rejected, self.rejected.scores[..., limit], math.inf)
+        columns = self.chosen, self.step, self.before[..., limit], self.accepted.scores[..., limit], rejected
+        without_gain = [self.without_gain.get(row, _NONE_DROPPED) for row in range(len(self.order))]
+        return list(map(Trace, *(own.tolist() for own in (*columns, self.crowded_out)), without_gain))
+
+    @property
+    def trial_limits(self) -> Floats:
+        """For each curve, `AnalyteResult.trials`."""
+        trials = {
+            "single": self.singles,
+            "accepted": self.accepted.scores,
+            "rejected": self.rejected.scores,
+            "refined": self.refined,
+        }
+        columns = {f"{name}_lod": own[..., LOD] for name, own in trials.items()}
+        columns |= {f"{name}_lloq": own[..., LLOQ] for name, own in trials.items()}
+        return np.stack([columns[name] for name in TRIAL_COLUMNS], axis=-1)
+
+    @property
+    def trial_sets(self) -> list[dict[int, TrialSets]]:
+        """For each curve, `AnalyteResult.trial_sets`."""
+        each = zip(
+            *(own.tolist() for own in (self.joined, self.accepted.joined_before, self.rejected.joined_before)),
+            strict=True,
+        )
+        return [
+            {
+                transition: TrialSets(
+                    (*joined[: accepted[transition]], transition) if accepted[transition] >= 0 else (),
+                    (*joined[: rejected[transition]], transition) if rejected[transition] >= 0 else (),
+                )
+                for transition in range(len(joined))
+            }
+            for joined, accepted, rejected in each
+        ]
+
+
+_NONE_DROPPED = WithoutGain()

@@ -110,9 +110,10 @@ def prepare() -> None:
     from core.runtime.log import log_crashes
 
     log_crashes()
-    # Analytes are spread over our own processes; a pool in the algebra library would only compete with them.
+    # Analytes are spread over our own threads; a pool in the algebra library would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(20_000)  # results pile up and hold no cycles, so frequent sweeps find nothing
+    gc.set_threshold(200_000)  # results pile up and hold no cycles, so frequent sweeps find nothing
+    sys.setswitchinterval(0.0005)  # or a thread that comes back from a kernel waits long to start the next
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that lacks a letter of a name must not stop the run
             stream.reconfigure(errors="replace")

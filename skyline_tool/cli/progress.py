@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 #: Stages that are too brief for a line of their own.
-_UNLOGGED = ("Checksum", "Arranging")
+_UNLOGGED = ("Arranging",)
 _SECONDS_BETWEEN_LINES = 5.0
 _SHARE_BETWEEN_LINES = 0.25
 

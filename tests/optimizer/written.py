@@ -4,9 +4,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from core.methods.base import LLOQ_RANK, Figures, Method
+from core.analyses.limits.fitting import MethodSetup
+from core.methods.base import Figures, Method
+from core.methods.block import Block
+from core.methods.scores import LLOQ_RANK
 from optimizer.edits import NO_EDIT
-from optimizer.search.analyte import optimize_curve
+from optimizer.search.analyte import Task, optimize_curves
 from optimizer.settings import Settings
 from tests.support.builders import curves_of, table
 
@@ -42,7 +45,16 @@ def written_with(**attributes):
     return type("Variant", (Written,), attributes)
 
 
+def block_with(**attributes):
+    """`Block` with other class attributes or methods."""
+    return type("Variant", (Block,), attributes)
+
+
+def with_tie_order(order):
+    return written_with(block=block_with(tie_orders=lambda _: np.array([order])))
+
+
 def result_of(limits, method=Written, edit=NO_EDIT, curve=CURVE, **settings):
     """Unless `settings` say otherwise: the four steps alone, with a minimum of one transition."""
     plain = {"min_transitions": 1, "refine": False, "validate": False}
-    return optimize_curve(curve, method, limits, Settings(**plain | settings).choice, edit)
+    return optimize_curves(MethodSetup(method, limits), Settings(**plain | settings).choice, [Task(curve, edit)])[0]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from core.analyses.limits.fitting import Fit, MethodSetup, fit_curve
+from core.analyses.limits.fitting import Fit, MethodSetup, fit_curves
 from core.analyses.limits.tables import detail_tables, figures_table, fits_summary, with_infinite_limits
 from core.curves.curve import Curve
 from core.curves.curve_set import CurveSet
@@ -21,8 +21,7 @@ from core.methods.base import Method
 from core.methods.status import refusal
 from core.output.analysis import Analysis, Tables
 from core.output.provenance import run_record
-from core.runtime.arrays import Bools
-from core.runtime.parallel import Progress, no_progress, spread
+from core.runtime.parallel import Pacing, Progress, no_progress, spread
 
 
 class Fits(Analysis):
@@ -60,24 +59,24 @@ class Fits(Analysis):
         self._fits: dict[str, list[Fit]] = {}
 
     def run(self, jobs: int | None = None, progress: Progress = no_progress) -> "Fits":
-        work = partial(fit_curve, list(self._setups.values()), self.detailed)
-        by_curve = list(spread(work, self._curves_and_members, len(self.curves), "Fitting", jobs, progress))
+        setups = list(self._setups.values())
+        work = partial(fit_curves, setups, self.detailed)
+        pacing = Pacing.of_all([setup.method_class.pacing for setup in setups])
+        by_curve = list(spread(work, self._curves, len(self.curves), "Fitting", pacing, jobs, progress))
         for position, name in enumerate(self.methods):
             self._fits[name] = [fits[position] for fits in by_curve]
         return self
 
-    def _curves_and_members(self, index: int) -> tuple[list[Curve], Bools]:
+    def _curves(self, index: int) -> list[Curve]:
         """The curve as each method gets it, since only some leave faults out."""
-        curves = [screening.curve(index) for screening in self._screenings.values()]
-        return curves, curves[0].marked
+        return [screening.curve(index) for screening in self._screenings.values()]
 
     def bound_methods(self, index: int) -> dict[str, Method]:
         """By name, each method that could work on this curve, bound to it again for drawing."""
-        curves, members = self._curves_and_members(index)
         return {
             name: setup.bind(curve)
-            for (name, setup), curve in zip(self._setups.items(), curves, strict=True)
-            if not refusal(curve, members) and self._fits[name][index].figures.status.outcome is not Outcome.ERROR
+            for (name, setup), curve in zip(self._setups.items(), self._curves(index), strict=True)
+            if not refusal(curve, curve.marked) and self._fits[name][index].figures.status.outcome is not Outcome.ERROR
         }
 
     @property

@@ -1,4 +1,4 @@
-"""Fit one set of one curve. What goes wrong becomes a status, so that other curves and methods go on."""
+"""Fit curves in blocks. What goes wrong becomes a status, so that other curves and methods go on."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -6,15 +6,20 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-from core.analyses.limits.stray_peaks import stray_peak_effect
+import numpy as np
+
+from core.analyses.limits.stray_peaks import stray_peak_effects
 from core.curves.calibration import NO_CURVE, Calibration
 from core.curves.curve import Curve
+from core.curves.measurements import stackable
 from core.data.status import Status
 from core.findings.effects import StrayEffect
 from core.methods.base import BatchFactors, Figures, Method
+from core.methods.block import Block
 from core.methods.status import failure, refusal
 from core.runtime.arrays import Bools, Floats
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -37,6 +42,10 @@ class MethodSetup(NamedTuple):
     def bind(self, curve: Curve) -> Method:
         return self.method_class(curve, self.parameters)
 
+    def block(self, curves: Sequence[Curve]) -> Block:
+        """They must have one layout."""
+        return self.method_class.block(self.method_class, self.parameters, curves)
+
 
 @dataclass(slots=True)
 class Fit:
@@ -52,35 +61,49 @@ class Fit:
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
-def attempt(curve: Curve, work: Callable[[], Result], members: Bools | None = None) -> Result | Status:
-    """The result of some work on a curve, or the status that says why it was not begun or how it failed.
+def in_blocks(
+    setup: MethodSetup,
+    curves: Sequence[Curve],
+    work: Callable[[Block, list[Item]], list[Result]],
+    items: Sequence[Item],
+) -> list[Result | Status]:
+    """For each curve, the result of some work on it, or the status that says why it was not begun or how it failed.
 
-    Parameters
-    ----------
-    members : (transitions,) bool, optional
-        The set that the work is on, if it is on one. An empty set is refused.
+    `work` is given a block of curves that can be stacked, and their `items`. It returns a result for each.
     """
-    try:
-        return refusal(curve, members) or work()
-    except Exception as error:
-        return failure(curve, error)
+
+    def attempt(rows: list[int]) -> Sequence[Result | Status]:
+        try:
+            return work(setup.block([curves[row] for row in rows]), [items[row] for row in rows])
+        except Exception as error:
+            if len(rows) == 1:
+                return [failure(curves[rows[0]], error)]
+        return [outcome for row in rows for outcome in attempt([row])]  # which finds the curve that fails
+
+    outcomes: dict[int, Result | Status] = {
+        row: status for row, curve in enumerate(curves) if (status := refusal(curve))
+    }
+    for rows in stackable({row: curve for row, curve in enumerate(curves) if row not in outcomes}):
+        outcomes.update(zip(rows, attempt(rows), strict=True))
+    return [outcomes[row] for row in range(len(curves))]
 
 
-def fit_curve(setups: Sequence[MethodSetup], detailed: bool, curves: Sequence[Curve], members: Bools) -> list[Fit]:
-    """A fit of the set `members` by each method, on that method's version of the curve."""
-    fits = []
-    for setup, curve in zip(setups, curves, strict=True):
-        outcome = attempt(curve, partial(_fit, setup, detailed, curve, members), members)
-        fits.append(Fit(Figures(status=outcome)) if isinstance(outcome, Status) else outcome)
-    return fits
+def fit_curves(
+    setups: Sequence[MethodSetup], detailed: bool, curves: Sequence[Sequence[Curve]]
+) -> list[tuple[Fit, ...]]:
+    """For each analyte, a fit of its marked set by each method. `curves` has each method's version of its curve."""
+    by_method = []
+    for setup, own in zip(setups, zip(*curves, strict=True), strict=True):
+        own = tuple(curve.but(problem=refusal(curve, curve.marked)) for curve in own)
+        outcomes = in_blocks(setup, own, partial(_fit_block, detailed), [curve.marked for curve in own])
+        by_method.append([Fit(Figures(status=found)) if isinstance(found, Status) else found for found in outcomes])
+    return list(zip(*by_method, strict=True))
 
 
-def without_stray(method: Method) -> Method | None:
-    """The method on the curve without its stray injections; None if there is none among its points."""
-    curve = method.curve
-    if "lloq" not in method.limits or not (curve.stray & ~curve.excluded).any():
-        return None
-    return type(method)(curve.with_excluded(curve.excluded | curve.stray), method.parameters)
+def without_strays(block: Block) -> tuple[list[int], Block | None]:
+    """As `Block.without`, for the stray injections among the points."""
+    strays = np.array([method.curve.stray for method in block.methods]) & ~block.stack.excluded
+    return block.without(strays & ("lloq" in block.kind.limits))
 
 
 def stray_effect(curve: Curve, figures: Figures, without: Figures) -> StrayEffect:
@@ -88,18 +111,27 @@ def stray_effect(curve: Curve, figures: Figures, without: Figures) -> StrayEffec
     return StrayEffect(runs, figures.lloq, without.lloq, figures.uloq, without.uloq)
 
 
-def _fit(setup: MethodSetup, detailed: bool, curve: Curve, members: Bools) -> Fit:
-    method = setup.bind(curve)
+def _fit_block(detailed: bool, block: Block, sets: list[Bools]) -> list[Fit]:
+    members = np.array(sets)
+    block.prepare(members)
+    fits = list(map(partial(_fit, detailed), block.methods, sets))
+    if not detailed:
+        return fits
+    rows, cleaned = without_strays(block)
+    for row, without in zip(rows, cleaned.limits(members[rows]) if cleaned else [], strict=True):
+        fits[row].stray_effect = stray_effect(block.method(row).curve, fits[row].figures, without)
+    for row, effect in stray_peak_effects(block, members, [fit.figures.lloq for fit in fits]).items():
+        fits[row].figures.note = "; ".join(filter(None, [fits[row].figures.note, str(effect)]))
+    return fits
+
+
+def _fit(detailed: bool, method: Method, members: Bools) -> Fit:
     fit = Fit(method.figures(members), Interval(*method.interval(members)))
     fit.carried_over = method.carried_over(fit.figures)
     if detailed:
         fit.signal, fit.batch_factors = method.signal(members), method.batch_factors(members)
-        fit.calibration = fit.figures.within_limits(curve)
+        fit.calibration = fit.figures.within_limits(method.curve)
         fit.tables = method.tables(members)
-        if cleaned := without_stray(method):
-            fit.stray_effect = stray_effect(curve, fit.figures, cleaned.unchecked_figures(members))
-    notes = [fit.figures.note, *method.remarks(members, fit.figures), curve.note]
-    if detailed and (stray_peaks := stray_peak_effect(method, members, fit.figures)):
-        notes.append(str(stray_peaks))
+    notes = [fit.figures.note, *method.remarks(members, fit.figures), method.curve.note]
     fit.figures.note = "; ".join(filter(None, notes))
     return fit

@@ -1,14 +1,12 @@
 """One set of transitions as several methods see it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import NamedTuple
 
-from core.analyses.limits.fitting import attempt
 from core.curves.curve import Curve
-from core.data.status import Status
 from core.methods.base import Figures, Method
 from core.methods.plots import SetView, calibration_plot, profile_plot
+from core.methods.status import failure, refusal
 from core.output.plot import Plot, colour, empty_plot
 from core.runtime.arrays import Bools
 from core.runtime.parallel import Progress, no_progress
@@ -55,10 +53,12 @@ def compare_set(
     views = []
     for position, name in enumerate(names):
         progress("Comparing", position, len(names))
-        outcome = attempt(curve, partial(view_of, name, colour(position)))
-        if isinstance(outcome, Status):
-            figures[name] = Figures(status=outcome)
-        else:
-            figures[name] = outcome.figures
-            views.append(outcome)
+        if status := refusal(curve):
+            figures[name] = Figures(status=status)
+            continue
+        try:
+            views.append(view_of(name, colour(position)))
+            figures[name] = views[-1].figures
+        except Exception as error:
+            figures[name] = Figures(status=failure(curve, error))
     return Comparison(figures, comparison_plots(views, ""))

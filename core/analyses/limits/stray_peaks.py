@@ -1,12 +1,13 @@
 """How much a curve's limit rests on peaks that were integrated at the wrong time."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from core.errors import counted
-from core.methods.base import Figures, Method
+from core.methods.block import Block
 from core.output.plot import number
 from core.runtime.arrays import Bools
 
@@ -55,20 +56,21 @@ class StrayPeakEffect(NamedTuple):
         return f"{where}, without which there would be no LLOQ" if self.lloq > 0 else where
 
 
-def stray_peak_effect(method: Method, members: Bools, figures: Figures) -> StrayPeakEffect | None:
-    """None if no standard or blank of the curve has a stray peak."""
-    curve = method.curve
-    if not curve.stray_peak.any() or "lloq" not in method.limits:
-        return None
-    stray = curve.stray_peak & curve.calibrators
-    if not stray.any():
-        return None
-    deciding = curve.calibrators & ~(curve.x > _DECIDING * figures.lloq)
-    without = type(method)(curve.with_excluded(curve.excluded | stray), method.parameters)
-    return StrayPeakEffect(
-        stray=int(np.sum(stray)),
-        deciding=int(np.sum(deciding)),
-        stray_deciding=int(np.sum(stray & deciding)),
-        lloq=figures.lloq,
-        lloq_without=without.unchecked_figures(members).lloq,
-    )
+def stray_peak_effects(block: Block, members: Bools, lloqs: Sequence[float]) -> dict[int, StrayPeakEffect]:
+    """By the position of each curve whose standards or blanks have a stray peak. `lloqs` are those of the sets."""
+    stack = block.stack
+    stray = np.array([method.curve.stray_peak for method in block.methods]) & stack.calibrators
+    rows, cleaned = block.without(stray & ("lloq" in block.kind.limits))
+    if cleaned is None:
+        return {}
+    deciding = stack.calibrators & ~(stack.x > _DECIDING * np.array(lloqs)[:, None])
+    return {
+        row: StrayPeakEffect(
+            stray=int(np.sum(stray[row])),
+            deciding=int(np.sum(deciding[row])),
+            stray_deciding=int(np.sum(stray[row] & deciding[row])),
+            lloq=lloqs[row],
+            lloq_without=without.lloq,
+        )
+        for row, without in zip(rows, cleaned.limits(members[rows]), strict=True)
+    }

@@ -9,9 +9,10 @@ import pandas as pd
 
 from core.analyses.limits.fitting import Fit, MethodSetup
 from core.analyses.quantification.ion_ratios import WORST_COLUMNS
-from core.analyses.quantification.readings import off_own_standards
+from core.analyses.quantification.readings import Calibrated, off_own_standards
 from core.analyses.quantification.tables import exploring_table, joined, run_columns
-from core.curves.curve_set import CurveSet
+from core.curves.curve_set import CurveSet, portions
+from core.curves.measurements import Measurements
 from core.data.status import Outcome
 from core.errors import counted
 from core.findings.screening import Screening
@@ -73,16 +74,19 @@ def with_infinite_limits(figures: pd.DataFrame) -> pd.DataFrame:
 
 def detail_tables(screening: Screening, fits: Sequence[Fit]) -> dict[str, pd.DataFrame]:
     """From a detailed fit of each curve: `runs`, and the method's own tables."""
-    runs, settings = [], screening.curves.settings
-    blocks = defaultdict(list)
-    for index, fit in enumerate(fits):
-        curve = screening.curve(index)
+
+    def calibrated(index: int) -> Calibrated:
+        curve, fit = screening.curve(index), fits[index]
         signal = np.full(len(curve.x), np.nan) if fit.signal is None else fit.signal
-        summing = curve.summing(curve.marked & (fit.signal is not None))
-        readings = off_own_standards(curve, summing, fit.calibration, settings, fit.batch_factors, signal)
-        runs.append(run_columns(readings, np.ones(len(signal), np.bool_)))
+        return Calibrated(curve, curve.marked & (fit.signal is not None), fit.calibration, fit.batch_factors, signal)
+
+    runs, blocks = [], defaultdict(list)
+    for some in portions(range(len(fits))):
+        for readings in off_own_standards(list(map(calibrated, some)), Measurements.summing, screening.curves.settings):
+            runs.append(run_columns(readings, np.ones(len(readings.signal), np.bool_)))
+    for curve_name, fit in zip(screening.curves.names, fits, strict=True):
         for name, columns in fit.tables.items():
-            blocks[name].append(pd.DataFrame({"peptide": curve.name, **columns}))
+            blocks[name].append(pd.DataFrame({"peptide": curve_name, **columns}))
     own_tables = {name: pd.concat(parts, ignore_index=True) for name, parts in blocks.items()}
     return {"runs": exploring_table(joined(runs)).drop(columns=list(WORST_COLUMNS)), **own_tables}
 

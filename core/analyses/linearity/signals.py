@@ -11,7 +11,7 @@ from core.curves.curve_set import CurveSet
 from core.data.status import Status
 from core.errors import InputError
 from core.runtime.arrays import Bools, Floats, Ints
-from core.runtime.parallel import Progress, spread
+from core.runtime.parallel import Progress
 
 #: Gives a compound's curve and its set of transitions, by the compound's index.
 Chosen = Callable[[int], tuple[Curve, Bools]]
@@ -46,7 +46,10 @@ def sum_signals(curves: CurveSet, chosen: Chosen | None, progress: Progress) -> 
             curve, members = chosen(index)
         return _sum_compound(curve, members, curves.experiment.source.name)
 
-    compounds = list(spread(summed, lambda index: (index,), len(curves), "Summing", jobs=1, progress=progress))
+    compounds = []
+    for index in range(len(curves)):
+        progress("Summing", index, len(curves))
+        compounds.append(summed(index))
     run_counts = [len(compound.run) for compound in compounds]
     columns = {"compound": np.arange(len(compounds)).repeat(run_counts)}
     for name in ("run", "x", "sample_type", "excluded", "area"):

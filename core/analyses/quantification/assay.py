@@ -11,8 +11,9 @@ from core.analyses.quantification.identities import Identity, Ion
 from core.analyses.quantification.ion_ratios import ExpectedRatios
 from core.analyses.quantification.signature import Signature
 from core.curves.calibration import NO_CURVE, Calibration
-from core.curves.curve import NOT_ENDOGENOUS, Endogenous, Summing
+from core.curves.curve import NOT_ENDOGENOUS, Endogenous
 from core.curves.labels import is_light
+from core.curves.measurements import Summing
 from core.curves.normalization import NO_NORMALIZATION, Normalization
 
 

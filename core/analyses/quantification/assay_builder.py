@@ -39,7 +39,8 @@ class AssayBuilder:
             problem = "an earlier release equalized its medians in another way; optimize the curve's input again"
             return self.unreadable(curve.name, curve.analyte, problem)
         rows, transitions = self._experiment.transitions_of(curve.analyte), self._plan.transitions
-        references = rows.start + np.flatnonzero(transitions.reference[rows] & transitions.marked[rows])
+        is_simple = normalization.kind == "simple_ratio"
+        references = np.flatnonzero(transitions.reference[rows] & transitions.marked[rows]) if is_simple else ()
         standards = curve.standards & (curve.x > 0)
         calibration = with_errors(readings.calibration, curve.x[standards], readings.concentration[standards])
         if not calibration.errors:
@@ -51,7 +52,7 @@ class AssayBuilder:
             transitions=self._transitions(readings),
             label=self._labels[curve.rows[0]],
             normalization=normalization,
-            reference_ions=tuple(self._ions[row] for row in references if normalization.kind == "simple_ratio"),
+            reference_ions=tuple(self._ions[rows.start + at] for at in references),
             reverse=curve.reverse,
             unit=curve.unit,
             calibration=calibration,
@@ -82,10 +83,10 @@ class AssayBuilder:
             zip(expected.qualifiers.tolist(), np.column_stack([expected.ratio, scatter]).tolist(), strict=True)
         )
         transitions = []
-        for at, row in enumerate(curve.rows.tolist()):
+        for at, (row, is_summed) in enumerate(zip(curve.rows.tolist(), summed.tolist(), strict=True)):
             is_quantifier, is_qualifier = at == expected.quantifier, at in of_qualifier
-            if summed[at] or is_quantifier or is_qualifier:
-                parts = bool(summed[at]), bool(summed[at] and required[at]), is_quantifier, is_qualifier
+            if is_summed or is_quantifier or is_qualifier:
+                parts = is_summed, is_summed and bool(required[at]), is_quantifier, is_qualifier
                 transitions.append(AssayTransition(self._ions[row], *parts, *of_qualifier.get(at, ())))
         return tuple(transitions)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.curves.curve import Curve
+from core.curves.measurements import Measurements
 from core.runtime.arrays import Bools, Floats, Ints, Texts
 
 PASS, FAIL, NOT_ASSESSED = "pass", "fail", "not assessed"
@@ -63,36 +64,36 @@ class IonRatios(NamedTuple):
         return _VERDICTS[~np.isnan(self.deviation) * (1 + self.fails)]
 
 
-def _whole_areas(curve: Curve) -> Floats:
-    return np.where(curve.truncated, np.nan, np.fmax(curve.area, 0))
-
-
-def _ratios(area: Floats, quantifier: int, qualifiers: Ints) -> Floats:
+def _ratios(curve: Curve, quantifier: int, qualifiers: Ints) -> Floats:
     if not len(qualifiers):
-        return area[:0]
-    return np.asarray(area[qualifiers] / np.where(area[quantifier] > 0, area[quantifier], np.nan))
+        return np.empty((0, len(curve.x)))
+    area = np.where(curve.truncated, np.nan, np.fmax(curve.area, 0))
+    return np.asarray(area.take(qualifiers, axis=0) / np.where(area[quantifier] > 0, area[quantifier], np.nan))
 
 
-def expected_ratios(curve: Curve, members: Bools, standards: Bools) -> ExpectedRatios:
-    """The means in these runs. The strongest of `members` is the quantifier, and the others qualify it.
+def expected_ratios(stack: Measurements, members: Bools, standards: Bools) -> list[ExpectedRatios]:
+    """Each curve's means in these runs. The strongest of `members` is the quantifier, and the others qualify it.
 
     If it is alone, all the rest do. A lab's qualifiers always do.
     """
-    area = _whole_areas(curve)[:, standards]
-    strength = np.where(members, np.nansum(area, axis=1), -1)
-    quantifier = int(strength.argmax()) if len(strength) else -1
-    others = members | curve.qualifiers if members.sum() > 1 else curve.everything
-    qualifiers = np.flatnonzero(others & (np.arange(len(members)) != quantifier))
-    ratio = _ratios(area, quantifier, qualifiers)
-    with np.errstate(invalid="ignore"):
-        return ExpectedRatios(
-            quantifier, qualifiers, np.where(ratio > 0, ratio, 0).sum(axis=1) / (ratio > 0).sum(axis=1)
-        )
+    curves, count = members.shape
+    if not count:
+        return [ExpectedRatios(-1, np.zeros(0, int), np.zeros(0))] * curves
+    area = np.where(standards[:, None] & ~stack.truncated, np.fmax(stack.area, 0), 0)
+    quantifiers = np.where(members, area.sum(axis=2), -1).argmax(axis=1)
+    qualifies = members | stack.qualifiers | (members.sum(axis=1, keepdims=True) < 2)
+    qualifies[np.arange(curves), quantifiers] = False
+    of_quantifier = area[np.arange(curves), quantifiers, None]
+    ratio = area / np.where(of_quantifier > 0, of_quantifier, np.inf)
+    counts = np.count_nonzero(ratio, axis=2)
+    means = ratio.sum(axis=2) / np.where(counts, counts, np.nan)
+    each = zip(quantifiers.tolist(), qualifies, means, strict=True)
+    return [ExpectedRatios(quantifier, own.nonzero()[0], mean[own]) for quantifier, own, mean in each]
 
 
 def ion_ratios(curve: Curve, expected: ExpectedRatios, times_lloq: Floats, window: float) -> IonRatios:
     """`times_lloq` is each run's concentration ÷ the LLOQ. From 1 on, a qualifier must have a peak."""
-    ratio = _ratios(_whole_areas(curve), expected.quantifier, expected.qualifiers)
+    ratio = _ratios(curve, expected.quantifier, expected.qualifiers)
     deviation = np.where((ratio > 0) | (times_lloq >= 1), ratio / expected.ratio[:, None] - 1, np.nan)
     windows = np.full(ratio.shape, window)
     if expected.scatter is not None:
@@ -105,15 +106,13 @@ def ion_ratios(curve: Curve, expected: ExpectedRatios, times_lloq: Floats, windo
 
 def scatter_of(deviation: Floats, times_lloq: Floats) -> Floats:
     """For `ExpectedRatios`, from the (Q, N) deviations of N standards within the range."""
-
-    def mean(values: Floats, which: Bools) -> Floats:
-        counted = which & ~np.isnan(values)
-        return np.asarray(np.where(counted, values, 0).sum(axis=1) / np.maximum(counted.sum(axis=1), 1))
-
     squares = np.minimum(deviation**2, 1)  # one wrong peak must not excuse all others
-    is_near = times_lloq <= _NEAR * times_lloq.min(initial=np.inf)
-    far_above = mean(squares, ~is_near)
-    at_lloq = far_above + np.maximum(mean((squares - far_above[:, None]) * times_lloq, is_near), 0)
+    is_counted, squares = squares >= 0, np.fmax(squares, 0)
+    is_near = times_lloq <= _NEAR * min(times_lloq.tolist(), default=np.inf)
+    sides = np.array([~is_near, is_near, is_near * times_lloq]).T
+    (far_squares, _, near_squares), (far_count, near_count, near_times) = (squares @ sides).T, (is_counted @ sides).T
+    far_above = far_squares / np.maximum(far_count, 1)
+    at_lloq = far_above + np.maximum(near_squares - far_above * near_times, 0) / np.maximum(near_count, 1)
     return np.sqrt([at_lloq, far_above]).T
 
 

@@ -1,5 +1,6 @@
 """Runs read off a calibration, with every objection to each. All commands read their samples here."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -7,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from core.analyses.quantification import carry_over
-from core.analyses.quantification.ion_ratios import SLACK, IonRatios, ion_ratios
+from core.analyses.quantification.ion_ratios import SLACK, IonRatios, expected_ratios, ion_ratios
 from core.analyses.quantification.objections import Objection, Objections, as_bits
 from core.analyses.quantification.signature import Signature, faulty_references, retention_times
 from core.curves.calibration import Calibration
-from core.curves.curve import Z90, Curve, Summing
+from core.curves.curve import Z90, Curve
+from core.curves.measurements import Measurements, Summing, stackable
 from core.curves.settings import STANDARD_ADDITION, SURROGATE_MATRIX, CurveSettings
 from core.data.sample_types import SampleType
 from core.methods.base import BatchFactors
@@ -152,6 +154,8 @@ class Readings:
     @cached_property
     def carry_over_share(self) -> float:
         """As the blanks show it, here or else in the signature's standards; NaN if none does."""
+        if np.isnan(self.curve.order).all():
+            return self.signature.carry_over_share
         read = np.where(self._responses[0] == 0, 0.0, self.concentration)
         own = carry_over.measured_share(self.curve, self.calibration, read, self._before)
         return self.signature.carry_over_share if np.isnan(own) else own
@@ -218,24 +222,39 @@ def unspiked_level(curve: Curve, read: Floats, settings: CurveSettings) -> Float
     return qcs * read[unspiked].mean()
 
 
-def off_own_standards(
-    curve: Curve,
-    summing: Summing,
-    calibration: Calibration,
-    settings: CurveSettings,
-    batches: BatchFactors | None = None,
-    signal: Floats | None = None,
-) -> Readings:
-    """For a curve that holds the standards which `calibration` rests on.
+class Calibrated(NamedTuple):
+    """A curve that holds the standards which its calibration rests on.
 
-    Parameters
+    Attributes
     ----------
     signal
-        The method's own, which may fill in the standards' missing peaks. In a sample it is that of `summing`.
+        The method's own, which may fill in the standards' missing peaks. In a sample it is that of the summing.
     """
-    if signal is None:
-        signal = curve.summed_signal(summing) / (batches.factor if batches else 1.0)
-    in_range = curve.standards & (curve.x >= calibration.lloq) & ~(curve.x > calibration.uloq)
-    rejections = {Objection.UNCALIBRATED: batches.uncalibrated} if batches else {}
-    signature = Signature.of(curve, summing.summed, in_range)
-    return Readings(curve, summing, signal, calibration, signature, settings, rejections)
+
+    curve: Curve
+    members: Bools
+    calibration: Calibration
+    batches: BatchFactors | None = None
+    signal: Floats | None = None
+
+
+def off_own_standards(
+    calibrated: Sequence[Calibrated], summing_of: Callable[[Measurements, Bools], Summing], settings: CurveSettings
+) -> list[Readings]:
+    """`summing_of` is the method's rule for the sum of a set."""
+    readings = {}
+    for rows in stackable({row: own.curve for row, own in enumerate(calibrated)}):
+        alike = [calibrated[row] for row in rows]
+        stack = Measurements.stacked([own.curve for own in alike])
+        summing = summing_of(stack, np.array([own.members for own in alike]))
+        lloq, uloq = np.array([(own.calibration.lloq, own.calibration.uloq) for own in alike]).T[:, :, None]
+        in_range = stack.standards & (stack.x >= lloq) & ~(stack.x > uloq)
+        signals, ratios = stack.summed_signal(summing), expected_ratios(stack, summing.summed, in_range)
+        for at, (curve, _, calibration, batches, signal) in enumerate(alike):
+            if signal is None:
+                signal = signals[at] / batches.factor if batches else signals[at]
+            own = Summing(summing.summed[at], summing.required[at])
+            signature = Signature.of(curve, own.summed, in_range[at], ratios[at])
+            rejections = {Objection.UNCALIBRATED: batches.uncalibrated} if batches else {}
+            readings[rows[at]] = Readings(curve, own, signal, calibration, signature, settings, rejections)
+    return [readings[row] for row in range(len(calibrated))]

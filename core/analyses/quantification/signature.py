@@ -7,6 +7,7 @@ import numpy as np
 
 from core.analyses.quantification.ion_ratios import ExpectedRatios, expected_ratios
 from core.curves.curve import Curve
+from core.curves.measurements import Measurements
 from core.findings.points import MEDIAN_DEVIATION
 from core.runtime.arrays import Bools, Floats, median
 
@@ -41,17 +42,18 @@ class Signature(NamedTuple):
         return max(_RETENTION_MINUTES, _RETENTION_SHARE * self.retention_time, _RETENTION_SDS * self.retention_spread)
 
     @classmethod
-    def of(cls, curve: Curve, members: Bools, standards: Bools) -> "Signature":
-        """From these runs, which are sound and within the range."""
-        ratios = expected_ratios(curve, members, standards)
-        times = retention_times(curve, ratios.quantifier)[standards]
-        time = median(times)
-        return cls(
-            ratios,
-            retention_time=time,
-            retention_spread=median(np.abs(times - time)) / MEDIAN_DEVIATION,
-            reference_area=median(curve.reference_areas(members)[standards]),
-        )
+    def of(cls, curve: Curve, members: Bools, standards: Bools, ratios: ExpectedRatios | None = None) -> "Signature":
+        """From these runs, which are sound and within the range. `ratios` are theirs, if they are known already."""
+        if ratios is None:
+            (ratios,) = expected_ratios(Measurements.stacked([curve]), members[None], standards[None])
+        time = spread = reference_area = math.nan
+        if curve.retention is not None:
+            times = retention_times(curve, ratios.quantifier)[standards]
+            time = median(times)
+            spread = median(np.abs(times - time)) / MEDIAN_DEVIATION
+        if curve.reference is not None or curve.divides_by_standard:
+            reference_area = median(curve.reference_areas(members)[standards])
+        return cls(ratios, time, spread, reference_area)
 
 
 def retention_times(curve: Curve, quantifier: int) -> Floats:

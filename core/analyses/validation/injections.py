@@ -8,8 +8,9 @@ import numpy as np
 from core.analyses.quantification.readings import unspiked_level
 from core.analyses.validation.criteria import GUIDELINE, WHOLE, Limits, StatedRange
 from core.curves.calibration import Calibration
-from core.curves.curve import Curve, Summing
+from core.curves.curve import Curve
 from core.curves.fitting import Model
+from core.curves.measurements import Summing
 from core.curves.settings import CurveSettings
 from core.data.experiment import Experiment
 from core.data.purposes import Purpose

@@ -3,6 +3,7 @@
 from core.data.status import OK, Status
 from core.methods.base import Figures, Method
 from core.methods.common import checks
+from core.methods.common.levels import by_level
 from core.runtime.arrays import Bools
 
 
@@ -28,10 +29,11 @@ class CheckedMethod(Method):
         """Add `rule_notes`, and those of the checks that every method needs, to `figures`."""
         x, y, _ = self.points(members, self.curve.standards & (self.curve.x > 0))
         has_limit = figures.lod > 0 or figures.lloq > 0
-        constant = checks.nearly_constant(x, y) if has_limit else ""
+        levels = by_level(x, y)
+        constant = checks.nearly_constant(levels.x, levels.mean) if has_limit else ""
         if constant and figures.status == OK:
             figures.status = Status.doubtful("the signal is nearly constant")
-        on_floor = checks.limits_on_floor(figures, x, y, self.floor_advice())
+        on_floor = checks.limits_on_floor(figures, x, y, levels, self.floor_advice())
         if on_floor and figures.status == OK:
             figures.status = Status.doubtful("a limit lies where the signal is still flat")
         notes = [constant or on_floor, checks.loq_below_lod(figures), *rule_notes, figures.note]

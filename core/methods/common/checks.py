@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -30,24 +31,25 @@ def _rounded(concentration: float, digits: int = 4) -> str:
     return np.format_float_positional(concentration, digits, fractional=False, trim="-")
 
 
-def nearly_constant(x: Floats, y: Floats) -> str:
-    """Whether the standards `x`, `y` differ so little that a drift explains it, however precise the rise is."""
-    levels = by_level(x, y)
-    if len(levels.x) < 2 or not levels.mean.min() > 0:
+def is_nearly_constant(least: Floats | float, most: Floats | float, span: Floats | float) -> Any:
+    """From the least and the largest mean signal of levels that span this factor. Less is asked of a narrow curve."""
+    return (least > 0) & (most < _DRIFT * least) & (most < span**0.5 * least)
+
+
+def nearly_constant(x: Floats, mean_signals: Floats) -> str:
+    """Whether the ascending levels `x` differ so little that a drift explains it, however precise the rise is."""
+    means = mean_signals.tolist()
+    if len(x) < 2 or not is_nearly_constant(min(means), max(means), span := float(x[-1] / x[0])):
         return ""
-    change = levels.mean.max() / levels.mean.min()
-    span = levels.x[-1] / levels.x[0]
-    if change >= min(_DRIFT, math.sqrt(span)):  # less is asked of a narrow curve
-        return ""
+    change = max(means) / min(means)
     return (
         f"the signal changes by only {change - 1:.0%} while the concentration rises {_rounded(span, digits=3)}-fold "
         "(check that this analyte was diluted)"
     )
 
 
-def floor_end(x: Floats, y: Floats) -> float:
+def floor_end(x: Floats, y: Floats, levels: Levels) -> float:
     """The highest level up to which the signal stays flat; NaN if it rises from the lowest level, or never."""
-    levels = by_level(x, y)
     if len(levels.x) < 3:
         return math.nan
     span = levels.x - levels.x[0]
@@ -55,7 +57,7 @@ def floor_end(x: Floats, y: Floats) -> float:
     gain = np.maximum.accumulate(levels.mean - np.minimum.accumulate(levels.mean))
     slope = gain[-1] / span[-1]
     flat = (gain < _FLOOR_GAIN * slope * span) & (levels.x > _FLOOR_WIDTH * levels.x[0])
-    if not flat.any():
+    if not np.count_nonzero(flat):
         return math.nan
     end = math.nan
     for level, is_flat in zip(levels.x, flat, strict=True):
@@ -68,9 +70,9 @@ def floor_end(x: Floats, y: Floats) -> float:
     return end
 
 
-def limits_on_floor(figures: Figures, x: Floats, y: Floats, advice: str) -> str:
-    """Whether the standards `x`, `y` have a flat floor that reaches far above a limit."""
-    end = floor_end(x, y)
+def limits_on_floor(figures: Figures, x: Floats, y: Floats, levels: Levels, advice: str) -> str:
+    """Whether the standards `x`, `y` with these `levels` have a flat floor that reaches far above a limit."""
+    end = floor_end(x, y, levels)
     limits = {"LOD": figures.lod, "LOQ": figures.lloq}
     names = [name for name, limit in limits.items() if 0 < limit * _FLOOR_REACH < end]
     if not names:

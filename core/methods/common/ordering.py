@@ -4,44 +4,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.curves.curve import Curve
-from core.runtime.arrays import Floats, Ints
+from core.curves.measurements import Measurements
+from core.runtime.arrays import Ints
 
 
 class DataOrder(NamedTuple):
-    """Indices into a curve's transitions and into its runs."""
+    """For each curve of a stack, indices into its transitions and into its runs. The first `counts` runs calibrate."""
 
     transitions: Ints
     runs: Ints
+    counts: Ints
 
 
-def data_order(curve: Curve, runs: Ints) -> DataOrder:
-    """The transitions, strongest first, and `runs` by concentration and then by their areas."""
-    values = curve.area.take(runs, axis=1)
-    if curve.reference is not None:
-        values = np.hstack([curve.reference.take(runs, axis=1), values])
-    if not values.size:
-        return DataOrder(np.arange(len(values)), runs)
-    values = np.fmax(values, -np.inf)  # in place of NaN
-    # Transitions × forms × runs. The forms are the reference, if there is one, and then the analyte.
-    values = values.reshape(len(values), -1, len(runs))
+def data_order(stack: Measurements) -> DataOrder:
+    """The transitions, strongest first, and the standards and blanks by concentration and then by their areas."""
+    runs = np.flatnonzero(stack.calibrators.any(axis=0))
+    used = stack.calibrators[:, runs]
+    curves, count = stack.marked.shape
+    if not (len(runs) and count):
+        return DataOrder(np.indices((curves, count))[1], np.zeros((curves, 0), np.intp), np.zeros(curves, np.intp))
+    # Curves × transitions × forms × runs. The forms are the reference, if there is one, and then the analyte.
+    forms = [stack.area] if stack.reference is None else [stack.reference, stack.area]
+    values = np.stack([form.take(runs, axis=2) for form in forms], axis=2)
+    values = np.where(used[:, None, None] & ~np.isnan(values), values, -np.inf)
 
-    weakest_first = _weakest_first(values)
-    # np.lexsort sorts by its last key first.
-    x = curve.x[runs]
-    strongest = values[weakest_first[-1], -1]
-    if len(set(zip(x.tolist(), strongest.tolist(), strict=True))) == len(runs):  # as it nearly always is
-        return DataOrder(weakest_first[::-1], runs[np.lexsort((strongest, x))])
-    keys = [*values[weakest_first].reshape(-1, len(runs)), x]
-    if curve.divisor is not None:
-        keys.insert(0, curve.divisor[runs])
-    return DataOrder(transitions=weakest_first[::-1], runs=runs[np.lexsort(keys)])
-
-
-def _weakest_first(values: Floats) -> Ints:
-    """Order the transitions by their largest area; on a tie by the next largest, and last by the reference's."""
-    largest = values[:, -1].max(axis=1)
-    if len(set(largest.tolist())) == len(largest):
-        return largest.argsort()
-    ascending = np.sort(values).reshape(len(values), -1)
-    return np.lexsort(ascending.T)
+    # np.lexsort sorts by its last key first: the largest area; on a tie the next largest, and last the reference's.
+    weakest_first = np.lexsort(np.sort(values).reshape(curves, count, -1).transpose(2, 0, 1))
+    by_strength = values[np.arange(curves)[:, None], weakest_first].reshape(curves, -1, len(runs))
+    keys = [*by_strength.transpose(1, 0, 2), np.where(used, stack.x[:, runs], np.inf)]
+    if stack.divisor is not None:
+        keys.insert(0, stack.divisor[:, runs])
+    return DataOrder(weakest_first[:, ::-1], runs[np.lexsort(keys)], used.sum(axis=1))

@@ -18,6 +18,7 @@ from core.methods.piecewise.options import MIN_LINEAR_POINTS, MIN_NOISE_POINTS, 
 from core.methods.piecewise.shape import Shape, Shapes, above_noise
 from core.methods.piecewise.solver import solve
 from core.runtime.arrays import Bools, Floats
+from core.runtime.parallel import Pacing
 
 
 class OriginalSolver(Piecewise):
@@ -46,6 +47,8 @@ class OriginalSolver(Piecewise):
         if parameters["as_published"] and parameters["shape"] == "original":
             return parameters | {option.name: option.default for option in (MAX_CV, STD_MULT, RESAMPLES)}
         return parameters
+
+    pacing = Pacing(block_size=1)
 
     def rows(self, members: Bools) -> Rows:
         points = ordered_points(self, members, as_loqculate=self.parameters["shape"] == "original")

@@ -10,6 +10,7 @@ from core.methods.piecewise.base import Piecewise
 from core.methods.piecewise.shape import Shape, Shapes, root_weights
 from core.methods.piecewise.start import Start, from_top_two_levels
 from core.runtime.arrays import Floats
+from core.runtime.parallel import Pacing
 
 # The solver's variables are the fields of `Start`: slope, intercept and gap.
 _LOWER_BOUNDS = Start(slope=0, intercept=-np.inf, gap=0)
@@ -27,6 +28,7 @@ class PiecewiseSolver(Piecewise):
         "The model, LOD and LOQ of piecewise_cf, but fitted by an iterative solver that starts from the line through "
         "the top two levels. It is slower, and its resamples often end in another minimum, so it gives fewer LOQs."
     )
+    pacing = Pacing(block_size=1)
 
     def fit(self, x: Floats, y: Floats) -> Shape | None:
         return solve(x, y, as_original=False)

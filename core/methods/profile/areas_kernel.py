@@ -1,9 +1,12 @@
-"""Make an analyte's areas ready for the noise model. Tables are runs × transitions, lowest level first."""
+"""Make areas ready for the noise model. Tables are runs × transitions, lowest level first.
+
+What Python calls takes a leading axis of curves, and how many runs of each are in use.
+"""
 
 import numpy as np
 
 from core.methods.profile.noise_kernel import lower_median
-from core.runtime.arrays import Floats
+from core.runtime.arrays import Floats, Ints
 from core.runtime.compiled import in_place_kernel, subroutine
 
 #: A missing peak is a gap, not a non-detection, if it should be this many times the smallest that was found.
@@ -13,9 +16,21 @@ _REWEIGHTINGS = 4
 _FAINT = 0.05
 
 
-@in_place_kernel
-def fill_non_detections(area: Floats, x: Floats) -> int:
+def fill_non_detections(area: Floats, x: Floats, run_count: Ints) -> Ints:
     """Turn the missing peaks that were too small to find into zeros. Return how many gaps remain."""
+    gaps = np.zeros(len(area), np.int64)
+    _fill_each(area, x, run_count, gaps)
+    return gaps
+
+
+@in_place_kernel
+def _fill_each(area: Floats, x: Floats, run_count: Ints, gaps: Ints) -> None:
+    for row in range(len(area)):
+        gaps[row] = _fill(area[row][: run_count[row]], x[row])
+
+
+@subroutine
+def _fill(area: Floats, x: Floats) -> int:
     runs, transitions = area.shape
     gaps = 0
     for t in range(transitions):
@@ -45,26 +60,27 @@ def _run_factor(reference: Floats, run: int, means: Floats, weights: Floats) -> 
     return total / total_weight if total > 0 else np.nan
 
 
-def divide_by_reference(area: Floats, reference: Floats) -> tuple[Floats, Floats]:
+def divide_by_reference(area: Floats, reference: Floats, run_count: Ints) -> tuple[Floats, Floats]:
     """Divide both tables by each run's reference factor, in which noisy partners count little.
 
     Returns the mean of each transition's reference, and its variance.
     """
-    means, weights, next_means, squared_cvs, of_strong = np.zeros((5, area.shape[1]))
-    _divide_by_reference(area, reference, means, weights, next_means, squared_cvs, of_strong)
+    (means, squared_cvs), work = np.zeros((2, len(area), area.shape[2])), np.zeros((3, area.shape[2]))
+    _divide_each(area, reference, run_count, means, squared_cvs, work)
     return means, squared_cvs * means**2
 
 
 @in_place_kernel
-def _divide_by_reference(
-    area: Floats,
-    reference: Floats,
-    means: Floats,
-    weights: Floats,
-    next_means: Floats,
-    squared_cvs: Floats,
-    of_strong: Floats,
+def _divide_each(
+    area: Floats, reference: Floats, run_count: Ints, means: Floats, squared_cvs: Floats, work: Floats
 ) -> None:
+    for row in range(len(area)):
+        _divide(area[row][: run_count[row]], reference[row], means[row], squared_cvs[row], work)
+
+
+@subroutine
+def _divide(area: Floats, reference: Floats, means: Floats, squared_cvs: Floats, work: Floats) -> None:
+    weights, next_means, of_strong = work[0], work[1], work[2]
     runs, transitions = area.shape
     for step in range(_REWEIGHTINGS):
         for t in range(transitions):

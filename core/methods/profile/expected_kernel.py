@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.profile.records_kernel import Record, Records
-from core.runtime.arrays import Bools, Floats
+from core.methods.profile.records_kernel import Record, Records, Standards, of_curve
+from core.runtime.arrays import Bools, Floats, Ints
 from core.runtime.compiled import in_place_kernel, subroutine
 
 #: For ranking, the scatter that no set can remove takes at most this share of the squared CV limit.
@@ -76,7 +76,7 @@ def expected_lod(expected: Expected) -> float:
 
 
 @subroutine
-def expected_lloq(expected: Expected, members: Bools, hidden: Floats, levels: Records, max_cv: float) -> float:
+def expected_lloq(expected: Expected, members: Bools, own: Standards, max_cv: float) -> float:
     """It is infinite for a set that does not rise."""
     if not expected.slope > 0:
         return np.inf
@@ -86,20 +86,80 @@ def expected_lloq(expected: Expected, members: Bools, hidden: Floats, levels: Re
     floor = expected.floor + expected.shared * expected.background**2
     rise = expected.counting + 2 * expected.shared * expected.background
     lloq = _reaching(floor, rise, room) / expected.slope
-    for _ in range(_ZERO_STEPS):  # zeros raise the limit, and hide less up there, so each step goes half the way
-        lost = _ZEROS * _hidden_at(lloq, members, hidden, levels) ** 2
+    # Zeros raise the limit, and hide less up there, so each step goes half the way.
+    for _ in range(_ZERO_STEPS if own.hides else 0):
+        lost = _ZEROS * _hidden_at(lloq, members, own.hidden, own.levels) ** 2
         lloq = np.sqrt(lloq * _reaching(floor + lost, rise, room) / expected.slope)
     return lloq
 
 
+@subroutine
+def size_of(members: Bools) -> int:
+    size = 0
+    for t in range(len(members)):
+        size += members[t]
+    return size
+
+
 @in_place_kernel
 def expected_limits(
-    sets: Bools, transitions: Records, shared: Records, hidden: Floats, levels: Records, max_cv: float, limits: Floats
+    rows: Ints,
+    sets: Bools,
+    standards: Standards,
+    transitions: Records,
+    shared: Records,
+    max_cv: float,
+    of_detection: bool,
+    limits: Floats,
 ) -> None:
-    """Fill in `limits` (versions × sets × 2) with the LOD and the LLOQ by each version of the model."""
-    for version in range(len(shared)):
-        for index in range(len(sets)):
-            members = sets[index]
-            expected = expected_of(members, transitions[version], shared[version])
-            limits[version, index, 0] = expected_lod(expected)
-            limits[version, index, 1] = expected_lloq(expected, members, hidden, levels, max_cv)
+    """Fill in `limits` (rows × versions × sets) with the LOD or the LLOQ by each version of each curve's model."""
+    for curve in range(len(rows)):
+        own = of_curve(standards, rows[curve])
+        for index in range(sets.shape[1] if own.level_count else 0):
+            members = sets[curve, index]
+            for version in range(shared.shape[1] if size_of(members) else 0):
+                expected = expected_of(members, transitions[curve, version], shared[curve, version])
+                limit = expected_lod(expected) if of_detection else expected_lloq(expected, members, own, max_cv)
+                limits[curve, version, index] = limit
+
+
+def promising(sets: Bools, limits: Floats, evidence: float, best: int) -> Bools:
+    """Curves × sets: those among a curve's `best`, and its best with and without each transition.
+
+    Each transition that a set has lowers its limit by the factor `evidence`. Of equal sets, the first counts.
+    """
+    found, leaders = np.zeros(limits.shape, np.bool_), np.full((len(sets), 2, sets.shape[2]), -1, np.int64)
+    _mark_promising(sets, limits.copy(), evidence ** np.arange(sets.shape[2] + 1.0), best, leaders, found)
+    return found
+
+
+@in_place_kernel
+def _mark_promising(sets: Bools, costs: Floats, by_size: Floats, best: int, leaders: Ints, found: Bools) -> None:
+    """`leaders` is for the best set without each transition, and the best with it."""
+    for curve in range(len(sets)):
+        cost, leader = costs[curve], leaders[curve]
+        for index in range(len(cost)):
+            members = sets[curve, index]
+            size = size_of(members)
+            cost[index] = (np.inf if np.isnan(cost[index]) else cost[index] / by_size[size]) if size else np.nan
+            for t in range(len(members) if size else 0):
+                side = np.uint8(members[t])
+                if leader[side, t] < 0 or cost[index] < cost[np.uint64(leader[side, t])]:
+                    leader[side, t] = index
+        for _ in range(best):
+            _mark_the_next(cost, found[curve])
+        for t in range(sets.shape[2]):
+            for index in (leader[0, t], leader[1, t]):
+                if index >= 0:
+                    found[curve, index] = True
+
+
+@subroutine
+def _mark_the_next(costs: Floats, found: Bools) -> None:
+    """The one of least cost that is not marked yet. An empty set costs NaN."""
+    leader, least = -1, np.inf
+    for index in range(len(costs)):
+        if (costs[index] < least or (leader < 0 and costs[index] == least)) and not found[index]:
+            leader, least = index, costs[index]
+    if leader >= 0:
+        found[leader] = True

@@ -1,17 +1,18 @@
-"""How a curve's sets are fitted: with one curve for all runs, or with a factor for each batch."""
+"""How the sets of a stack of curves are fitted: with one curve for all runs, or with a factor for each batch."""
 
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.curves.curve import Curve
-from core.methods.profile.model import NoiseModel
-from core.methods.profile.set_fit import SetFit, SetFitter
-from core.methods.profile.set_kernel import Rules
-from core.runtime.arrays import Bools, Floats, Ints
+from core.curves.measurements import Measurements, Summing
+from core.methods.profile.model import NoiseModels, with_rows
+from core.methods.profile.records_kernel import Standards
+from core.methods.profile.set_fit import SetFitter, rules_of
+from core.methods.profile.set_kernel import FITTING
+from core.runtime.arrays import Bools, Floats, Ints, in_order, ranks_among
 
 #: For each choice of `fit`, the χ² up to which a bend is put down to chance.
 _BEND_CHANCE = {"auto": 3.0, "linear": math.inf, "power": 0.0}
@@ -21,83 +22,110 @@ _NEW_SERIES = 0.6
 _SPARE_STANDARDS = 4
 
 
-class Fitters:
-    """The fitters of one curve, whose noise model must be usable."""
+def summing_of(curves: Measurements, members: Bools) -> Summing:
+    """A transition that no standard shows must not void the samples either."""
+    summed = curves.summing(members, missing_as_zero=True).summed
+    return Summing(summed, required=summed & ((curves.area > 0) & curves.calibrators[..., None, :]).any(axis=-1))
 
-    def __init__(self, curve: Curve, model: NoiseModel, parameters: Mapping[str, Any]) -> None:
-        self._curve, self._model = curve, model
-        self._rules = Rules(float(parameters["max_cv"]), _BEND_CHANCE[parameters["fit"]])
-        self.wants_batches = parameters["calibrate"] == "per-batch"
 
-    def _with_factors(self, groups: Ints) -> SetFitter | None:
-        runs = self._model.runs
-        group_of = np.unique(groups[runs]).searchsorted(groups[runs])
-        if group_of.any() and np.count_nonzero(self._curve.x[runs]) - group_of.max() - 1 < _SPARE_STANDARDS:
-            return None
-        first = SetFitter(self._model, self._rules, group_of)
-        if not (group_of.any() and np.all((factors := first.fit(self._curve.everything).batches["factor"]) > 0)):
-            return first
-        return SetFitter(self._model, self._rules, group_of, self._model.standards_without(factors[group_of]))
+class WithFactors(NamedTuple):
+    """A fitter with a factor for each group of runs, and the curves that have enough standards for that."""
 
-    @cached_property
-    def by_batch(self) -> SetFitter | None:
-        """With a factor for each batch; None if the batches have too few standards."""
-        return self._with_factors(self._curve.batch_numbers)
+    fitter: SetFitter
+    is_possible: Bools
 
     @property
-    def is_per_batch(self) -> bool:
-        return self.wants_batches and self.by_batch is not None
+    def has_several(self) -> Bools:
+        return self.is_possible & (self.fitter.rules["batch_count"] > 1)
+
+
+class Fitters:
+    """The noise models of a stack of curves, and the fitters that rest on them."""
+
+    def __init__(self, stack: Measurements, parameters: Mapping[str, Any]) -> None:
+        FITTING.begin()
+        self.stack, self.models = stack, NoiseModels(stack, parameters["seed"])
+        self._rules = {"max_cv": float(parameters["max_cv"]), "bend_chance": _BEND_CHANCE[parameters["fit"]]}
+        self.wants_batches = parameters["calibrate"] == "per-batch"
+
+    def _with_factors(self, groups: Ints) -> WithFactors:
+        models = self.models
+        group_of, _, counts = ranks_among(models.along_runs(groups), models.in_use)
+        standards = np.count_nonzero(models.in_use & (models.along_runs(self.stack.x) > 0), axis=1)
+        is_possible = models.usable & ((counts == 1) | (standards - counts >= _SPARE_STANDARDS))
+        group_of = group_of * models.in_use * is_possible[:, None]
+        rules = rules_of(len(counts), batch_count=np.where(is_possible, counts, 1), **self._rules)
+        first = WithFactors(SetFitter(models, rules, group_of), is_possible)
+        if not len(rows := np.flatnonzero(first.has_several)):
+            return first
+        batches = first.fitter.fit(rows, self.stack.everything[rows]).space.batches
+        factors = in_order(batches["factor"], group_of[rows])
+        were_found = (factors > 0).all(axis=1)
+        without = models.standards_without(rows[were_found], factors[were_found])
+        return first._replace(fitter=SetFitter(models, rules, group_of, without))
+
+    @cached_property
+    def by_batch(self) -> WithFactors:
+        return self._with_factors(self.stack.batch_numbers)
+
+    @cached_property
+    def is_per_batch(self) -> Bools:
+        return self.by_batch.is_possible if self.wants_batches else np.zeros(len(self.stack.x), np.bool_)
 
     @cached_property
     def chosen(self) -> SetFitter:
         """The one that the options ask for."""
-        if self.wants_batches and self.by_batch:
-            return self.by_batch
-        return SetFitter(self._model, self._rules_for_another_series(), np.zeros_like(self._model.runs))
-
-    def _rules_for_another_series(self) -> Rules:
-        """The shift is measured between stated series and between stated batches, and the larger one counts."""
-        curve, runs = self._curve, self._model.runs
-        if np.array_equal(curve.series[runs], curve.batch_numbers[runs]):
-            stated = [self.by_batch] if curve.series_are_stated else []
-        else:
-            stated = [self.by_batch, self._with_factors(curve.series) if curve.series_are_stated else None]
-        # The standards miss their own mean by (1 − 1/k) of the variance of k series, and a new one by (1 + 1/k).
-        shifts = [
-            2 * float(fitter.fit(curve.everything).record["between_batches"]) / fitter.batch_count
-            for fitter in stated
-            if fitter and fitter.batch_count > 1
-        ]
-        if shifts:
-            return self._rules._replace(series_variance=max(shifts))
-        return self._rules._replace(series_share=_NEW_SERIES if curve.normalization == "none" else 0.0)
+        return self._by_batch_where(self.is_per_batch)
 
     @cached_property
-    def _straight(self) -> SetFitter:
-        return self.chosen.but(bend_chance=math.inf)
+    def for_validation(self) -> SetFitter:
+        """A validation calibrates each batch."""
+        return self._by_batch_where(self.by_batch.is_possible)
 
-    def line(self, members: Bools) -> SetFit:
-        """The chosen fit if it is straight, and otherwise the straight line in its place."""
-        fit = self.chosen.fit(members)
-        return fit if fit.exponent == 1 else self._straight.fit(members)
+    def _by_batch_where(self, is_wanted: Bools) -> SetFitter:
+        """The other curves are pooled."""
+        if not is_wanted.any():
+            return self._pooled
+        by_batch, (pooled,) = self.by_batch.fitter, (~is_wanted).nonzero()
+        if not len(pooled):
+            return by_batch
+        standards = with_rows(by_batch.standards, pooled, Standards(*(own[pooled] for own in self.models.standards)))
+        rules = by_batch.rules.copy()
+        rules[pooled] = self._pooled.rules[pooled]
+        return SetFitter(self.models, rules, by_batch.batch_of * is_wanted[:, None], standards)
 
-    def _along_runs(self, of_batches: Floats, without_standards: float) -> Floats:
-        numbers = self._curve.batch_numbers
-        fitted = np.unique(numbers[self._model.runs])
-        position = np.minimum(fitted.searchsorted(numbers), len(fitted) - 1)
-        return np.where(fitted[position] == numbers, of_batches[position], without_standards)
+    @cached_property
+    def _pooled(self) -> SetFitter:
+        """What a run of another series adds is measured between stated series and between stated batches."""
+        stack, models = self.stack, self.models
+        differ = (models.along_runs(stack.series != stack.batch_numbers) & models.in_use).any(axis=1)
+        shift = np.full(len(differ), -np.inf)
+        if stack.series_are_stated or differ.any():
+            shift = self._shifts(self.by_batch, differ | stack.series_are_stated)
+        if stack.series_are_stated and differ.any():  # the larger one counts
+            shift = np.maximum(shift, self._shifts(self._with_factors(stack.series), differ))
+        share = np.where(shift == -np.inf, _NEW_SERIES if stack.normalization == "none" else 0.0, 0.0)
+        rules = rules_of(len(shift), series_variance=np.maximum(shift, 0), series_share=share, **self._rules)
+        return SetFitter(models, rules, np.zeros_like(models.runs))
 
-    def factors(self, members: Bools) -> Floats:
-        """What each run's signal is divided by before it is read."""
-        if not (self.is_per_batch and (fit := self.chosen.fit(members)).has_levels):
-            return np.ones(len(self._curve.x))
-        return self._along_runs(fit.batches["factor"], without_standards=1.0)
+    def _shifts(self, groups: WithFactors, are_stated: Bools) -> Floats:
+        """-inf where there is none to measure."""
+        shifts = np.full(len(are_stated), -np.inf)
+        if len(rows := np.flatnonzero(groups.has_several & are_stated)):
+            fits = groups.fitter.fit(rows, self.stack.everything[rows])
+            # The standards miss their own mean by (1 − 1/k) of the variance of k series, and a new one by (1 + 1/k).
+            shifts[rows] = 2 * fits.records["between_batches"] / fits.batch_counts
+        return shifts
 
-    def uncalibrated(self, members: Bools) -> Bools:
-        """The runs of a batch whose own standards do not tell its factor to within the CV limit."""
-        numbers = self._curve.batch_numbers
-        if not self.is_per_batch:
-            return self.wants_batches & ~np.isin(numbers, numbers[self._curve.standards & (self._curve.x > 0)])
-        batches = self.chosen.fit(members).batches
-        information = batches["information"] if len(batches) > 1 else np.full(1, np.inf)
-        return self._along_runs(information, without_standards=0.0) < self._rules.max_cv**-2
+    @cached_property
+    def as_read(self) -> Measurements:
+        """The stack with its non-detections as zeros."""
+        stack, models = self.stack, self.models
+        if not np.isnan(stack.area).any():
+            return stack
+        area, (curves, runs) = stack.area.copy(), models.in_use.nonzero()
+        area[curves[:, None], models.order[curves], models.runs[curves, runs, None]] = models.filled[curves, runs]
+        summing = summing_of(stack, stack.everything)
+        optional = summing.summed & ~summing.required
+        area[optional] = np.nan_to_num(area[optional])
+        return stack.but(area=area)

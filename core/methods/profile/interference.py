@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.methods.profile.model import NoiseModel
+from core.methods.profile.model import NoiseModels
 
 #: Its background must be this many times the usual transition's, as an area and as a concentration.
 _TIMES_USUAL_AREA, _TIMES_USUAL_CONCENTRATION = 3.0, 5.0
@@ -10,9 +10,10 @@ _TIMES_USUAL_AREA, _TIMES_USUAL_CONCENTRATION = 3.0, 5.0
 _SHARE_OF_LOWEST = 0.5
 
 
-def interference(model: NoiseModel, names: np.ndarray) -> dict[int, str]:
+def interference(models: NoiseModels, row: int, names: np.ndarray) -> dict[int, str]:
     """The evidence in words, by each such transition's position in the curve, worst first."""
-    own, x = model.transitions, model.fit.levels["x"]
+    standards, order = models.standards, models.order[row]
+    own, x = standards.transitions[row], standards.levels["x"][row, : standards.level_count[row]]
     slope, background = np.maximum(own["slope"], 0), own["background"]
     disturbance = np.maximum(background, 0) + np.sqrt(own["floor"])
     responds = slope * x[-1] > 3 * disturbance
@@ -26,8 +27,8 @@ def interference(model: NoiseModel, names: np.ndarray) -> dict[int, str]:
     evidence = {}
     for t in sorted(np.flatnonzero(clear).tolist(), key=lambda t: -background[t]):
         worth = background[t] / slope.sum()
-        evidence[int(model.order[t])] = (
-            f"{names[model.order[t]]} has {background[t] / usual_area:.0f} times the usual transition's background, "
+        evidence[int(order[t])] = (
+            f"{names[order[t]]} has {background[t] / usual_area:.0f} times the usual transition's background, "
             f"which reads as a concentration of {worth:.3g}"
         )
     return evidence

@@ -1,9 +1,7 @@
 """Drive the noise model: fit it, find blanks with carry-over, and refit it to resamples.
 
-`area` is always runs × transitions, lowest level first. 0 is a non-detection and NaN a gap.
+One curve's `area` is always runs × transitions, lowest level first. 0 is a non-detection and NaN a gap.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +14,7 @@ from core.methods.profile.noise_kernel import (
     lower_median,
     start_model,
 )
-from core.methods.profile.records_kernel import EVIDENCE, LEVEL, SHARED, TRANSITION, WORK, Records
+from core.methods.profile.records_kernel import EVIDENCE, LEAST_LEVELS, WORK, Records, Standards, no_standards, of_curve
 from core.runtime.arrays import Bools, Floats, Ints
 from core.runtime.compiled import in_place_kernel, subroutine
 
@@ -25,17 +23,6 @@ _STEPS_SINGLY, _STEPS, _STEPS_PER_RESAMPLE = 4, 10, 2
 _LEEWAY = 0.4
 #: A top level flattens if its response per concentration is below this share of the usual one.
 FLATTENS = 0.8
-
-
-class FittedModel(NamedTuple):
-    """`transitions` and `shared` have a leading axis of versions: here only the fit itself."""
-
-    #: Transitions × levels: the mean area that the zeros are expected to hide.
-    hidden: Floats
-    level_of: Ints
-    levels: Records
-    transitions: Records
-    shared: Records
 
 
 @subroutine
@@ -71,56 +58,52 @@ def _smallest_peak(area: Floats) -> float:
     return smallest
 
 
-def fit_model(area: Floats, x: Floats) -> FittedModel:
-    """Fit runs at two or more levels, whose concentrations `x` ascend."""
-    runs, count = area.shape
-    level_of, levels = np.zeros(runs, np.uint32), np.zeros(runs, LEVEL)
-    transitions, shared = np.zeros((1, count), TRANSITION), np.zeros(1, SHARED)
-    work, evidence, spare = np.zeros(count, WORK), np.zeros(1, EVIDENCE), np.zeros((3, runs))
-    hidden = np.zeros((count, runs))
-    level_count = _fit_model(area, x, level_of, levels, transitions[0], shared, work, evidence, spare, hidden)
-    return FittedModel(hidden, level_of, levels[:level_count], transitions, shared)
+def fit_models(area: Floats, x: Floats, run_count: Ints) -> Standards:
+    """`area` is curves × runs × transitions. Of each curve, so many runs are in use, and their `x` ascend."""
+    curves, runs, count = area.shape
+    standards = no_standards(curves, runs, count)._replace(area=area, run_count=run_count.astype(np.int64))
+    work, evidence = np.zeros(count, WORK), np.zeros(1, EVIDENCE)
+    _fit_each(standards, np.ascontiguousarray(x), np.ones(runs), work, evidence, np.zeros((curves, 2, runs)))
+    return standards
 
 
 @in_place_kernel
-def _fit_model(
-    area: Floats,
-    x: Floats,
-    level_of: Ints,
-    levels: Records,
-    transitions: Records,
-    shared_space: Records,
-    work: Records,
-    evidence: Records,
-    spare: Floats,
-    hidden: Floats,
-) -> int:
-    """All but `area` and `x` come as zeros. Returns how many of `levels` are used."""
-    runs, count = area.shape
-    run_weights, totals, responses, shared = spare[0], spare[1], spare[2], shared_space[0]
-    level_count = 0
-    for run in range(runs):
-        level_count += run == 0 or x[run] > x[run - 1]
-        level_of[run] = level_count - 1
-        levels[level_count - 1].x = x[run]
-        run_weights[run] = 1.0
-    levels = levels[:level_count]
-    _free_amounts(area, level_of, levels, totals, responses[:level_count])
+def _fit_each(
+    standards: Standards, x: Floats, run_weights: Floats, work: Records, evidence: Records, spare: Floats
+) -> None:
+    for row in range(len(x)):
+        level_count = 0
+        for run in range(standards.run_count[row]):
+            level_count += run == 0 or x[row, run] > x[row, run - 1]
+            standards.level_of[row, run] = level_count - 1
+            standards.levels[row, level_count - 1].x = x[row, run]
+        if level_count < LEAST_LEVELS or level_count - (x[row, 0] == 0) < LEAST_LEVELS:
+            continue
+        standards.level_count[row] = level_count
+        own = of_curve(standards, row)
+        area, level_of, levels, transitions, shared = own.area, own.level_of, own.levels, own.transitions, own.shared[0]
+        _free_amounts(area, level_of, levels, spare[row, 0], spare[row, 1][:level_count])
+        shared.threshold = _smallest_peak(area)
+        start_model(area, level_of, levels, transitions, shared, work)
+        for step in range(_STEPS):
+            # Fitted jointly from the start, a bad first line would be excused by the run factors and never mend.
+            lines = FIT_SINGLY if step < _STEPS_SINGLY else FIT_JOINTLY
+            improve_model(area, run_weights, level_of, levels, transitions, shared, work, evidence, lines)
+        standards.hides[row] = _add_hidden(own)
 
-    shared.threshold = _smallest_peak(area)
-    start_model(area, level_of, levels, transitions, shared, work)
-    for step in range(_STEPS):
-        # Fitted jointly from the start, a bad first line would be excused by the run factors and never mend.
-        lines = FIT_SINGLY if step < _STEPS_SINGLY else FIT_JOINTLY
-        improve_model(area, run_weights, level_of, levels, transitions, shared, work, evidence, lines)
 
-    for t in range(count):
-        for run in range(runs):
-            if area[run, t] == 0:
-                level = levels[level_of[run]]
-                expected = transitions[t].slope * level.amount + transitions[t].background
-                hidden[t, level_of[run]] += filled(area[run, t], expected, shared.threshold) / level.runs
-    return level_count
+@subroutine
+def _add_hidden(own: Standards) -> bool:
+    """Returns whether the zeros hide anything."""
+    hides = False
+    for t in range(len(own.transitions)):
+        for run in range(len(own.area)):
+            if own.area[run, t] == 0:
+                level, line = own.levels[own.level_of[run]], own.transitions[t]
+                hidden = filled(0.0, line.slope * level.amount + line.background, own.shared[0].threshold)
+                own.hidden[t, own.level_of[run]] += hidden / level.runs
+                hides = hides or hidden != 0
+    return hides
 
 
 @subroutine
@@ -155,14 +138,22 @@ def _share_that_rises(area: Floats, run: int, transitions: Records, concentratio
     return rising / total
 
 
-def carry_over(area: Floats, level_of: Ints, transitions: Records) -> Bools:
-    """The blanks that show clearly more analyte than the lowest standard does. Level 0 must be the blanks."""
-    found = np.zeros(len(area), np.bool_)
-    _find_carry_over(area, level_of, transitions, np.zeros(len(area)), found)
+def carry_over(standards: Standards) -> Bools:
+    """Curves × runs: the blanks that show clearly more analyte than the lowest standard does."""
+    found = np.zeros(standards.level_of.shape, np.bool_)
+    _find_each(standards, np.zeros(found.shape), found)
     return found
 
 
 @in_place_kernel
+def _find_each(standards: Standards, readings: Floats, found: Bools) -> None:
+    for row in range(len(found)):
+        own = of_curve(standards, row)
+        if own.level_count and own.levels[0].x == 0:
+            _find_carry_over(own.area, own.level_of, own.transitions, readings[row][: own.run_count], found[row])
+
+
+@subroutine
 def _find_carry_over(area: Floats, level_of: Ints, transitions: Records, reading: Floats, found: Bools) -> None:
     runs = len(area)
     information = 0.0
@@ -183,34 +174,38 @@ def _find_carry_over(area: Floats, level_of: Ints, transitions: Records, reading
             found[run] = _share_that_rises(area, run, transitions, halfway) > 0.6
 
 
-def resample_model(
-    area: Floats, weights: Floats, level_of: Ints, levels: Records, transitions: Records, shared: Records
-) -> None:
-    """Estimate the variances again for each row of run `weights`.
+def resample_models(rows: Ints, standards: Standards, weights: Floats) -> tuple[Records, Records]:
+    """These curves' variances, estimated again for each of their rows of run `weights` (rows × resamples × runs).
 
-    `transitions` and `shared` have a copy of the fit for each row, and one more at the end. `levels` is a copy too.
+    Returns the transitions and what they share, each with the first two axes of `weights`.
     """
-    work, evidence = np.zeros(transitions.shape[1], WORK), np.zeros(1, EVIDENCE)
-    _resample_model(area, weights, level_of, levels, transitions, shared, work, evidence)
+    versions = weights.shape[1] + 1  # the last is spare
+    transitions = standards.transitions[rows][:, None].repeat(versions, 1)
+    shared = standards.shared[rows][:, None].repeat(versions, 1)
+    work, evidence = np.zeros((len(rows), transitions.shape[2]), WORK), np.zeros(1, EVIDENCE)
+    _resample_each(rows, standards, weights, standards.levels[rows], transitions, shared, work, evidence)
+    return transitions[:, :-1], shared[:, :-1]
 
 
 @in_place_kernel
-def _resample_model(
-    area: Floats,
+def _resample_each(
+    rows: Ints,
+    standards: Standards,
     weights: Floats,
-    level_of: Ints,
-    levels: Records,
+    spare_levels: Records,
     transitions: Records,
     shared: Records,
     work: Records,
     evidence: Records,
 ) -> None:
-    spare = len(weights)
-    for turn in range(spare + 1):
-        # The first turn only leaves the lines' leverages in `work`, and spoils the spare copy.
-        version, row = (spare, 0) if turn == 0 else (turn - 1, turn - 1)
-        lines = FIT_SINGLY if turn == 0 else KEEP_LINES
-        for _ in range(_STEPS_PER_RESAMPLE):
-            improve_model(
-                area, weights[row], level_of, levels, transitions[version], shared[version], work, evidence, lines
-            )
+    spare = weights.shape[1]
+    for index in range(len(rows)):
+        own = of_curve(standards, rows[index])
+        levels = spare_levels[index][: own.level_count]
+        for turn in range(spare + 1 if own.level_count else 0):
+            # The first turn only leaves the lines' leverages in `work`, and spoils the spare copy.
+            version, resample = (spare, 0) if turn == 0 else (turn - 1, turn - 1)
+            run_weights, varied, common = weights[index, resample], transitions[index, version], shared[index, version]
+            lines = FIT_SINGLY if turn == 0 else KEEP_LINES
+            for _ in range(_STEPS_PER_RESAMPLE):
+                improve_model(own.area, run_weights, own.level_of, levels, varied, common, work[index], evidence, lines)

@@ -18,7 +18,7 @@ _CHANCE = 2.0
 _CLEAR = 3.0
 #: Limits are solved down to this share of the lowest standard, so that sets which all pass there can be ranked.
 _REACH = 0.01
-_HALVINGS = 40
+_HALVINGS, _SETTLED = 40, 1e-13
 #: A curve without a range is flat unless its scale is this many standard errors, and this share of its background.
 _RESPONDS, _LEAST_RISE = 3.0, 0.5
 #: And it has an LOD from this many.
@@ -35,22 +35,33 @@ class Stretch(NamedTuple):
 
 
 @subroutine
-def error_at(fit: Record, power: float) -> float:
-    """The root mean square error of one injection, as a power."""
+def variance_at(fit: Record, power: float) -> float:
+    """Of the next injection's signal around the curve."""
     floor, counting, proportional, top = term_factors(fit, power)
     variance = fit.floor * floor + fit.counting * counting + fit.proportional * proportional + fit.top_miss * top
-    return np.sqrt(variance + curve_variance(fit, power)) / abs(fit.scale)
+    return variance + curve_variance(fit, power)
 
 
 @subroutine
-def _relative_error(fit: Record, power: float) -> float:
+def error_at(fit: Record, power: float) -> float:
+    """The root mean square error of one injection, as a power."""
+    return np.sqrt(variance_at(fit, power)) / abs(fit.scale)
+
+
+@subroutine
+def relative_error(fit: Record, power: float) -> float:
     """The same, as a share of the concentration."""
     return error_at(fit, power) / (fit.exponent * power)
 
 
 @subroutine
+def _as_share(fit: Record, power: float) -> float:
+    return power if fit.exponent == 1 else power ** (1 / fit.exponent)  # most curves are straight, and powers slow
+
+
+@subroutine
 def _concentration(fit: Record, power: float) -> float:
-    return fit.top * power ** (1 / fit.exponent)
+    return fit.top * _as_share(fit, power)
 
 
 @subroutine
@@ -77,16 +88,21 @@ def _replicate_cv(terms: Records, fit: Record, power: float) -> float:
 
 @subroutine
 def _read_level(points: Records, terms: Records, fit: Record, level: Record) -> None:
-    count, power = len(points), points[0].power
-    peaks = total = squares = 0.0
+    count, power = len(points), level.power
+    peaks = signals = total = squares = misses = squared_misses = 0.0
     for index in range(count):
         point = points[index]
         read = (point.signal - fit.background) / fit.scale
-        point.miss = max(read / power, 0.0) ** (1 / fit.exponent) - 1
+        point.miss = _as_share(fit, max(read / power, 0.0)) - 1
         peaks += point.measured > 0
+        signals += point.signal
         total += read
         squares += read * read
-    level.x, level.power, level.has_peaks = points[0].x, power, 2 * peaks > count
+        misses += point.miss
+        squared_misses += point.miss**2
+    level.has_peaks, level.error = 2 * peaks > count, relative_error(fit, power)
+    level.mean_signal, level.mean_miss = signals / count, misses / count
+    level.miss_sd = np.sqrt(max(squared_misses - misses * misses / count, 0.0) / (count - 1))
     replicate_cv = _replicate_cv(terms, fit, power)
     level.clear_miss = _shared_miss(points) - _CHANCE * replicate_cv / np.sqrt(count)
     level.low_power = total / count * (1 - _CLEAR * replicate_cv)
@@ -94,23 +110,12 @@ def _read_level(points: Records, terms: Records, fit: Record, level: Record) -> 
 
 
 @subroutine
-def _read_levels(points: Records, terms: Records, fit: Record, levels: Records) -> None:
-    start = filled = 0
-    for stop in range(1, len(points) + 1):
-        if stop == len(points) or points[stop].x > points[start].x:
-            if points[start].x > 0:
-                _read_level(points[start:stop], terms, fit, levels[filled])
-                filled += 1
-            start = stop
-
-
-@subroutine
-def _widest_stretch(levels: Records, fit: Record, max_cv: float) -> Stretch:
+def _widest_stretch(levels: Records, max_cv: float) -> Stretch:
     """Of two or more levels in a row that pass; `first` is -1 if there is none. The width is √top ÷ bottom."""
     best, widest, first = Stretch(-1, -1), 0.0, 0
     for index in range(len(levels)):
         level = levels[index]
-        if not (level.has_peaks and level.clear_miss <= max_cv and _relative_error(fit, level.power) <= max_cv):
+        if not (level.has_peaks and level.clear_miss <= max_cv and level.error <= max_cv):
             first = index + 1
         elif index > first and np.sqrt(level.x) / levels[first].x > widest:
             best, widest = Stretch(first, index), np.sqrt(level.x) / levels[first].x
@@ -122,7 +127,7 @@ def _crossing(fit: Record, passes: float, beyond: float, max_cv: float) -> float
     """The power between these two at which the error reaches the limit; `beyond` if it does not."""
     for _ in range(_HALVINGS):
         middle = np.sqrt(passes * beyond)
-        if _relative_error(fit, middle) <= max_cv:
+        if variance_at(fit, middle) <= (max_cv * fit.exponent * fit.scale * middle) ** 2:
             passes = middle
         else:
             beyond = middle
@@ -175,7 +180,9 @@ def _set_detection_limits(points: Records, levels: Records, fit: Record) -> None
     least_reading = -fit.background / fit.scale
     lob = lod = max(_ONE_SIDED_95 * error_at(fit, 0.0), least_reading)
     for _ in range(_HALVINGS):
-        lod = min(lob + _ONE_SIDED_95 * error_at(fit, lod), 1.0)
+        lod, last = min(lob + _ONE_SIDED_95 * error_at(fit, lod), 1.0), lod
+        if abs(lod - last) <= _SETTLED * lod:
+            break
     lowest = 0
     while lowest < len(levels) and not levels[lowest].has_peaks:
         lowest += 1
@@ -192,20 +199,24 @@ def _set_detection_limits(points: Records, levels: Records, fit: Record) -> None
 @subroutine
 def clear_limits(fit: Record) -> None:
     fit.lod = fit.lloq = fit.lob = fit.uloq = fit.solved_lloq = fit.best_error = np.nan
+    fit.own_background = fit.own_scale = np.nan
     fit.lod_rank = fit.lloq_rank = np.inf
 
 
 @subroutine
 def find_limits(points: Records, terms: Records, levels: Records, max_cv: float, fit: Record) -> None:
-    """Fill in `levels`, and the limits of `fit`, which come cleared. A flat curve keeps its infinite ranks."""
-    _read_levels(points, terms, fit, levels)
+    """Read the `levels` of standards, and fill in the limits of `fit`, which come cleared.
+
+    A flat curve keeps its infinite ranks.
+    """
     for index in range(len(levels)):
-        error = _relative_error(fit, levels[index].power)
-        if levels[index].has_peaks and not fit.best_error <= error:
-            fit.best_error = error
+        level = levels[index]
+        _read_level(points[level.start : level.stop], terms, fit, level)
+        if level.has_peaks and not fit.best_error <= level.error:
+            fit.best_error = level.error
     if not fit.scale > 0:
         return
-    first, last = _widest_stretch(levels, fit, max_cv)
+    first, last = _widest_stretch(levels, max_cv)
     standard_errors = fit.scale / np.sqrt(fit.scale_variance)
     if first < 0 and not (standard_errors > _RESPONDS and fit.scale > _LEAST_RISE * fit.background):
         return

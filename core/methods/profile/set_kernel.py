@@ -4,49 +4,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.profile.expected_kernel import Expected, expected_lloq, expected_lod, expected_of
+from core.methods.profile.expected_kernel import Expected, expected_lloq, expected_lod, expected_of, size_of
 from core.methods.profile.fit_kernel import fit_curve
 from core.methods.profile.model_kernel import FLATTENS
 from core.methods.profile.range_kernel import clear_limits, find_limits
-from core.methods.profile.records_kernel import Record, Records
+from core.methods.profile.records_kernel import (
+    FIT,
+    LEAST_LEVELS,
+    RULES,
+    Record,
+    Records,
+    Space,
+    Standards,
+    no_standards,
+    of_curve,
+)
+from core.methods.scores import LLOQ, LLOQ_RANK, LOD, LOD_RANK
 from core.runtime.arrays import Bools, Floats, Ints
 from core.runtime.compiled import in_place_kernel, subroutine
+from core.runtime.head_start import HeadStart
 
-LEAST_LEVELS = 3
 #: A level without any peak counts as about this many injections.
 _ZERO = 0.3
 
 
-class Standards(NamedTuple):
-    """A curve's standards and blanks, lowest first, with their noise model."""
+class Known(NamedTuple):
+    """For each curve, the last sets that were fitted, their scores, and how many there have been."""
 
-    #: Runs × transitions. `partners` is empty without a reference label.
-    area: Floats
-    partners: Floats
-    level_of: Ints
-    levels: Records
-    transitions: Records
-    #: An array of one record.
-    shared: Records
-    hidden: Floats
+    sets: Bools
+    scores: Floats
+    fitted: Ints
 
-
-class Rules(NamedTuple):
-    max_cv: float
-    #: The χ² up to which a bend is put down to chance.
-    bend_chance: float
-    #: What a run of another series adds to the proportional variance: as measured, or as a share of the scatter.
-    series_variance: float = 0.0
-    series_share: float = 0.0
-
-
-class Space(NamedTuple):
-    """What the fit of one set works in, and leaves its details in."""
-
-    points: Records
-    terms: Records
-    batches: Records
-    levels: Records
+    @classmethod
+    def with_room(cls, curves: int, sets: int, transitions: int) -> "Known":
+        return cls(
+            np.zeros((curves, sets, transitions), np.bool_), np.empty((curves, sets, 4)), np.zeros(curves, np.int64)
+        )
 
 
 @subroutine
@@ -67,32 +60,37 @@ def _signal(members: Bools, standards: Standards, run: int, mean_reference: floa
 
 
 @subroutine
-def _gather_points(members: Bools, standards: Standards, batch_of: Ints, points: Records, fit: Record) -> None:
-    """The runs that have a signal. Sets how many points and levels of standards there are, and the top."""
+def _gather_points(members: Bools, standards: Standards, batch_of: Ints, space: Space, fit: Record) -> None:
+    """The runs that have a signal, and their levels. Sets how many there are, and the top."""
     fit.reference = 0.0 if len(standards.partners) else 1.0
     for t in range(len(members)):
         fit.reference += members[t] * standards.transitions[t].reference
-    count, fit.levels, fit.top = 0, 0, 0.0
-    for run in range(len(batch_of)):
+    count = level_count = 0
+    fit.top = fit.blanks = 0.0
+    for run in range(standards.run_count):
         signal = _signal(members, standards, run, fit.reference)
-        if not np.isnan(signal):
-            point = points[count]
-            point.x, point.measured, point.batch = standards.levels[standards.level_of[run]].x, signal, batch_of[run]
-            fit.levels += point.x > fit.top
-            count, fit.top = count + 1, point.x
-    fit.points = count
+        if np.isnan(signal):
+            continue
+        point = space.points[count]
+        point.x, point.measured, point.batch = standards.levels[standards.level_of[run]].x, signal, batch_of[run]
+        if count == 0 or point.x > fit.top:
+            space.levels[level_count].x, space.levels[level_count].start = point.x, count
+            fit.blanks += point.x == 0
+            level_count += 1
+        count, fit.top = count + 1, point.x
+        space.levels[level_count - 1].stop = count
+    fit.points, fit.levels = count, level_count - fit.blanks
 
 
 @subroutine
-def _give_says(points: Records) -> None:
+def _give_says(points: Records, levels: Records) -> None:
     """A zero only says that the signal was too small to find, so it counts about as far as its level has peaks."""
-    start = peaks = 0
-    for stop in range(1, len(points) + 1):
-        peaks += points[stop - 1].measured != 0
-        if stop == len(points) or points[stop].x > points[start].x:
-            for index in range(start, stop):
-                points[index].say = 1.0 if points[index].measured else (peaks + _ZERO) / (stop - start + _ZERO)
-            start, peaks = stop, 0
+    for index in range(len(levels)):
+        start, stop, peaks = levels[index].start, levels[index].stop, 0
+        for run in range(start, stop):
+            peaks += points[run].measured != 0
+        for run in range(start, stop):
+            points[run].say = 1.0 if points[run].measured else (peaks + _ZERO) / (stop - start + _ZERO)
 
 
 @subroutine
@@ -109,16 +107,16 @@ def _width(fit: Record) -> float:
 
 
 @subroutine
-def _fit_set(points: Records, expected: Expected, rules: Rules, space: Space, fit: Record) -> None:
+def _fit_set(space: Space, expected: Expected, rules: Record, fit: Record) -> None:
     """A curve whose top flattens is also fitted from below, and the fit with the wider range is kept."""
-    from_below = rules.bend_chance > 0 and _top_flattens(points)
+    from_below = rules.bend_chance > 0 and _top_flattens(space.points)
     width_from_below = 0.0
     for turn in range(3):
         clear_limits(fit)
-        fit_curve(points, space.terms, space.batches, expected, rules.bend_chance, from_below, fit)
+        fit_curve(space, expected, rules.bend_chance, from_below, fit)
         scatter = min(expected.shared + expected.own, fit.proportional)  # without what whole levels miss by
         fit.proportional += rules.series_variance + rules.series_share * scatter
-        find_limits(points, space.terms, space.levels[: int(fit.levels)], rules.max_cv, fit)
+        find_limits(space.points, space.terms, space.levels[int(fit.blanks) :], rules.max_cv, fit)
         if from_below and turn == 0:
             from_below, width_from_below = False, _width(fit) if fit.uloq > 0 else 0.0
         elif not from_below and width_from_below > _width(fit):
@@ -127,20 +125,87 @@ def _fit_set(points: Records, expected: Expected, rules: Rules, space: Space, fi
             return
 
 
-@in_place_kernel
-def fit_sets(sets: Bools, standards: Standards, batch_of: Ints, rules: Rules, space: Space, fits: Records) -> None:
-    """Fill in a row of `fits` for each set. `space` is left with the details of the last."""
+@subroutine
+def _judge(members: Bools, standards: Standards, batch_of: Ints, rules: Record, space: Space, fit: Record) -> None:
+    _gather_points(members, standards, batch_of, space, fit)
+    if fit.levels < LEAST_LEVELS:
+        return
+    points, levels = space.points[: int(fit.points)], space.levels[: int(fit.blanks + fit.levels)]
+    _give_says(points, levels)
+    expected = expected_of(members, standards.transitions, standards.shared[0])
+    _fit_set(Space(points, levels, space.terms, space.batches), expected, rules, fit)
+    # The set whose own sum looks best is partly the luckiest, so the noise model has most of the say.
+    fit.lloq_rank = np.cbrt(fit.lloq_rank * expected_lloq(expected, members, standards, rules.max_cv) ** 2)
+    fit.lod_rank = np.cbrt(fit.lod_rank * expected_lod(expected) ** 2)
+    fit.own_background = fit.background * standards.area_scale / fit.reference
+    fit.own_scale = fit.scale * standards.area_scale / fit.reference / fit.top**fit.exponent
+
+
+@subroutine
+def _position(members: Bools, sets: Bools) -> int:
+    """-1 if it is not among them."""
     for index in range(len(sets)):
-        members, fit = sets[index], fits[index]
+        t = 0
+        while t < len(members) and sets[index, t] == members[t]:
+            t += 1
+        if t == len(members):
+            return index
+    return -1
+
+
+@in_place_kernel
+def fit_sets(
+    rows: Ints,
+    sets: Bools,
+    standards: Standards,
+    batch_of: Ints,
+    rules: Records,
+    known: Known,
+    spaces: Space,
+    fits: Records,
+    scores: Floats,
+) -> None:
+    """Fill in the `scores` of `sets`, which is rows × sets × transitions. Those of an empty set are left as they are.
+
+    For each of these curves, `fits` and `spaces` are left with the last set that was not yet `known`.
+    """
+    room = known.sets.shape[1]
+    for curve in range(len(rows)):
+        row, fit = rows[curve], fits[curve]
+        own, batches = of_curve(standards, row), spaces.batches[curve][: rules[row].batch_count]
+        space = Space(spaces.points[curve], spaces.levels[curve], spaces.terms[curve], batches)
         clear_limits(fit)
-        _gather_points(members, standards, batch_of, space.points, fit)
-        if fit.levels < LEAST_LEVELS:
-            continue
-        points = space.points[: int(fit.points)]
-        _give_says(points)
-        expected = expected_of(members, standards.transitions, standards.shared[0])
-        _fit_set(points, expected, rules, space, fit)
-        # The set whose own sum looks best is partly the luckiest, so the noise model has most of the say.
-        model_lloq = expected_lloq(expected, members, standards.hidden, standards.levels, rules.max_cv)
-        fit.lloq_rank = np.cbrt(fit.lloq_rank * model_lloq**2)
-        fit.lod_rank = np.cbrt(fit.lod_rank * expected_lod(expected) ** 2)
+        for index in range(sets.shape[1] if own.level_count else 0):
+            members, score = sets[curve, index], scores[curve, index]
+            if not size_of(members):
+                continue
+            position = _position(members, known.sets[row][: known.fitted[row]])
+            if position >= 0:
+                _copy(known.scores[row, position], score)
+                continue
+            clear_limits(fit)
+            _judge(members, own, batch_of[row], rules[row], space, fit)
+            score[LOD], score[LLOQ], score[LOD_RANK], score[LLOQ_RANK] = fit.lod, fit.lloq, fit.lod_rank, fit.lloq_rank
+            if room:
+                _copy(members, known.sets[row, known.fitted[row] % room])
+                _copy(score, known.scores[row, known.fitted[row] % room])
+                known.fitted[row] += 1
+
+
+@subroutine
+def _copy(values: np.ndarray, into: np.ndarray) -> None:
+    """Assigning to a slice would take seconds to compile."""
+    for index in range(len(values)):
+        into[index] = values[index]
+
+
+def call_with_no_curves() -> None:
+    """The arguments' types must be those of `SetFitter`."""
+    rows, batch_of, standards = np.zeros(0, np.intp), np.zeros((0, 0), np.uint32), no_standards(0, 0, 0)
+    sets, scores = np.zeros((0, 0, 0), np.bool_), np.zeros((0, 0, 0))
+    known, spaces = Known.with_room(0, 0, 0), Space.with_room(0, 0, 0, 0)
+    fit_sets(rows, sets, standards, batch_of, np.zeros(0, RULES), known, spaces, np.zeros(0, FIT), scores)
+
+
+#: These kernels are compiled beside those that fit the noise model, which takes about as long.
+FITTING = HeadStart(call_with_no_curves)

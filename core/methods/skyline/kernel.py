@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.base import LLOQ, LLOQ_RANK, LOD, LOD_RANK
 from core.methods.common.records import Records, float_record
+from core.methods.scores import LLOQ, LLOQ_RANK, LOD, LOD_RANK
 from core.methods.skyline.fit_kernel import NO_FIT, Fit, exact_fit, next_level, signal_at
 from core.methods.skyline.points_kernel import Peaks, WeightedPoints, set_points
 from core.methods.skyline.quick_fit_kernel import LEVEL, SPLIT, quick_fit

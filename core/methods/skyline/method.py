@@ -9,12 +9,13 @@ import numpy as np
 from core.curves.curve import Curve
 from core.curves.fitting import weights
 from core.data.status import OK, Status
-from core.methods.base import LLOQ, LOD, Drawing, Figures, doubted, no_limit
+from core.methods.base import Drawing, Figures, doubted, no_limit
 from core.methods.common import checks
 from core.methods.common.checked import CheckedMethod
 from core.methods.common.options import MAX_CV, SEED, WEIGHTING
 from core.methods.common.records import Records
 from core.methods.common.resampling import curve_cv
+from core.methods.scores import LLOQ, LOD
 from core.methods.skyline import kernel
 from core.methods.skyline.generator import uniforms
 from core.methods.skyline.points_kernel import Peaks, set_points

@@ -60,11 +60,6 @@ def open_table(path: Path, encoding: str | None = None, progress: Progress = no_
     raise InputError(f"{path.name} is a zip archive without a Skyline document. Unpack it and open the report.")
 
 
-def sha256(path: Path, progress: Progress = no_progress) -> str:
-    digest = hashlib.sha256()
-    size = path.stat().st_size
+def sha256(path: Path) -> str:
     with path.open("rb") as file:
-        while block := file.read(2**22):
-            digest.update(block)
-            progress("Checksum", file.tell(), size)
-    return digest.hexdigest()
+        return hashlib.file_digest(file, "sha256").hexdigest()

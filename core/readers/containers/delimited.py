@@ -53,8 +53,9 @@ def open_delimited(path: Path, encoding: str | None, progress: Progress) -> Tabl
         line = table.first_line
         for block in filter(None, data_blocks()):
             table.ends_mid_line = not block.endswith(b"\n")
-            yield _parse_quickly(block, table, columns) or _parse_carefully(block, table, columns, line)
-            line += block.count(b"\n")
+            chunk = _parse_quickly(block, table, columns)
+            yield chunk or _parse_carefully(block, table, columns, line)
+            line += len(chunk[0]) if chunk and b'"' not in block else block.count(b"\n")  # counting is slow
 
     def all_rows() -> Iterator[list[str]]:
         for block in text_blocks(path, encoding, progress, warnings):

@@ -5,6 +5,7 @@ column of areas, whose constants say which run, label or analyte that column sta
 """
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import NamedTuple
@@ -122,10 +123,8 @@ def _read(table: Table, text_columns: list[int], area_columns: list[int], time_c
     times: dict[int, list[Floats]] = {column: [] for column in time_columns}
     pieces: dict[int, list[_Piece]] = {column: [] for column in text_columns}
     areas: dict[int, list[pa.Array]] = {column: [] for column in area_columns}
-    count = 0
-    for arrays in table.chunks(wanted):
-        chunk = dict(zip(wanted, arrays, strict=True))
-        count += len(arrays[0])
+
+    def convert(chunk: dict[int, pa.Array]) -> None:
         for column, coded in pieces.items():
             encoded = pc.dictionary_encode(chunk[column], null_encoding="encode")
             values = encoded.dictionary.cast(pa.string()).fill_null("")
@@ -134,6 +133,18 @@ def _read(table: Table, text_columns: list[int], area_columns: list[int], time_c
             stored.append(chunk[column])
         for column, parsed in times.items():
             parsed.append(parse_times(chunk[column]))
+
+    count = 0
+    # Arrow releases the GIL, so a second thread converts each chunk while the next is being parsed.
+    with ThreadPoolExecutor(1, thread_name_prefix="lloq-reader") as helper:
+        converting: Future[None] | None = None
+        for arrays in table.chunks(wanted):
+            count += len(arrays[0])
+            if converting:
+                converting.result()
+            converting = helper.submit(convert, dict(zip(wanted, arrays, strict=True)))
+        if converting:
+            converting.result()
     if not count:
         raise empty_error(table.name)
     return _Content(

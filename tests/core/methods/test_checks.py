@@ -7,6 +7,7 @@ import skyline_tool
 from core.methods import REGISTRY, method_class, parameters_of
 from core.methods.base import Figures
 from core.methods.common import checks
+from core.methods.common.levels import by_level
 from tests.support.builders import curves_of, one_signal
 
 CHECKED = [name for name in REGISTRY if name != "profile"]
@@ -97,18 +98,20 @@ def test_the_weighting_that_the_note_advises_finds_the_floor():
 )
 def test_other_shapes_are_no_floor(means, sd):
     curve = triplicates(2.0 ** np.arange(6), means, np.full(6, sd))
-    assert np.isnan(checks.floor_end(curve["concentration"].to_numpy(), curve["area"].to_numpy()))
+    x, y = curve["concentration"].to_numpy(), curve["area"].to_numpy()
+    assert np.isnan(checks.floor_end(x, y, by_level(x, y)))
 
 
 def test_a_floor_of_three_single_injections_is_found():
-    assert checks.floor_end(2.0 ** np.arange(6), np.array([4, 4.1, 4.2, 8, 16, 32])) == 4
+    x, y = 2.0 ** np.arange(6), np.array([4, 4.1, 4.2, 8, 16, 32])
+    assert checks.floor_end(x, y, by_level(x, y)) == 4
 
 
 def test_a_limit_near_the_end_of_the_floor_gets_no_note():
     standards = flat_floor().query("concentration > 0")
     x, y = standards["concentration"].to_numpy(), standards["area"].to_numpy()
-    assert checks.limits_on_floor(Figures(lod=3), x, y, "") == ""
-    assert "so the LOD is too low" in checks.limits_on_floor(Figures(lod=2, lloq=3), x, y, "")
+    assert checks.limits_on_floor(Figures(lod=3), x, y, by_level(x, y), "") == ""
+    assert "so the LOD is too low" in checks.limits_on_floor(Figures(lod=2, lloq=3), x, y, by_level(x, y), "")
 
 
 @pytest.mark.parametrize(

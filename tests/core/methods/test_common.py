@@ -5,6 +5,7 @@ import pytest
 
 from core.curves.calibration import Calibration
 from core.curves.fitting import weighted_line, weighted_polynomial, weights
+from core.curves.measurements import Measurements
 from core.methods.common.levels import by_level, first_window, lowest_from_top
 from core.methods.common.ordering import data_order
 from core.methods.common.resampling import curve_cv
@@ -60,8 +61,8 @@ def test_the_cv_of_curves_is_infinite_where_their_mean_is_zero():
 @pytest.mark.parametrize("ceiling", [np.inf, 5e4])
 def test_the_data_order_ignores_the_inputs_order_even_if_the_largest_areas_tie(ceiling):
     def ordered_areas(curve):
-        order = data_order(curve, np.arange(len(curve.x)))
-        return curve.area[np.ix_(order.transitions, order.runs)]
+        order = data_order(Measurements.stacked([curve]))
+        return curve.area[np.ix_(order.transitions[0], order.runs[0])]
 
     curve = curves_of(table(1))[0]
     curve = curve.but(area=np.minimum(curve.area, ceiling))

@@ -17,7 +17,7 @@ def test_an_unknown_numba_compiles_without_undocumented_options():
 def test_a_damaged_cache_is_compiled_again(tmp_path, suffix, kept_bytes):
     code = (
         "import numpy as np; from core.methods.profile.areas_kernel import fill_non_detections as kernel;"
-        "kernel(np.ones((1, 1)), np.ones(1))"
+        "kernel(np.ones((1, 1, 1)), np.ones((1, 1)), np.ones(1, int))"
     )
     environment = os.environ | {"LLOQ_HOME": str(tmp_path)}
     subprocess.run([sys.executable, "-c", code], env=environment, check=True)

@@ -4,8 +4,8 @@ from pathlib import Path
 import numba
 import pytest
 
-from core.methods.profile import set_fit, warm_up
-from core.methods.profile.warm_up import FITTING, call_with_no_sets
+from core.methods.profile import set_fit, set_kernel
+from core.methods.profile.set_kernel import FITTING, call_with_no_curves
 from core.runtime import head_start
 from core.runtime.head_start import HeadStart
 from tests.support.builders import optimized, table
@@ -59,9 +59,9 @@ def test_the_warm_up_compiles_the_very_version_that_an_analysis_calls(monkeypatc
         calls.append(tuple(map(numba.typeof, arguments)))
         return kernel(*arguments)
 
-    for module in (set_fit, warm_up):
+    for module in (set_fit, set_kernel):
         monkeypatch.setattr(module, "fit_sets", watched)
-    call_with_no_sets()
+    call_with_no_curves()
     [warmed] = calls
     optimized(table(2, mix=[family]))
     assert set(calls[1:]) == {warmed}

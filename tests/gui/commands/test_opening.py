@@ -38,7 +38,7 @@ def test_two_instruments_are_not_pooled_unasked(user, tmp_path, answer, curves):
 
 
 def test_rows_fill_in_cancel_stops_and_the_rest_can_follow(user, monkeypatch):
-    gate = user.hold(optimization, "optimize_curve", lambda curve, *_: curve.analyte > 0)
+    gate = user.hold(optimization, "optimize_curves", lambda *arguments: arguments[-1][-1].curve.analyte > 0)
     user.qtbot.mouseClick(user.window.start.demo_button, LEFT)
     user.wait(lambda: user.session.result)
     assert not user.window.menus.actions["apply"].isEnabled()

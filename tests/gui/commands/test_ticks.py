@@ -24,7 +24,7 @@ def use_menu(user, view, text):
 def test_a_tick_goes_for_the_selection_as_one_step_and_computes_nothing(user, workspace, monkeypatch):
     view, model = workspace.analytes.view, workspace.analytes.model
     user.click_cell(view, 3, NAME, CONTROL)
-    monkeypatch.setattr(optimization, "optimize_curve", lambda *_: 1 / 0)
+    monkeypatch.setattr(optimization, "optimize_curves", lambda *_: 1 / 0)
     monkeypatch.setattr("gui.tabs.curve.tab.analyte_plots", lambda *_: 1 / 0)
     statuses = model.frame()["Status"].tolist()
     user.click_cell(view, 3, DROP)
@@ -63,7 +63,7 @@ def test_the_keyboard_keeps_drops_and_takes_back(user, workspace):
 
 
 def test_a_row_that_is_not_computed_takes_no_tick(user, source):
-    gate = user.hold(optimization, "optimize_curve")
+    gate = user.hold(optimization, "optimize_curves")
     user.window.open(Request(source))
     user.wait(gate.reached.is_set)
     view = user.window.workspace.analytes.view

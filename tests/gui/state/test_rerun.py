@@ -13,7 +13,7 @@ from tests.support.builders import excluded_runs, report, saved
 
 def hold_later_analytes(user):
     """Only the first analyte is computed."""
-    return user.hold(optimization, "optimize_curve", lambda curve, *_: curve.analyte > 0)
+    return user.hold(optimization, "optimize_curves", lambda *arguments: arguments[-1][-1].curve.analyte > 0)
 
 
 def wait_for_rerun(user, earlier):

@@ -63,7 +63,7 @@ def test_with_nothing_to_choose_there_is_a_button_and_no_scatter(user, tmp_path)
 
 def test_while_it_computes_it_gives_no_answer_and_not_the_last_files(user, source, tmp_path):
     overview = first_screen(user, source)
-    gate = user.hold(optimization, "optimize_curve")
+    gate = user.hold(optimization, "optimize_curves")
     user.window.open(Request(saved(report(2), tmp_path / "next.csv")))
     user.wait(gate.reached.is_set)
     assert overview.change.headline.text() == "Computing: 0 of 2 analytes are done."

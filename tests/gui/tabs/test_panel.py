@@ -153,7 +153,7 @@ def test_the_limits_outlive_new_settings_and_a_cancel_and_are_saved(user, source
     assert user.session.optimization.panel_limits == {"per_protein": 1}
     user.choose(tmp_path / "p.lloq")
     user.tool("save")
-    gate = user.hold(optimization, "optimize_curve")
+    gate = user.hold(optimization, "optimize_curves")
     user.session.configure(user.session.options | {"max_cv": 0.25})
     user.wait(gate.reached.is_set)
     type_in(user, tab, window="3")

@@ -121,7 +121,7 @@ def test_a_version_2_projects_samples_are_read_as_they_were_saved(tmp_path, form
     signal, concentration = np.array(saved_result["samples"], float)
     upgraded = skyline_tool.open_project(path).save(tmp_path / "upgraded.lloq")
     for project in map(open_project, (path, upgraded)):
-        readings = project.readings(0)
+        (readings,) = project.readings([0])
         assert readings.calibration.form == form
         np.testing.assert_allclose(readings.signal[readings.curve.samples], signal, rtol=1e-12)
         np.testing.assert_allclose(readings.concentration[readings.curve.samples], concentration, rtol=1e-9)

@@ -164,3 +164,11 @@ def test_an_exclusion_by_hand_outlasts_a_finding_that_is_left_out_and_kept_again
     review.apply(review.toggle_run(index, run))
     kept_again = with_faults(True, with_faults(False, review.optimization))
     assert kept_again.curve(index).excluded.nonzero()[0].tolist() == [run]
+
+
+def test_an_untick_optimizes_its_curve_once(monkeypatch):
+    review, calls = Review(optimized(SOURCE)), []
+    compute = review.optimization.compute_each
+    monkeypatch.setattr(review.optimization, "compute_each", lambda edits: calls.append(edits) or compute(edits))
+    review.tick(0, {min(review.optimization.results[0].chosen_rows)}, False)
+    assert len(calls) == 1

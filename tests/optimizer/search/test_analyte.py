@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from core.analyses.quantification.readings import off_own_standards
+from core.analyses.quantification.readings import Calibrated, off_own_standards
 from core.curves.settings import CurveSettings
 from core.data.sample_types import SampleType
 from core.data.status import Status
 from core.methods.base import Figures
 from optimizer.edits import Edit
-from tests.optimizer.written import CURVE, name_of, result_of, written_with
+from tests.optimizer.written import CURVE, block_with, name_of, result_of, written_with
 
 
 def test_the_reasons_of_the_four_steps():
@@ -100,7 +100,7 @@ def test_a_lower_limit_or_a_first_one_is_an_improvement(before, after, improved)
 
 @pytest.mark.parametrize(("silent", "least", "wanted"), [([0], 3, "123"), ([0, 1], 3, "123"), ([0, 1, 2, 3], 1, "0")])
 def test_silent_transitions_stay_out_as_far_as_others_remain(silent, least, wanted):
-    result = result_of({}, written_with(silent=lambda _: silent), min_transitions=least)
+    result = result_of({}, written_with(block=block_with(silent=lambda _: [silent])), min_transitions=least)
     assert name_of(result.chosen) == wanted
     assert "pinned out" not in result.reasons
 
@@ -123,5 +123,7 @@ def test_the_interval_and_the_samples_are_those_of_the_chosen_set():
     method = written_with(interval=lambda _, members: (0.0, float(members.sum())))
     result = result_of({"1": Figures(lloq=0.1, slope=4.0, intercept=0.0)}, method, curve=curve)
     assert result.interval.high == 1
-    readings = off_own_standards(curve, method.summing(curve, result.chosen), result.calibration, CurveSettings())
+    (readings,) = off_own_standards(
+        [Calibrated(curve, result.chosen, result.calibration)], method.summing, CurveSettings()
+    )
     assert readings.concentration[curve.samples].tolist() == [curve.area[1, -1] / 4]

@@ -100,7 +100,7 @@ def test_a_minimum_that_forbids_any_choice_says_what_a_lower_one_would_gain():
 
 def test_validation_leaves_out_true_series():
     curve = curves_of(table(1))[0]
-    assert replicate_series(curve).tolist() == [int(name[-1]) - 1 for name in curve.run_names]
+    assert replicate_series(curve.stacked([curve]))[0].tolist() == [int(name[-1]) - 1 for name in curve.run_names]
 
 
 def test_a_minimum_that_costs_much_says_so():

@@ -6,13 +6,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from core.curves.measurements import Measurements
 from core.curves.series import NO_SERIES
 from core.methods.base import Figures, Method
 from core.simulation.simulation import simulate
 from core.simulation.tables import generic_table
 from optimizer.edits import Edit
-from optimizer.search.cross_validation import expected_gain, replicate_series, validated_gain
-from optimizer.search.goal import Goal
+from optimizer.search.cross_validation import expected_gain, replicate_series, validated_gains
+from optimizer.search.goal import Goal, Goals
 from tests.optimizer.written import CURVE, UNLISTED_LIMIT, name_of, result_of
 from tests.support.builders import optimized
 
@@ -46,6 +47,15 @@ class Trained(Reading):
         return np.full(len(signal), figures.lloq)
 
 
+def validated_gain(method, goal, is_changed=True):
+    block = method.block(type(method), method.parameters, [method.curve])
+    return validated_gains(block, Goals.of([goal], 4), refined=False, is_changed=np.array([is_changed]))[0]
+
+
+def series_of(curve):
+    return replicate_series(Measurements.stacked([curve]))[0]
+
+
 def validated(whole, training, **settings):
     return result_of({"whole": whole, "training": training}, Trained, validate=True, **settings)
 
@@ -66,7 +76,7 @@ def test_each_run_is_read_by_a_fit_that_saw_neither_it_nor_an_excluded_run():
             read.extend(runs.tolist())
             return signal
 
-    validated_gain(Watched(curve, {}), Goal(), refined=False)
+    validated_gain(Watched(curve, {}), Goal())
     once_by_each_set = np.flatnonzero(curve.calibrators).repeat(2)
     assert sorted(read) == once_by_each_set.tolist()
 
@@ -125,7 +135,11 @@ def test_a_side_without_a_limit_counts_as_the_top_standard(training, gain):
             return Figures() if unread else super().figures(members)
 
     method = LimitOrNone(CURVE, {"training": training})
-    assert validated_gain(method, Goal(min_transitions=1), refined=False) == pytest.approx(gain)
+    assert validated_gain(method, Goal(min_transitions=1)) == pytest.approx(gain)
+
+
+def test_a_set_that_is_the_original_is_not_fitted_again():
+    assert validated_gain(Method(CURVE, {}), Goal(), is_changed=False) == 1  # which has no figures to give
 
 
 def test_a_set_ticked_by_hand_is_not_validated():
@@ -134,7 +148,7 @@ def test_a_set_ticked_by_hand_is_not_validated():
 
 
 def test_dealt_series_have_one_run_of_each_level_and_none_is_the_high_one():
-    series = replicate_series(UNNAMED)
+    series = series_of(UNNAMED)
     strongest = CURVE.area[CURVE.area.max(axis=1).argmax()]
     series_of_highest = set()
     for level in np.unique(CURVE.x):
@@ -149,7 +163,7 @@ def test_dealing_needs_three_replicates_at_most_levels(full_levels, possible):
     four_levels = UNNAMED.in_runs(np.argsort(CURVE.x, kind="stable")[:12])
     excluded = np.zeros(12, np.bool_)
     excluded[3 * full_levels :: 3] = True
-    assert (replicate_series(four_levels.with_excluded(excluded)) is not None) == possible
+    assert (series_of(four_levels.with_excluded(excluded)) != NO_SERIES).any() == possible
 
 
 @pytest.mark.parametrize("normalization", [{"divisor": np.full(len(CURVE.x), 10.0)}, {"reference": CURVE.area}])
@@ -163,7 +177,7 @@ def test_readings_are_not_normalized_a_second_time(normalization):
             return super().figures(members)
 
     method = Watched(CURVE.but(**normalization), {"training": {"0": 0.3}})
-    validated_gain(method, Goal(min_transitions=1), refined=False)
+    validated_gain(method, Goal(min_transitions=1))
     assert signals == pytest.approx([UNLISTED_LIMIT, 0.3])
 
 
@@ -179,7 +193,7 @@ def test_a_run_that_could_not_be_read_does_not_count_as_a_reading_of_zero():
             return np.where(is_unread, np.nan, figures.lloq)
 
     method = MeanReading(CURVE, {"training": {"0": 0.3}})
-    assert validated_gain(method, Goal(min_transitions=1), refined=False) == pytest.approx(UNLISTED_LIMIT / 0.3)
+    assert validated_gain(method, Goal(min_transitions=1)) == pytest.approx(UNLISTED_LIMIT / 0.3)
 
 
 def test_a_thorough_method_falls_back_on_the_original_in_validation_too():
@@ -187,4 +201,4 @@ def test_a_thorough_method_falls_back_on_the_original_in_validation_too():
         thorough = True
 
     method = Thorough(CURVE, {"training": {"0": 0.5, "0123": 0.25}})
-    assert validated_gain(method, Goal(min_transitions=1), refined=False) == pytest.approx(1)
+    assert validated_gain(method, Goal(min_transitions=1)) == pytest.approx(1)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from optimizer.edits import Edit
-from tests.optimizer.written import Written, name_of, result_of, written_with
+from tests.optimizer.written import Written, name_of, result_of, with_tie_order, written_with
 
 SETS = ["".join(part) for size in range(1, 5) for part in itertools.combinations("0123", size)]
 EXHAUSTIVE_OR_WALKING = pytest.mark.parametrize("exhaustive_sets", [64, 0])
@@ -83,7 +83,7 @@ def test_the_original_that_must_not_be_beaten_lacks_what_is_pinned_out():
 
 @pytest.mark.parametrize(("order", "wanted"), [([0, 1, 2, 3], "12"), ([3, 0, 2, 1], "23")])
 def test_equally_good_sets_of_one_size_follow_the_methods_tie_order(order, wanted):
-    assert refined({"0": 0.5, "12": 0.1, "23": 0.1}, written_with(tie_order=lambda _: order)) == wanted
+    assert refined({"0": 0.5, "12": 0.1, "23": 0.1}, with_tie_order(order)) == wanted
 
 
 @EXHAUSTIVE_OR_WALKING

@@ -80,7 +80,7 @@ def test_selective_sets_are_tried_though_the_method_does_not_shortlist_them():
 
 @pytest.mark.parametrize("best", ["012", "0123"])
 def test_a_limit_that_only_they_give_is_flagged(best, monkeypatch):
-    monkeypatch.setattr("optimizer.search.analyte.validated_gain", lambda *_, **__: 2.0)
+    monkeypatch.setattr("optimizer.search.analyte.validated_gains", lambda *_: np.array([2.0]))
     result = by_default({best: 0.1, "123": math.nan}, validate=True)
     assert result.advised_settings == {"ions": "selective"}
     assert "selective ions alone give no LLOQ" in result.note

@@ -1,15 +1,20 @@
 import numpy as np
 
-from tests.optimizer.written import CURVE, Written, result_of, written_with
+from core.methods.scores import RANK
+from tests.optimizer.written import CURVE, Written, block_with, result_of, written_with
 
 LIMITS = {"01": 0.1, "02": 0.2}
 
 
-def frequencies(*resamples):
-    def resampled(_, sets):
-        return np.stack([Written(CURVE, limits).scores(sets) for limits in resamples])
+def resampling(*resamples):
+    def ranks(_, sets, objective):
+        return np.array([[Written(CURVE, limits).scores(sets[0])[:, RANK[objective]] for limits in resamples]])
 
-    result = result_of(LIMITS, written_with(resampled=resampled), refine=True, validate=True)
+    return written_with(block=block_with(resamples=True, resampled_ranks=ranks))
+
+
+def frequencies(*resamples):
+    result = result_of(LIMITS, resampling(*resamples), refine=True, validate=True)
     return result.keep_frequency.tolist()
 
 
@@ -29,5 +34,10 @@ def test_a_method_that_does_not_resample_has_no_keep_frequencies():
 def test_a_runner_up_with_the_same_transition_can_win_a_resample_for_it():
     limits = {"01": 0.1, "02": 0.2, "012": 0.3}
     resample = limits | {"012": 0.05}
-    method = written_with(resampled=lambda _, sets: Written(CURVE, resample).scores(sets)[None])
+    method = resampling(resample)
     assert result_of(limits, method, refine=True, validate=True).keep_frequency.tolist() == [1, 1, 1, 0]
+
+
+def test_a_curve_without_a_choice_is_not_resampled():
+    method = written_with(block=block_with(resamples=True))  # whose `resampled_ranks` raises
+    assert result_of(LIMITS, method, refine=True, validate=True, min_transitions=4).keep_frequency.tolist() == [1] * 4

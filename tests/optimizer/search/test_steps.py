@@ -1,24 +1,40 @@
 import math
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from core.methods.base import Figures
-from optimizer.search.goal import Goal
+from core.methods.scores import LLOQ
+from optimizer.search.goal import Goal, Goals
 from optimizer.search.steps import four_steps
 from optimizer.search.trace import SearchStep
-from tests.optimizer.written import CURVE, Written, written_with
+from tests.optimizer.written import CURVE, Written, with_tie_order, written_with
 
 
 def steps(limits, method=Written, **goal):
-    return four_steps(method(CURVE, limits), Goal(**goal))
+    """The trace of a block's only curve."""
+    traces = four_steps(method.block(method, limits, [CURVE]), Goals.of([Goal(**goal)], 4))
+
+    def limits_of(trials):
+        return {own: trials.scores[0, own, LLOQ] for own in np.flatnonzero(trials.joined_before[0] >= 0)}
+
+    return SimpleNamespace(
+        order=traces.order[0].tolist(),
+        chosen=traces.joined[0, : traces.sizes[0]].tolist(),
+        step=traces.step[0],
+        crowded_out=np.flatnonzero(traces.crowded_out[0]).tolist(),
+        accepted=limits_of(traces.accepted),
+        rejected=limits_of(traces.rejected),
+        trial_sets=traces.trial_sets[0],
+    )
 
 
 def test_the_four_steps_and_their_trace():
     trace = steps({"2": 0.1, "0": 0.2, "3": 0.3, "1": 0.4, "02": 0.08, "023": 0.09, "012": 0.05}, min_transitions=2)
     assert (trace.order, trace.chosen) == ([2, 0, 3, 1], [2, 0, 1])
-    assert {transition: trial.score.lloq for transition, trial in trace.accepted.items()} == {0: 0.08, 1: 0.05}
-    assert list(trace.rejected) == [3]
-    assert (trace.rejected[3].score.lloq, trace.rejected[3].transitions) == (0.09, (2, 0, 3))
+    assert trace.accepted == {0: 0.08, 1: 0.05}
+    assert (trace.rejected, trace.trial_sets[3].rejected) == ({3: 0.09}, (2, 0, 3))
 
 
 def test_the_least_harmful_of_the_rejected_fills_the_minimum():
@@ -53,7 +69,7 @@ def test_the_other_limit_ranks_if_the_objective_never_gets_below_the_top_standar
 
 
 def test_ties_follow_the_methods_order():
-    assert steps({}, written_with(tie_order=lambda _: [3, 1, 0, 2])).order == [3, 1, 0, 2]
+    assert steps({}, with_tie_order([3, 1, 0, 2])).order == [3, 1, 0, 2]
 
 
 def test_a_rank_that_is_not_a_number_comes_first_as_in_skyline():

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 import skyline_tool as lloq
 from core.output.pages import Heading, pdf_writer
-from core.runtime.worker_process import WorkerProcess
+from core.runtime.workers import WorkerProcess
 from gui.commands.opening import Request
 from gui.window.main_window import MainWindow
 from gui.window.preferences import Preferences
@@ -41,7 +41,7 @@ def use_the_analyses(folder):
 def use_a_worker():
     worker = WorkerProcess()
     try:
-        assert worker.map(lloq.demo, [("validation",)])[0].equals(lloq.demo("validation"))
+        assert worker.call(lloq.demo, "validation").equals(lloq.demo("validation"))
     finally:
         worker.stop()
 

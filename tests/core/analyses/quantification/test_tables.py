@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from core.analyses.quantification.readings import off_own_standards
+from core.analyses.quantification.readings import Calibrated, off_own_standards
 from core.analyses.quantification.tables import exploring_table, run_columns
 from core.data.sample_types import SampleType
 from core.data.status import Status
@@ -21,8 +21,8 @@ def row_of(area, figures, sample_type=SampleType.QC, **changes):
         area=np.array([[12.0, 30.0, 210.0, area]]),
         **changes,
     )
-    summing = Method.summing(curve, curve.everything)
-    readings = off_own_standards(curve, summing, figures.within_limits(curve), CURVES.settings)
+    calibrated = Calibrated(curve, curve.everything, figures.within_limits(curve))
+    (readings,) = off_own_standards([calibrated], Method.summing, CURVES.settings)
     return exploring_table(run_columns(readings, curve.samples)).iloc[0]
 
 

@@ -14,7 +14,9 @@ def limits_by_set(faults, seed, max_cv):
     """The model, and for each set its members, its sums, and its expected LOD and LLOQ."""
     model = model_of(table(1, seed, [faults], 4))
     sums = [plain.expected(model, members) for members in SETS]
-    return model, zip(SETS, sums, *model.expected_limits(SETS, max_cv)[0].T, strict=True)
+    return model, zip(
+        SETS, sums, *(model.expected_limits(SETS, max_cv, limit) for limit in ("lod", "lloq")), strict=True
+    )
 
 
 def variance(sums, x):
@@ -38,7 +40,7 @@ def test_what_zeros_hide_counts_as_noise_in_the_expected_lloq():
     model, limits = limits_by_set(("zeros",), 0, 0.2)
     hidden, x = model.fit.hidden.copy(), model.fit.levels["x"]
     model.fit.hidden[:] = 0
-    without = model.expected_limits(SETS, 0.2)[0, :, 1]
+    without = model.expected_limits(SETS, 0.2)
     for (members, sums, _, lloq), first_guess in zip(limits, without, strict=True):
         lost = np.interp(lloq, x, hidden[members[model.order], : len(x)].sum(axis=0))
         assert lloq > first_guess
@@ -47,9 +49,9 @@ def test_what_zeros_hide_counts_as_noise_in_the_expected_lloq():
 
 def test_sets_are_still_ranked_if_the_shared_scatter_alone_exceeds_the_cv_limit():
     model = model_of(table(1, 0, [("noisy interference",)], 4))
-    usual = model.expected_limits(SETS, 0.2)[0, :, 1]
+    usual = model.expected_limits(SETS, 0.2)
     model.fit.shared["injection"] = 0.3**2
-    scattered = model.expected_limits(SETS, 0.2)[0, :, 1]
+    scattered = model.expected_limits(SETS, 0.2)
     assert np.isfinite(scattered).all()
     assert (scattered > usual).all()
     assert scattered.argsort().tolist() == usual.argsort().tolist()
@@ -59,7 +61,7 @@ def test_a_set_whose_own_scatter_exceeds_the_cv_limit_ranks_the_worse_the_more_i
     model, lloqs = model_of(table(1, 0, [()], 4)), []
     for cv in (0.1, 0.3, 0.6, 1.2):
         model.transitions["response"] = cv**2
-        lloqs.append(model.expected_limits(SETS, 0.2)[0, -1, 1])
+        lloqs.append(model.expected_limits(SETS, 0.2)[-1])
     assert np.isfinite(lloqs).all()
     assert (np.diff(lloqs) > 0).all()
 
@@ -67,4 +69,4 @@ def test_a_set_whose_own_scatter_exceeds_the_cv_limit_ranks_the_worse_the_more_i
 def test_a_set_that_falls_has_an_infinite_expected_lloq():
     model = model_of(table(1, 0, [()], 4))
     model.transitions["slope"] *= -1
-    assert np.isposinf(model.expected_limits(SETS, 0.2)[0, :, 1]).all()
+    assert np.isposinf(model.expected_limits(SETS, 0.2)).all()

@@ -5,17 +5,22 @@ import pytest
 
 from core.methods.profile import noise_kernel as noise
 from core.methods.profile.areas_kernel import divide_by_reference, fill_non_detections
-from core.methods.profile.model_kernel import carry_over, fit_model, resample_model
+from core.methods.profile.model_kernel import carry_over, fit_models, resample_models
 
 X = np.repeat([0, 1, 2, 5, 10, 30, 100.0], 3)
 SLOPES, BACKGROUNDS = np.array([6e-3, 3e-3, 1e-3]), np.array([2e-3, 1e-2, 1e-3])
 SEEDS = range(4)
+RUN_COUNT = np.array([len(X)])
 
 
 def areas(seed):
     rng = np.random.default_rng(seed)
     own = np.outer(X, SLOPES) * rng.normal(1, 0.03, (len(X), 3)) + BACKGROUNDS * rng.normal(1, 0.2, (len(X), 3))
     return own * rng.normal(1, 0.06, (len(X), 1))
+
+
+def fit_model(area):
+    return fit_models(area[None], X[None], RUN_COUNT)
 
 
 def lower_median(values):
@@ -121,18 +126,16 @@ def assert_model(transitions, shared, wanted):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_fit(seed):
-    fit = fit_model(areas(seed), X)
+    fit = fit_model(areas(seed))
     model, amount, _ = plain_fit(areas(seed))
     assert_model(fit.transitions[0], fit.shared[0], model)
-    np.testing.assert_allclose(fit.levels["amount"][fit.level_of], amount, rtol=1e-6)
+    np.testing.assert_allclose(fit.levels["amount"][0, fit.level_of[0]], amount, rtol=1e-6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_resamples(seed):
     area, weights = areas(seed), np.random.default_rng(seed).exponential(size=(2, len(X)))
-    fit = fit_model(area, X)
-    transitions, shared = fit.transitions.repeat(3, 0), fit.shared.repeat(3)
-    resample_model(area, weights, fit.level_of, fit.levels.copy(), transitions, shared)
+    (transitions,), (shared,) = resample_models(np.array([0]), fit_model(area), weights[None])
 
     model, amount, leverage = plain_fit(area)
     trial, line_leverage = model, np.zeros(area.shape)
@@ -152,7 +155,7 @@ def test_missing_peaks_become_zeros_only_where_they_would_be_small():
     expected = np.outer(X, [1.0, 10])
     is_gap = np.isnan(area) & (expected > 10 * np.nanmin(np.where(area > 0, area, np.nan), axis=0))
     wanted = np.where(np.isnan(area) & ~is_gap, 0, area)
-    assert fill_non_detections(area, X) == is_gap.sum() == 1
+    assert fill_non_detections(area[None], X[None], RUN_COUNT)[0] == is_gap.sum() == 1
     np.testing.assert_array_equal(area, wanted)
 
 
@@ -170,7 +173,8 @@ def test_dividing_by_the_reference(seed):
             :, None
         ]
     area, wanted = areas(seed), areas(seed) / factor
-    np.testing.assert_allclose(divide_by_reference(area, reference), [means, squared_cv * means**2])
+    found = divide_by_reference(area[None], reference[None], RUN_COUNT)
+    np.testing.assert_allclose(found, [[means], [squared_cv * means**2]])
     np.testing.assert_allclose(area, wanted)
 
 
@@ -178,13 +182,13 @@ def test_faint_partners_have_no_say_in_the_reference_factor():
     run_factor = np.random.default_rng(0).lognormal(0, 0.5, len(X))
     reference = np.column_stack([1000 * run_factor, np.full(len(X), 5.0), np.full(len(X), 3.0)])
     area = np.ones((len(X), 3))
-    divide_by_reference(area, reference)
+    divide_by_reference(area[None], reference[None], RUN_COUNT)
     np.testing.assert_allclose(reference[:, 0], reference[0, 0])
 
 
 @pytest.mark.parametrize(("added", "is_carry_over"), [(3 * SLOPES, True), (0.3 * SLOPES, False), ([0, 0, 0.1], False)])
 def test_a_blank_carries_over_if_most_transitions_exceed_the_lowest_standard(added, is_carry_over):
-    fit, area = fit_model(areas(0), X), areas(0)
-    area[1] += added
-    found = carry_over(area, fit.level_of, fit.transitions[0])
+    fit = fit_model(areas(0))
+    fit.area[0, 1] += added
+    found = carry_over(fit)
     assert np.flatnonzero(found).tolist() == ([1] if is_carry_over else [])

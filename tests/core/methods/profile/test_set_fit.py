@@ -48,10 +48,9 @@ def test_where_peaks_vanish_the_interval_reaches_down_to_the_level_without_them(
 
 def test_the_least_cv_limit_gives_a_range_and_one_2_percent_narrower_does_not():
     model = model_of(one_signal(X, areas(cv=0.3)))
-    fits, members = fitter(model), everything(model)
-    least = fits.least_cv_limit(members)
-    assert fits.but(max_cv=least).fit(members).lloq > 0
-    assert np.isnan(fits.but(max_cv=least / 1.02).fit(members).lloq)
+    (least,) = fitter(model).fit(everything(model)).fits.least_cv_limits
+    assert fitter(model, least).fit(everything(model)).lloq > 0
+    assert np.isnan(fitter(model, least / 1.02).fit(everything(model)).lloq)
 
 
 def test_the_interval_spans_the_levels_between_which_a_transitions_peaks_vanish():

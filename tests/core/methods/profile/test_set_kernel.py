@@ -1,9 +1,11 @@
 """How a set's signal is summed, what another series adds to its variance, and how sets are ranked."""
 
+import itertools
+
 import numpy as np
 import pytest
 
-from core.methods.base import LLOQ_RANK
+from core.methods.scores import LLOQ_RANK
 from tests.core.methods.profile import plain
 from tests.core.methods.profile.curves import X, areas
 from tests.core.methods.profile.sets import both_fits, everything, fitter, model_of, x_of
@@ -77,7 +79,7 @@ def test_a_rank_is_a_third_the_sets_own_lloq_and_two_thirds_the_expected_one(fau
     model = model_of(table(1, 1, [faults], 4))
     fit, wanted = both_fits(model, chance=np.inf)
     lloq, top = plain.solved_range(wanted, 0.2)
-    expected_lloq = model.expected_limits(SETS[:1], 0.2)[0, 0, 1]
+    expected_lloq = model.expected_limits(SETS[:1], 0.2)[0]
     assert (top < 1) == has_uloq
     assert fit.record["lloq_rank"] == pytest.approx((lloq * np.sqrt(1 / top)) ** (1 / 3) * expected_lloq ** (2 / 3))
 
@@ -94,5 +96,14 @@ def test_a_set_without_a_range_ranks_behind_one_with_a_range_whatever_the_model_
 @pytest.mark.parametrize("batches", [1, 3])
 def test_a_sets_score_does_not_depend_on_the_sets_fitted_before_it(batches):
     model = model_of(without_peak(table(1, 0, [("noisy interference", "bend")], 4), "area"))
-    fits = fitter(model, batch=model.runs % batches)
-    np.testing.assert_array_equal(fits.scores(SETS), [fits.scores(members[None])[0] for members in SETS])
+    alone = [fitter(model, batch=model.runs % batches).scores(members[None])[0] for members in SETS]
+    np.testing.assert_array_equal(fitter(model, batch=model.runs % batches).scores(SETS), alone)
+
+
+def test_a_remembered_score_is_that_of_the_same_set_however_many_have_come_since():
+    model = model_of(table(1, 0, [("noisy interference",)], 7))
+    sets = np.array(list(itertools.product([False, True], repeat=7))[1:])
+    fits = fitter(model)
+    first = fits.scores(sets)
+    np.testing.assert_array_equal(fits.scores(sets[::-1])[::-1], first)
+    assert len(np.unique(first[:, LLOQ_RANK])) == len(sets)
