@@ -20,11 +20,12 @@ _PATIENCE_SECONDS = 120
 class HeadStart:
     """`warm_up` is a module's function that calls the kernels. It leaves them in the cache, where `wait` finds them.
 
-    If the other process fails, they are simply compiled here when they are first called.
+    If the other process fails, they are simply compiled here when they are first called. `meanwhile` is done before
+    any waiting.
     """
 
-    def __init__(self, warm_up: Callable[[], object]) -> None:
-        self._warm_up = warm_up
+    def __init__(self, warm_up: Callable[[], object], meanwhile: Callable[[], object] = tuple) -> None:
+        self._warm_up, self._meanwhile = warm_up, meanwhile
         self._lock = threading.Lock()
         self._has_begun = False
         self._child: subprocess.Popen[bytes] | None = None
@@ -46,6 +47,7 @@ class HeadStart:
     def wait(self) -> None:
         if self._child is None:
             return
+        self._meanwhile()
         with self._lock, contextlib.suppress(OSError):
             if child := self._child:
                 compiling.append(child)

@@ -11,7 +11,7 @@ from core.curves.measurements import Measurements, Summing
 from core.methods.profile.model import NoiseModels, with_rows
 from core.methods.profile.records_kernel import Standards
 from core.methods.profile.set_fit import SetFitter, rules_of
-from core.methods.profile.set_kernel import FITTING
+from core.methods.profile.warm_up import FITTING
 from core.runtime.arrays import Bools, Floats, Ints, in_order, ranks_among
 
 #: For each choice of `fit`, the χ² up to which a bend is put down to chance.

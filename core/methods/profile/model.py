@@ -142,5 +142,5 @@ class NoiseModels:
             transitions, shared = standards.transitions[rows][:, None], standards.shared[rows][:, None]
         limits = np.full((*shared.shape, sets.shape[1]), np.nan)
         versions = np.ascontiguousarray(transitions), np.ascontiguousarray(shared)
-        expected_limits(rows, sets, standards, *versions, max_cv, objective == "lod", limits)
+        expected_limits(rows, sets, standards, *versions, float(max_cv), objective == "lod", limits)
         return limits

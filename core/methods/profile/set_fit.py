@@ -8,7 +8,8 @@ import numpy as np
 from core.methods.profile.model import NoiseModels
 from core.methods.profile.profile_kernel import NEAR_LIMIT, crossings, relative_errors
 from core.methods.profile.records_kernel import FIT, LEAST_LEVELS, RULES, Records, Space, Standards
-from core.methods.profile.set_kernel import FITTING, Known, fit_sets
+from core.methods.profile.set_kernel import Known, fit_sets
+from core.methods.profile.warm_up import FITTING
 from core.methods.scores import no_scores
 from core.runtime.arrays import Bools, Floats, Ints, in_order
 

@@ -9,20 +9,16 @@ from core.methods.profile.fit_kernel import fit_curve
 from core.methods.profile.model_kernel import FLATTENS
 from core.methods.profile.range_kernel import clear_limits, find_limits
 from core.methods.profile.records_kernel import (
-    FIT,
     LEAST_LEVELS,
-    RULES,
     Record,
     Records,
     Space,
     Standards,
-    no_standards,
     of_curve,
 )
 from core.methods.scores import LLOQ, LLOQ_RANK, LOD, LOD_RANK
 from core.runtime.arrays import Bools, Floats, Ints
 from core.runtime.compiled import in_place_kernel, subroutine
-from core.runtime.head_start import HeadStart
 
 #: A level without any peak counts as about this many injections.
 _ZERO = 0.3
@@ -197,15 +193,3 @@ def _copy(values: np.ndarray, into: np.ndarray) -> None:
     """Assigning to a slice would take seconds to compile."""
     for index in range(len(values)):
         into[index] = values[index]
-
-
-def call_with_no_curves() -> None:
-    """The arguments' types must be those of `SetFitter`."""
-    rows, batch_of, standards = np.zeros(0, np.intp), np.zeros((0, 0), np.uint32), no_standards(0, 0, 0)
-    sets, scores = np.zeros((0, 0, 0), np.bool_), np.zeros((0, 0, 0))
-    known, spaces = Known.with_room(0, 0, 0), Space.with_room(0, 0, 0, 0)
-    fit_sets(rows, sets, standards, batch_of, np.zeros(0, RULES), known, spaces, np.zeros(0, FIT), scores)
-
-
-#: These kernels are compiled beside those that fit the noise model, which takes about as long.
-FITTING = HeadStart(call_with_no_curves)

@@ -20,6 +20,7 @@ from core.methods.skyline import kernel
 from core.methods.skyline.generator import uniforms
 from core.methods.skyline.points_kernel import Peaks, set_points
 from core.runtime.arrays import Bools, Floats
+from core.runtime.parallel import Pacing
 
 
 class SkylineBootstrap(CheckedMethod):
@@ -35,6 +36,7 @@ class SkylineBootstrap(CheckedMethod):
         "Res. 2020, 19, 1147"
     )
     options = (MAX_CV, WEIGHTING, SEED)
+    pacing = Pacing(block_size=64)
 
     def __init__(self, curve: Curve, parameters: Mapping[str, Any]) -> None:
         super().__init__(curve, parameters)

@@ -1,11 +1,10 @@
 import os
 from pathlib import Path
 
-import numba
 import pytest
 
-from core.methods.profile import set_fit, set_kernel
-from core.methods.profile.set_kernel import FITTING, call_with_no_curves
+from core.methods.profile import expected_kernel, model_kernel, profile_kernel, set_kernel, warm_up
+from core.methods.profile.warm_up import FITTING
 from core.runtime import head_start
 from core.runtime.head_start import HeadStart
 from tests.support.builders import optimized, table
@@ -52,19 +51,19 @@ def test_none_starts_without_a_cache_or_a_second_processor(trace, monkeypatch, n
 
 
 @pytest.mark.parametrize("family", [("noisy interference",), ("noisy interference", "reference")])
-def test_the_warm_up_compiles_the_very_version_that_an_analysis_calls(monkeypatch, family):
-    kernel, calls = set_fit.fit_sets, []
-
-    def watched(*arguments):
-        calls.append(tuple(map(numba.typeof, arguments)))
-        return kernel(*arguments)
-
-    for module in (set_fit, set_kernel):
-        monkeypatch.setattr(module, "fit_sets", watched)
-    call_with_no_curves()
-    [warmed] = calls
-    optimized(table(2, mix=[family]))
-    assert set(calls[1:]) == {warmed}
+def test_the_warm_up_compiles_the_very_versions_that_an_analysis_calls(family):
+    warm_up.compile_the_fit()
+    warm_up.compile_the_rest()
+    modules = (expected_kernel, model_kernel, profile_kernel, set_kernel)
+    kernels = [
+        own
+        for module in modules
+        for own in vars(module).values()
+        if getattr(own, "stats", None) and own.stats.cache_path
+    ]
+    optimized(table(2, mix=[family], transitions=6))
+    assert len(kernels) >= 8
+    assert [len(own.signatures) for own in kernels] == [1] * len(kernels)
 
 
 def test_the_default_method_takes_its_head_start(monkeypatch):
