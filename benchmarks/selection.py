@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.scoring import score_choices, true_lloqs
 from core.curves.curve_set import CurveSet
 from core.readers.load import load
 from core.simulation.analytes import FAULTS, LEVELS
-from core.simulation.scoring import score_choices
 from core.simulation.simulation import TRIPLICATES, simulate
 from core.simulation.tables import generic_table
 from optimizer.optimization import Optimization
@@ -69,7 +69,7 @@ def _coverage(simulation, results):
     for analyte, result in zip(simulation.analytes, results, strict=True):
         low, high = result.interval
         if low > 0:
-            (truth,) = analyte.true_lloqs(result.chosen[np.newaxis], lowest_standard, rng)
+            (truth,) = true_lloqs(analyte, result.chosen[np.newaxis], lowest_standard, rng)
             is_above = truth > high * _ROUNDING  # never, if the interval has no upper end (NaN)
             covered.append(low <= truth * _ROUNDING and not is_above)
     return np.mean(covered)

@@ -52,8 +52,12 @@ def measure_optimizing(stopwatch, window):
     session.adopt(load(generic_table(simulate(ANALYTES, transitions=9))), None, {})
     stopwatch.wait_while(lambda: session.result is None or session.optimization.results[CANCEL_AT] is None)
     stopwatch.measure("Cancel (once)", lambda _: window.status.cancel.click(), "target 1 s", repeats=1)
+    start = time.perf_counter()
     session.resume()
-    longest_pause = stopwatch.wait_while(session.tasks.busy)
+    longest_pause = stopwatch.wait_while(lambda: session.optimization.results[-1] is None)
+    filled = time.perf_counter() - start
+    longest_pause = max(longest_pause, stopwatch.wait_while(session.tasks.busy))
+    show("the table is filled; all is validated", f"{filled:.1f} s, {time.perf_counter() - start:.1f} s")
     show("longest pause while optimizing", f"{1e3 * longest_pause:.0f} ms")
 
 

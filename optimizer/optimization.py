@@ -19,8 +19,7 @@ from core.data.experiment import Experiment
 from core.errors import InputError
 from core.findings.effects import with_effects
 from core.findings.finding import Finding, Kind
-from core.findings.repaired import after_repairs
-from core.findings.screening import Screening
+from core.findings.screening import Screening, after_repairs
 from core.methods import method_class, parameters_of, unused_options
 from core.methods.base import Method
 from core.peaks.repairs import with_repairs

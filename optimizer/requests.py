@@ -10,6 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+import pandas as pd
+
 from core.analyses.arguments import check_options, overruled_options, split_options, unused_point_options
 from core.analyses.limits.fits import Fits
 from core.analyses.peaks.repairing import Repairs, repair_strays, repaired_curves
@@ -23,6 +26,7 @@ from core.data.experiment import Experiment
 from core.data.sample_types import SampleType
 from core.errors import InputError, listing
 from core.output.earlier_results import file_hash
+from core.peaks.repairs import with_repairs
 from core.readers.load import load
 from core.readers.read import TableSource
 from core.runtime.parallel import Progress
@@ -34,7 +38,7 @@ from optimizer.panel.options import OPTIONS as PANEL_OPTIONS
 from optimizer.panel.panel import Offer, Panel
 from optimizer.project import read as project_file
 from optimizer.review.history import Review
-from optimizer.validation import validation_of
+from optimizer.review.marks import marks_of
 
 if TYPE_CHECKING:
     from core.analyses.linearity.assessment import Assessment
@@ -178,8 +182,8 @@ def quantify(
 def linearity(source: Data | Optimized, options: Options, progress: Progress, samples: Map = None) -> "Assessment":
     # Imported here so that the other analyses do not wait for the linear range's modules to load.
     from core.analyses.linearity.assessment import Assessment
-    from core.analyses.linearity.idle_options import idle_options
     from core.analyses.linearity.inputs import prepared
+    from core.analyses.linearity.options import idle_options
     from optimizer.linearity import assess_chosen, not_for_chosen
 
     curve_settings, step_options = split_options(options)
@@ -201,3 +205,39 @@ def linearity(source: Data | Optimized, options: Options, progress: Progress, sa
         warnings += unused_point_options(curves)
     assessment.warnings += warnings
     return assessment
+
+
+def validation_of(optimization: Optimization, options: Mapping[str, Any]) -> Validation:
+    """Of the transitions that it marks, with the user's exclusions and repairs, and not yet run.
+
+    `options` overrule those that the optimization holds.
+    """
+    experiment, stated = _as_reviewed(optimization), optimization.validation
+    chosen_here: frozenset[str] = frozenset()
+    if stated.as_optimized is not False:
+        marks, transitions = marks_of(optimization), experiment.transitions
+        experiment = replace(experiment, transitions=transitions.assign(quantitative=marks.after))
+        dropped_any = experiment.any_transition((marks.decided & ~marks.after) | (marks.before != marks.after))
+        chosen_here = frozenset(experiment.analytes["name"][dropped_any])
+    validation = Validation(experiment, optimization.curves.settings, stated.flat | dict(options), chosen_here)
+    validation.study.has_qualifiers = optimization.curves.plan.has_qualifiers
+    return validation
+
+
+def _as_reviewed(optimization: Optimization) -> Experiment:
+    """What findings leave out is back in, since the rules have rejections of their own."""
+    experiment = optimization.experiment
+    excluded = experiment.results["excluded"].to_numpy(copy=True)
+    reasons = np.full(len(excluded), "", object)
+    reasons[:] = experiment.results.get("exclusion_reason", "")
+    for index, edit in optimization.edits.items():
+        results = optimization.curves[index].results
+        for choice in edit.runs:
+            excluded[results[choice.run]] = choice.excluded
+            reasons[results[choice.run]] = choice.reason
+    if repairs := [repair for edit in optimization.edits.values() for repair in edit.repairs]:
+        warning = f"The areas of {len(repairs):,} peak groups are those of repairs that were made in this tool."
+        experiment = replace(with_repairs(experiment, repairs), warnings=(*experiment.warnings, warning))
+    return replace(
+        experiment, results=experiment.results.assign(excluded=excluded, exclusion_reason=pd.Categorical(reasons))
+    )

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.curves.curve import Curve
-from core.curves.external_standard import calibrated_by
 from core.curves.ions import Ions
-from core.curves.isotopologs import across_labels
 from core.curves.labels import is_light
 from core.curves.normalization import NO_NORMALIZATION
+from core.curves.other_levels import across_labels, calibrated_by
 from core.curves.plan import NONE, CurvePlan
 from core.curves.planning import plan_curves
 from core.curves.series import RunGroups, SeriesFinder

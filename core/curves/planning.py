@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from core.curves.candidates import choose_candidates, label_codes
-from core.curves.irt_kits import irt_standards
 from core.curves.labels import LabelChoice, choose_labels, find_label, is_light
 from core.curves.nominal_levels import back_calculation_warnings, merged_levels
 from core.curves.normalization import NO_NORMALIZATION, Normalization, parse_normalization, run_divisors, standards_of
@@ -14,7 +13,7 @@ from core.curves.plan import NONE, AnalytePlans, CurvePlan, ResultPlans, Transit
 from core.curves.reference_quality import reference_fault
 from core.curves.settings import CurveSettings
 from core.curves.skyline_differences import differences_from_skyline
-from core.curves.standards import surrogates_named, typed_as_surrogate
+from core.curves.standards import irt_standards, surrogates_named, typed_as_surrogate
 from core.data.experiment import Experiment
 from core.data.run_checks import check_standards, ignored_runs
 from core.data.sample_types import SampleType, plain

@@ -1,18 +1,27 @@
-"""Find the analytes that serve as standards: global ones, and surrogates under any name that Skyline gives them."""
+"""Find the analytes that serve as standards: global ones, surrogates under any name, and iRT peptides."""
 
 import re
 from collections.abc import Callable
 
 import numpy as np
 
+from core.curves.label_trends import FOLLOWING_SLOPE, trends_of
 from core.data.experiment import Experiment
 from core.data.sample_types import plain
-from core.runtime.arrays import Bools, Floats
+from core.runtime.arrays import Bools, Floats, median
 
 _GLOBAL_TYPES = ("normalization", "globalstandard", "グローバル標準", "全局标准")
 _SURROGATE_TYPES = ("surrogatestandard", "サロゲート標準", "替代标准")
 _NAMING_COLUMNS = ["name", "peptide", "modified_sequence", "protein", "inchikey", "cas", "hmdb", "inchi", "smiles"]
 _MASS_SHIFT = re.compile(r"\[([+-]\d+(?:[.,]\d+)?)\]")
+#: Biognosys' iRT kit (Escher et al., Proteomics 2012, 12, 1111), and Pierce's retention time calibration mixture.
+_KITS = (
+    "LGGNEQVTR GAGSSEPVTGLDAK VEATFGVDESNAK YILAGVENSK TPVISGGPYEYR TPVITGAPYEYR DGLDAASYYAPVR ADVTPADFSEWSK "
+    "GTFIIDPGGVIR GTFIIDPAAVIR LFLQFGAQGSPFLK",
+    "SSAAPPPPPR GISNEGQNASIK HVLTSIGEK DIPVPKPK IGDYAGIK TASEFDSAIAQDK SAAGAFGPELSR ELGQSGVDTYLQTK GLILVGGYGTR "
+    "GILFVGSGVSGGEEGAR SFANQPLEVVYSK LTILEELR NGFILDGFPR ELASGLSFPVGFK LSSEAPALFQFDLK",
+)
+_LIST_NAME = r"(?<![A-Za-z])(?:iRT|PRTC|PepCalMix)(?![A-Za-z])"
 
 
 def global_standards(experiment: Experiment) -> Bools:
@@ -64,3 +73,17 @@ def _with_whole_masses(sequence: str) -> str:
 
 def _without_masses(sequence: str) -> str:
     return _MASS_SHIFT.sub("", sequence)
+
+
+def irt_standards(experiment: Experiment) -> Bools:
+    """Along the analytes: a kit's peptides, or a list that is named after one, unless they are what was diluted."""
+    analytes = experiment.analytes
+    sequences = analytes["peptide"].where(analytes["peptide"] != "", analytes["name"])
+    groups = [sequences.isin(kit.split()) for kit in _KITS]
+    named = analytes["protein"][analytes["protein"].str.contains(_LIST_NAME)]
+    groups += [analytes["protein"] == name for name in named.unique()]
+    found = np.zeros(len(analytes), np.bool_)
+    for members in (np.flatnonzero(group).tolist() for group in groups):
+        steepest = [max((own.slope for own in trends_of(experiment, row).values()), default=np.nan) for row in members]
+        found[members] |= abs(median(np.array(steepest))) < FOLLOWING_SLOPE
+    return found

@@ -1,4 +1,4 @@
-"""Levels that were made wrongly: one or two that stand out, or all on one side of a wrong dilution step."""
+"""Levels that were made wrongly: some that stand out, all on one side of a wrong dilution step, or a collapsed top."""
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,10 @@ _WRONG_STEP, _SIDES_AGREE = np.log(1.35), 0.25
 _EMPTY, _NEXT_TO_NOTHING = 0.02, 0.05
 #: A response this far below the usual one shows that the curve is sinking into its noise floor.
 _FADED = np.log(2)
+#: A top level has collapsed if its largest signal is below this share of a lower level's median.
+_COLLAPSED = 0.5
+#: A curve rises up to its highest signal by this factor. A narrow one rises by this share of what its levels do.
+_CLEAR_RISE, _SHARE_OF_RISE, _LEAST_RISE = 5.0, 0.7, 2.0
 
 
 def _beyond_both(response: Floats, below: Floats, above: Floats) -> Floats:
@@ -197,3 +201,31 @@ def _level_finding(points: Points, solution: int, evidence: str) -> Finding:
         return Finding(Kind.OFF_LEVEL, message, replicate=points.run_names[solution], results=results)
     x = levels["x"].iloc[0]
     return Finding(Kind.OFF_LEVEL, f"The level {x:.4g} ({runs}) {evidence}", concentration=x, results=results)
+
+
+def collapsed_tops(points: Points) -> list[Finding]:
+    """Levels above the highest signal that fall far below it, where the curve up to there is sound."""
+    levels = points.levels
+    by_curve = levels.groupby("curve")
+    is_peak = levels["median"] == by_curve["median"].transform("max")
+    log_response = np.log(levels["median"].where(levels["median"] > 0) / levels["x"])
+    before = levels.assign(raw=log_response)
+    recent = np.array([shifted(before, "raw", by) for by in (0, -1, -2)])
+    least_rise = np.clip(_SHARE_OF_RISE * levels["x"] / by_curve["x"].transform("first"), _LEAST_RISE, _CLEAR_RISE)
+    rises = levels["median"] > least_rise * by_curve["median"].transform("first")
+    rises &= np.ptp(recent, axis=0) < np.log(2)
+    sound_peak = levels["median"].where(is_peak & rises).groupby(levels["curve"]).ffill()
+    fallen = levels["largest"] < _COLLAPSED * sound_peak
+    collapsed = fallen[::-1].groupby(levels["curve"]).cummin()[::-1].astype(bool)  # and so has every level above it
+    findings = []
+    for level, row in levels[collapsed].iterrows():
+        name, runs = points.curve_names[int(row["curve"])], points.standards["level"].searchsorted([level, level + 1])
+        share = row["median"] / sound_peak[level]
+        left = f"only {100 * share:.2g}% of its signal at a lower level" if share > 0 else "no peak"
+        message = (
+            f"At {row['x']:.4g}, {name} has {left}. Check that the peak is in its window and integrated, and that "
+            "the level holds the analyte."
+        )
+        results = tuple(points.standards["result"].iloc[slice(*runs)].tolist())
+        findings.append(Finding(Kind.COLLAPSED_TOP, message, name, concentration=row["x"], results=results))
+    return findings

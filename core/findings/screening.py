@@ -9,16 +9,14 @@ import numpy as np
 from core.curves.curve import NOT_ENDOGENOUS, Curve, Endogenous
 from core.curves.curve_set import CurveSet
 from core.errors import listing
-from core.findings.collapsed_top import collapsed_tops
 from core.findings.constants import constant_analytes
 from core.findings.endogenous import endogenous_analytes
 from core.findings.finding import Finding, Kind
 from core.findings.injections import carry_over, stray_injections
-from core.findings.levels import off_levels
+from core.findings.levels import collapsed_tops, off_levels
 from core.findings.points import Points
 from core.findings.references import lost_references
-from core.findings.series_shift import series_shift
-from core.findings.shared_scatter import shared_scatter
+from core.findings.shared import series_shift, shared_scatter
 from core.findings.stray_peaks import stray_peaks
 from core.output.plot import amount
 from core.peaks.repairs import Repair
@@ -30,6 +28,7 @@ _SEARCHES = (lost_references, collapsed_tops, off_levels, stray_injections, carr
 _MARKED_RUNS = (Kind.STRAY_INJECTION, Kind.WEAK_REFERENCE, Kind.STRAY_PEAK)
 #: The kinds that a wrong peak can cause in one analyte, and which are left out.
 _CURABLE = {Kind.LOST_REFERENCE: lost_references, Kind.COLLAPSED_TOP: collapsed_tops}
+_OF_ONE_PEAK = (Kind.STRAY_PEAK, Kind.STRAY_INJECTION, Kind.WEAK_REFERENCE)
 
 
 def find_faults(curves: CurveSet) -> list[Finding]:
@@ -143,3 +142,24 @@ def _named(curve: Curve, kind: Kind, runs: Bools) -> str:
     if kind is Kind.LOST_REFERENCE:
         return listing(curve.run_names[runs], 3)
     return listing(f"{level:.4g}" for level in np.unique(curve.x[runs]))
+
+
+def after_repairs(screening: Screening, repaired_curves: Sequence[Curve]) -> list[Finding]:
+    """Findings describe the input, so none disappears."""
+    repaired: set[int] = set()
+    cured: dict[Kind, set[int]] = {kind: set() for kind in Kind}
+    for curve in repaired_curves:
+        repaired.update(curve.results[curve.repaired].tolist())
+        for kind, runs in screening.cured_runs(curve).items():
+            cured[kind].update(curve.results[runs].tolist())
+
+    def as_it_stands(finding: Finding) -> Finding:
+        if finding.kind in _OF_ONE_PEAK and repaired.issuperset(finding.results):
+            return replace(finding, message=f"{finding.message} It has been repaired.")
+        if cured[finding.kind].issuperset(finding.results):
+            return replace(finding, message=f"{finding.message} Repairing the peak has cured this.", left_out=False)
+        if cured[finding.kind].intersection(finding.results):
+            return replace(finding, message=f"{finding.message} Repairing peaks has cured part of this.")
+        return finding
+
+    return list(map(as_it_stands, screening.findings)) if repaired else screening.findings

@@ -92,7 +92,7 @@ def read_experiment(
         if columns or format != "auto":
             reading.rows.warnings.append(f"{path.name} is a Skyline document, so --column and --format do not apply.")
     else:
-        title, reading = _read_table(open_source(source, encoding, progress), format, columns or {}, has_map)
+        title, reading = read_table(open_source(source, encoding, progress), format, columns or {}, has_map)
     progress("Arranging", 0, 0)
     reading.refuses_repeats = refuse_repeats
     if path is None:
@@ -119,7 +119,7 @@ def read_batches(
     for path in paths:
         if sky_document.is_document(path):
             raise InputError(f"{path.name} is a Skyline document, and cannot be joined to others. Export its report.")
-        title, reading = _read_table(open_table(path, encoding, progress), format, columns or {}, has_map)
+        title, reading = read_table(open_table(path, encoding, progress), format, columns or {}, has_map)
         titles.append(title)
         readings.append(reading)
     if len(set(titles)) > 1:
@@ -130,7 +130,7 @@ def read_batches(
     return assemble(joined(readings, name), reduce(with_companion, others, origin))
 
 
-def _read_table(table: Table, format: str, named_columns: Mapping[str, str], has_map: bool) -> tuple[str, Reading]:
+def read_table(table: Table, format: str, named_columns: Mapping[str, str], has_map: bool) -> tuple[str, Reading]:
     """The format's title, and the rows."""
     format = _LOQCULATE_NAMES.get(format, format)
     reader = _reader(table, format)

@@ -15,12 +15,7 @@ from core.runtime.arrays import Bools, Floats
 #: The levels of a matrix-matched curve, as fractions of the top standard.
 LEVELS = np.array([0, 0.005, 0.01, 0.03, 0.05, 0.07, 0.1, 0.3, 0.5, 0.7, 1.0])
 #: The share of a spiking transition's peaks that have a spike.
-_SPIKE_CHANCE = 0.06
-#: The true LLOQ is found from this many injections at each of this many concentrations.
-_TRUTH_INJECTIONS = 600
-_TRUTH_LEVELS = 24
-#: A saturating response counts as straight up to this share of `Analyte.saturation`.
-_STRAIGHT_SHARE = 0.15
+SPIKE_CHANCE = 0.06
 
 
 class Injections(NamedTuple):
@@ -115,7 +110,7 @@ class Analyte:
 
     def _draw_spikes(self, rng: Generator, shape: tuple[int, int]) -> Floats:
         sizes = self.spike_size[:, None] * rng.exponential(size=shape)
-        has_spike = rng.random(shape) < _SPIKE_CHANCE
+        has_spike = rng.random(shape) < SPIKE_CHANCE
         return np.where(has_spike, sizes, 0.0)
 
     def curve(self, rng: Generator, x: Floats) -> Injections:
@@ -125,47 +120,6 @@ class Analyte:
         if len(blanks):
             injected[blanks[0]] = self.carry_over
         return self.inject(rng, injected)
-
-    def true_lloqs(self, sets: Bools, lowest: float, rng: Generator, max_cv: float = 0.2) -> Floats:
-        """The concentration from which one injection is truly read within `max_cv`, up to the bend.
-
-        Parameters
-        ----------
-        sets : ndarray of bool, shape (sets, transitions)
-            The transitions that are summed in each set.
-        lowest
-            The lowest standard.
-        rng
-            The limits are found by drawing injections.
-        max_cv
-            The largest root mean square error of a reading, as a fraction of the concentration.
-
-        Returns
-        -------
-        ndarray, shape (sets,)
-            Each is held between the lowest and the top standard.
-        """
-        highest = min(1.0, _STRAIGHT_SHARE * self.saturation)
-        levels = np.geomspace(lowest, highest, _TRUTH_LEVELS)
-        errors = [self._reading_errors(sets, x, rng) for x in levels]
-        # From the top level down, the worst error so far only rises, so it can be interpolated.
-        log_levels = np.log(levels[::-1])
-        log_worst_errors = np.log(np.maximum.accumulate(errors[::-1]))
-        return np.exp([np.interp(np.log(max_cv), of_set, log_levels) for of_set in log_worst_errors.T])
-
-    def _reading_errors(self, sets: Bools, x: float, rng: Generator) -> Floats:
-        """Each set's relative root mean square error, when injections at `x` are read off its true curve."""
-        slope = sets @ (self.slope - self.background_fall * self.background)
-        intercept = sets @ (self.background + _SPIKE_CHANCE * self.spike_size)
-        injections = self.inject(rng, np.full(_TRUTH_INJECTIONS, x))
-        y = sets @ np.nan_to_num(injections.area)
-        if injections.reference is not None:
-            mean_reference = sets @ injections.reference.mean(axis=1)
-            y *= mean_reference[:, None] / (sets @ injections.reference)
-        powered = (y - intercept[:, None]) / np.maximum(slope, 1e-9)[:, None]
-        readings = powered if self.exponent == 1 else np.sign(powered) * np.abs(powered) ** (1 / self.exponent)
-        errors: Floats = np.sqrt(((readings - x) ** 2).mean(axis=1)) / x
-        return errors
 
 
 def _draw_factor(rng: Generator, cv: float | Floats, shape: int | tuple[int, int]) -> Floats:

@@ -1,10 +1,11 @@
 """Ask how a dilution series was made."""
 
+from itertools import cycle, islice
+
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from core.errors import InputError, counted, listing
 from core.options import Option
-from core.readers.maps.dilution_series import dilution_series
 from gui.field_names import with_field_names
 from gui.widgets.controls import label
 from gui.widgets.typed_numbers import typed_number
@@ -59,3 +60,10 @@ class DilutionDialog(QDialog):
             )
             self.preview.setText(listing((f"{value:.4g}" for value in self.series), 18))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(self.series))
+
+
+def dilution_series(top: float, factor: float, levels: int, repeats: int, is_rising: bool, count: int) -> list[float]:
+    """For `count` runs: each level `repeats` times in a row, and all of it again until every run has one."""
+    falling = [float(f"{top * factor**-step:.10g}") for step in range(levels)]
+    one_pass = [value for value in (falling[::-1] if is_rising else falling) for _ in range(repeats)]
+    return list(islice(cycle(one_pass), count))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from PySide6.QtCore import QEvent, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoStack
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QStatusBar
 
 from core.data.experiment import Experiment
 from core.runtime.log import explain
@@ -24,15 +24,14 @@ from gui.pages.start import StartPage
 from gui.state import task_keys
 from gui.state.session import Session
 from gui.state.skyline_link import SkylineLink
-from gui.state.tasks import UNKNOWN_SHARE
+from gui.state.tasks import UNKNOWN_SHARE, Tasks
 from gui.widgets import dialogs
+from gui.widgets.controls import button, label
 from gui.widgets.icons import product_icon
 from gui.window import theme
 from gui.window.docks import Docks
-from gui.window.menus import Menus
+from gui.window.menus import Menus, RecentFiles
 from gui.window.preferences import Preferences
-from gui.window.recent_files import RecentFiles
-from gui.window.status_bar import StatusBar
 from optimizer.project.recovery import Work
 
 if TYPE_CHECKING:
@@ -329,3 +328,30 @@ class MainWindow(QMainWindow):
         if writing and not dialogs.confirm(self, "Files or marks are still being written.", "Stop and Close"):
             return False
         return self.replicates.may_discard() and self.project.may_discard_edits(after_saving=self.close)
+
+
+class StatusBar(QStatusBar):
+    """With the progress of long work and its Cancel button."""
+
+    def __init__(self, tasks: Tasks) -> None:
+        super().__init__()
+        self.stage = label()
+        self.bar = QProgressBar()
+        self.bar.setFixedWidth(220)
+        self.cancel = button("Cancel", tasks.cancel)
+        self.setFixedHeight(self.cancel.sizeHint().height() + 4)  # so that the plots do not jump when work starts
+        for widget in (self.stage, self.bar, self.cancel):
+            self.addPermanentWidget(widget)
+        tasks.progressed.connect(self._show_progress)
+        self._show_progress("", UNKNOWN_SHARE)
+
+    def _show_progress(self, stage: str, share: float) -> None:
+        working = bool(stage)
+        self.stage.setText(f"{stage}…")
+        if working and share == UNKNOWN_SHARE:
+            self.bar.setRange(0, 0)  # Qt then shows a bar that moves to and fro
+        else:
+            self.bar.setRange(0, 100)
+        self.bar.setValue(int(100 * max(share, 0)))
+        for widget in (self.stage, self.bar, self.cancel):
+            widget.setVisible(working)

@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
+from gui.pages.start import StartPage
 from gui.state import task_keys
 from gui.state.session import Session
+from gui.widgets.controls import menu_text
 from gui.widgets.icons import tool_icons
+from gui.window.preferences import Preferences
 
 
 class _Needs(Enum):
@@ -183,3 +188,32 @@ class Menus:
             self.actions["apply"].setEnabled(False)
         self.actions["undo"].setText(f"&Undo {undo_label.title()}".strip())
         self.actions["redo"].setText(f"&Redo {redo_label.title()}".strip())
+
+
+class RecentFiles:
+    """Those in the File menu and on the start page. `open_path` is called with the one that the user picks."""
+
+    def __init__(
+        self, preferences: Preferences, menu: QMenu, start_page: StartPage, open_path: Callable[[Path], object]
+    ) -> None:
+        self._preferences = preferences
+        self._menu = menu
+        self._start_page = start_page
+        self._open_path = open_path
+        self._show()
+
+    def add(self, path: Path) -> None:
+        """Put `path` at the top."""
+        paths = self._preferences.recent
+        if paths and paths[0] == path.absolute():
+            return
+        self._preferences.add_recent(path)
+        self._show()
+
+    def _show(self) -> None:
+        paths = self._preferences.recent
+        self._start_page.list_recent(paths)
+        self._menu.clear()
+        self._menu.setEnabled(bool(paths))
+        for path in paths:
+            self._menu.addAction(menu_text(str(path)), partial(self._open_path, path))

@@ -9,12 +9,12 @@ import zipfile
 from importlib.metadata import distribution
 from pathlib import Path
 
+from core.errors import LloqError, listing
 from core.output.files import write_files
 from core.runtime.parallel import Progress, no_progress
 from gui.manual import IN_THE_ZIP, manual_html
 from skyline_tool.packaging import libraries, python
 from skyline_tool.packaging.licences import gather_licences
-from skyline_tool.packaging.path_lengths import fit_paths
 
 #: Skyline names the tool's folder after it, and Windows limits the length of a path.
 NAME = "LLOQOptimizer.zip"
@@ -23,6 +23,15 @@ _HERE = Path(__file__).parent
 _ROOT = _HERE.parents[1]
 #: Every member has this date, so that the zip does not depend on the clock.
 _DATE = (2020, 1, 1, 0, 0, 0)
+#: MAX_PATH, without the zero that ends a string.
+_LONGEST_PATH = 259
+_LONGEST_USER_NAME = 40
+#: The usual installer, ClickOnce, puts Skyline in the user's folder under random names of these lengths.
+_SKYLINE_FOLDER = "\\".join(
+    ("C:", "Users", "u" * _LONGEST_USER_NAME, "AppData", "Local", "Apps", "2.0", "x" * 12, "x" * 12, "x" * 54)
+)
+#: Room for an ending such as .tmp, under which a file may be written first.
+_SPARE = 4
 
 
 def build_tool(
@@ -106,3 +115,29 @@ def _pack(staging: Path, path: Path, progress: Progress) -> None:
         for done, name in enumerate(names):
             progress("Packing", done, len(names))
             archive.writestr(zipfile.ZipInfo(name, _DATE), (staging / name).read_bytes(), zipfile.ZIP_DEFLATED)
+
+
+def longest_member(zip_name: str) -> int:
+    """How many characters a path in the zip may have. Skyline unpacks it in Tools\\Temp, and then moves it up."""
+    folder = f"{_SKYLINE_FOLDER}\\Tools\\Temp\\{Path(zip_name).stem}\\"
+    return _LONGEST_PATH - len(folder) - _SPARE
+
+
+def fit_paths(staging: Path, zip_name: str) -> None:
+    """Remove the bytecode that lies too deep, since Python can do with its source. Refuse any other such file."""
+    limit = longest_member(zip_name)
+    too_long = []
+    for path in sorted(staging.rglob("*")):
+        name = path.relative_to(staging).as_posix()
+        if len(name) <= limit or not path.is_file():
+            continue
+        if path.parent.name == "__pycache__":
+            path.unlink()
+        else:
+            too_long.append(name)
+    if too_long:
+        raise LloqError(
+            f"Skyline could not unpack {listing(too_long)} for a Windows user with a long name, as a path in the zip "
+            f"may have {limit} characters. Pin another version of that library, or list the file as unused in "
+            "skyline_tool/packaging/libraries.py."
+        )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.skyline.generator import uniforms
+from core.methods.skyline.method import uniforms
 
 
 class Fit(NamedTuple):

@@ -15,7 +15,6 @@ from core.methods.common.levels import Levels, by_level
 from core.methods.common.options import AS_PUBLISHED, GRID_POINTS, RESAMPLES, SEED
 from core.methods.common.resampling import drawn_counts
 from core.methods.msstats.kernel import HingeSearch, SortedRows, fit_hinges
-from core.methods.msstats.options import ALPHA, CHANGE_POINT_RESAMPLES, FIT_TRIES
 from core.options import Option
 from core.runtime.arrays import Bools, Floats
 
@@ -24,6 +23,36 @@ if TYPE_CHECKING:
 
 #: An SD under this share of its level's mean is rounding, not scatter.
 _ROUNDING = 1e-12
+ALPHA = Option(
+    name="alpha",
+    label="Alpha",
+    kind=float,
+    default=0.05,
+    help="The rate of false positives and of false negatives.",
+    low=0,
+    high=1,
+    exclusive=True,
+)
+CHANGE_POINT_RESAMPLES = Option(
+    name="change_point_resamples",
+    label="Change point resamples",
+    kind=int,
+    default=30,
+    help="Inner resamples that test each change point.",
+    low=1,
+    high=10_000,
+    aliases=("num_changepoint_samples",),
+)
+FIT_TRIES = Option(
+    name="fit_tries",
+    label="Tries per fit",
+    kind=int,
+    default=30,
+    help="Random starts before a fit is given up.",
+    low=1,
+    high=1000,
+    aliases=("max_iter",),
+)
 
 
 class _Variances(NamedTuple):

@@ -1,4 +1,4 @@
-"""What is wrong with a transition, in a chemist's words. Arrays have a leading axis of curves."""
+"""What is wrong with a transition, in a chemist's words."""
 
 import numpy as np
 
@@ -11,11 +11,15 @@ _DRIFT = 0.3
 #: A transition with less than this share of the kept ones' slope hardly counts.
 _FAINT = 0.01
 _NOISY_RESPONSE = 0.2**2
+#: Its background must be this many times the usual transition's, as an area and as a concentration.
+_TIMES_USUAL_AREA, _TIMES_USUAL_CONCENTRATION = 3.0, 5.0
+#: And it must add at least this share to the signal of the lowest standard.
+_SHARE_OF_LOWEST = 0.5
 
 
 @np.errstate(all="ignore")
 def faults(models: NoiseModels, rows: Ints, chosen: Bools, lloq: Floats) -> list[dict[int, str]]:
-    """For each transition outside `chosen`, its chief fault compared with that set around its LLOQ."""
+    """By curve, the chief fault of each transition outside `chosen`, compared with that set around its LLOQ."""
     standards = Standards(*(whole[rows] for whole in models.standards))
     kept, own, x = models.in_table_order(rows, chosen), standards.transitions, standards.levels["x"]
     low_x = np.where(lloq > 0, lloq, x[np.arange(len(rows)), standards.level_count // 2])[:, None]
@@ -79,3 +83,27 @@ def _bends(standards: Standards, kept: Bools) -> Bools:
     clear = rise[curves, half] > start[:, 0]  # else the rise is lost in the background's own noise
     span = position[curves, count - 1] - position[curves, half]
     return np.asarray(clear & (explained[:, 0] > 0.8) & (np.abs(trend[:, 0]) * span > 2 * _DRIFT))
+
+
+def interference(models: NoiseModels, row: int, names: np.ndarray) -> dict[int, str]:
+    """Clear evidence that a transition holds something besides the analyte, by its position, worst first."""
+    standards, order = models.standards, models.order[row]
+    own, x = standards.transitions[row], standards.levels["x"][row, : standards.level_count[row]]
+    slope, background = np.maximum(own["slope"], 0), own["background"]
+    disturbance = np.maximum(background, 0) + np.sqrt(own["floor"])
+    responds = slope * x[-1] > 3 * disturbance
+    if not responds.any():
+        return {}
+    usual_area = np.sort(disturbance)[(len(own) - 1) // 2]
+    usual_concentration = np.sort(disturbance[responds] / slope[responds])[(np.count_nonzero(responds) - 1) // 2]
+    clear = background > np.maximum(_TIMES_USUAL_AREA * usual_area, np.sqrt(own["floor"]))
+    clear &= background > _TIMES_USUAL_CONCENTRATION * usual_concentration * slope
+    clear &= background > _SHARE_OF_LOWEST * slope.sum() * x[x > 0][0]
+    evidence = {}
+    for t in sorted(np.flatnonzero(clear).tolist(), key=lambda t: -background[t]):
+        worth = background[t] / slope.sum()
+        evidence[int(order[t])] = (
+            f"{names[order[t]]} has {background[t] / usual_area:.0f} times the usual transition's background, "
+            f"which reads as a concentration of {worth:.3g}"
+        )
+    return evidence

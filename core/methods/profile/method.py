@@ -15,8 +15,8 @@ from core.methods.base import FLAT, BatchFactors, Drawing, Figures, Method, no_l
 from core.methods.common.levels import by_level
 from core.methods.common.options import MAX_CV, SEED
 from core.methods.profile.block import Fitting, Place, ProfileBlock
+from core.methods.profile.faults import interference
 from core.methods.profile.fitters import Fitters, summing_of
-from core.methods.profile.interference import interference
 from core.methods.profile.nearest_fit import bend_remark
 from core.methods.profile.set_fit import SetFit, SetFits
 from core.options import Option

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,14 @@ from core.methods.common.records import Records
 from core.methods.common.resampling import curve_cv
 from core.methods.scores import LLOQ, LOD
 from core.methods.skyline import kernel
-from core.methods.skyline.generator import uniforms
 from core.methods.skyline.points_kernel import Peaks, set_points
 from core.runtime.arrays import Bools, Floats
 from core.runtime.parallel import Pacing
+
+_MODULUS = 2147483647
+_SEED_OFFSET = 161803398
+#: The state has this many numbers. As in .NET, they are counted from 1.
+_STATE_SIZE = 55
 
 
 class SkylineBootstrap(CheckedMethod):
@@ -168,3 +173,35 @@ def _status(found: kernel.Evaluation, x: Floats) -> Status:
     if found.lloq == x.max():
         return Status.doubtful("the LLOQ is the top standard")
     return OK
+
+
+@lru_cache(maxsize=16)
+def uniforms(seed: int, count: int) -> Floats:
+    """The first `count` draws in [0, 1) of the .NET Framework's seeded generator (Knuth's subtractive method).
+
+    Skyline restarts it for every evaluation, so they are drawn once.
+    """
+    state = _seeded_state(seed)
+    draws = []
+    for step in range(count):
+        here = 1 + step % _STATE_SIZE
+        ahead = 1 + (step + 21) % _STATE_SIZE
+        state[here] = (state[here] - state[ahead]) % _MODULUS
+        draws.append(state[here])
+    return np.array(draws, float) * (1.0 / _MODULUS)
+
+
+def _seeded_state(seed: int) -> list[int]:
+    state = [0] * (_STATE_SIZE + 1)
+    previous = _SEED_OFFSET - abs(seed)
+    state[_STATE_SIZE] = previous
+    value = 1
+    for step in range(1, _STATE_SIZE):
+        state[21 * step % _STATE_SIZE] = value
+        previous, value = value, (previous - value) % _MODULUS
+    # Four rounds of mixing.
+    for _ in range(4):
+        for here in range(1, _STATE_SIZE + 1):
+            ahead = 1 + (here + 30) % _STATE_SIZE
+            state[here] = (state[here] - state[ahead]) % _MODULUS
+    return state

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.data.chromatogram import PeakTimes
 from core.data.experiment import Experiment
 from core.data.sample_types import SampleType, sample_type
 from core.data.units import conversion_power
 from core.errors import InputError, counted, listing
 from core.readers.assembly.names import file_in_path, first_filled
 from core.readers.headers import ANALYTE_NAMES, RUN_NAMES
-from core.readers.maps.empty_runs import with_empty_runs
 from core.readers.maps.map_reading import RUN_FIELDS, read_map
 from core.readers.maps.run_matching import match_runs
 from core.readers.maps.target_matching import NAMING_COLUMNS, analytes_named
@@ -242,3 +242,41 @@ def _mapped_runs(runs: pd.DataFrame, rows: Rows, by_run: list[set[int]]) -> pd.D
             rows.warnings.append(f"{conflicts[0]} Until then, the first in the alphabet counts.")
         changes[field] = values
     return runs.assign(**changes)
+
+
+def with_empty_runs(experiment: Experiment, new_runs: pd.DataFrame) -> Experiment:
+    """The experiment with more runs, in which every area is 0. In it, every analyte must have every run.
+
+    A search engine's report lacks the runs in which it found nothing, so only the map tells that they exist.
+    """
+    runs, results = experiment.runs, experiment.results
+    blank = {name: np.nan if column.dtype.kind == "f" else "" for name, column in runs.items()}
+    new_runs = pd.DataFrame(blank | {"dilution_factor": 1.0} | dict(new_runs.items()))
+    analyte_count, run_count = len(experiment.analytes), len(new_runs)
+    new_results = pd.DataFrame(
+        {
+            "analyte": np.arange(analyte_count, dtype=np.int32).repeat(run_count),
+            "run": np.tile(np.arange(len(runs), len(runs) + run_count, dtype=np.int32), analyte_count),
+            "concentration": np.nan,
+            "explicit": False,
+            "input_excluded": False,
+            "excluded": False,
+            "reported": False,
+            "signal_to_noise": np.nan,
+        }
+    )
+    texts = results.select_dtypes("category").columns
+    results = pd.concat([results.astype(dict.fromkeys(texts, object)), new_results.assign(**dict.fromkeys(texts, ""))])
+    results = results.sort_values("analyte", kind="stable", ignore_index=True).astype(dict.fromkeys(texts, "category"))
+
+    def widened(peaks: np.ndarray, fill: float = 0) -> np.ndarray:
+        return np.pad(peaks.reshape(-1, len(runs)), ((0, 0), (0, run_count)), constant_values=fill).ravel()
+
+    return replace(
+        experiment,
+        runs=pd.concat([runs, new_runs], ignore_index=True),
+        results=results,
+        area=widened(experiment.area),
+        truncated=widened(experiment.truncated),
+        times=experiment.times and PeakTimes(*(widened(values, np.nan) for values in experiment.times)),
+    )

@@ -19,11 +19,19 @@ from gui.state import task_keys
 from gui.state.edit_queue import LongEdit
 from gui.state.session import Session
 from gui.widgets import dialogs
-from gui.widgets.boundary_plot import BoundaryPlot
 from gui.widgets.controls import Line, button, tooltip
 from gui.widgets.layout import Stretch, column, row
 from optimizer.export.chromatograms import RunReview, review_run
 from optimizer.review.history import Review, Step
+
+# After PySide6, so that pyqtgraph picks that binding.
+# isort: split
+import pyqtgraph as pg
+
+from core.output.plot import BLUE, GREY
+from gui.widgets.colours import shade
+from gui.widgets.file_saver import FileSaver
+from gui.widgets.plot_view import PlotView
 
 _REPAIR_TIP = "Integrate this stray peak where it belongs"
 _RESTORE_TIP = "Go back to the input's boundaries in this run"
@@ -166,3 +174,28 @@ def _first_to_see(curve: Curve) -> int:
         return int(curve.stray_peak.argmax())
     standards = curve.standards & (curve.x > 0)
     return int((standards & (curve.x == curve.x[standards].min())).argmax()) if standards.any() else 0
+
+
+class BoundaryPlot(PlotView):
+    """A plot with two vertical lines that the user can drag."""
+
+    #: The user let go of a line; these are the positions of both, the lower first.
+    dragged = Signal(float, float)
+
+    def __init__(self, name: str, saver: FileSaver) -> None:
+        super().__init__(name, saver)
+        pens = {"pen": pg.mkPen(shade(GREY), width=1.5), "hoverPen": pg.mkPen(shade(BLUE), width=4)}
+        self.lines = [pg.InfiniteLine(movable=True, **pens) for _ in range(2)]
+        for line in self.lines:
+            line.setCursor(Qt.CursorShape.SplitHCursor)
+            line.sigPositionChangeFinished.connect(self._report)
+            self.addItem(line, ignoreBounds=True)
+        self.show_boundaries(None)
+
+    def show_boundaries(self, positions: tuple[float, float] | None) -> None:
+        for line, position in zip(self.lines, positions or (0.0, 0.0), strict=True):
+            line.setVisible(positions is not None)
+            line.setValue(position)
+
+    def _report(self) -> None:
+        self.dragged.emit(*sorted(line.value() for line in self.lines))

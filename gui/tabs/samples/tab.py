@@ -8,13 +8,15 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QStackedWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QStackedWidget, QWidget
 
 from core.analyses.quantification.assay_file import OpenAssay
 from core.analyses.samples.options import CALIBRATE, STORED
+from core.analyses.samples.plots import curve_plot, qc_plot, reference_plot
 from core.analyses.samples.quantification import Quantification
 from core.curves.settings import ENDOGENOUS, REFERENCE_CONCENTRATION
 from core.errors import InputError
+from core.output.plot import ORANGE
 from core.simulation.demo import DEMO_NAME
 from gui.commands.columns_dialog import ask_for_columns
 from gui.commands.exporting import ExportButton
@@ -25,12 +27,15 @@ from gui.state.panel_choice import Chosen, PanelChoice
 from gui.state.session import Session
 from gui.tabs.lazy import LazyTab
 from gui.tabs.samples import reading
-from gui.tabs.samples.reading import Read, Refusal, SampleFiles
-from gui.tabs.samples.results import SampleResults
+from gui.tabs.samples.reading import Read, Refusal, SampleFiles, in_window_words, verdicts_text, worst_verdict
+from gui.tabs.samples.table import SamplesTable
+from gui.tabs.validation.tab import VERDICT_COLOURS
 from gui.widgets import dialogs
-from gui.widgets.controls import button, label, tooltip
-from gui.widgets.layout import Stretch, column, panel, row
+from gui.widgets.controls import Link, button, label, tooltip
+from gui.widgets.layout import Pane, Stretch, column, panel, row, split_column
+from gui.widgets.notice import Notice
 from gui.widgets.options_form import OptionsForm, Unstated
+from gui.widgets.plot_view import PlotView
 from optimizer.analysis import Optimized
 from optimizer.panel.panel import Panel
 from optimizer.project.format import SUFFIX
@@ -43,6 +48,7 @@ _INVITATION = (
 _READING = "Reading the samples…"
 _PANEL_TIP = "Read only the analytes that the Panel tab has chosen. Untick it if the samples were measured with others."
 _MAP_TIP = "A table of each run's sample type and concentration, if the samples' file does not have them."
+_PLOTS = {"QCs": qc_plot, "Internal standard": reference_plot, "Calibration": curve_plot}
 
 
 class SamplesTab(LazyTab):
@@ -270,3 +276,36 @@ def _amounts_that_matter(quantification: Quantification) -> list[str]:
         REFERENCE_CONCENTRATION.name: any(own.readings.spiked.any() for own in batches),
     }
     return [name for name, does in applies.items() if does]
+
+
+class SampleResults(QWidget):
+    """What was read: the summary and warnings, the table to send, and the evidence for one analyte."""
+
+    def __init__(self, saver: Saver) -> None:
+        super().__init__()
+        self.summary = label(wrap=True)
+        self.warnings, self.verdicts = Notice(most_lines=3), Notice(most_lines=3)
+        self.table = SamplesTable(saver)
+        self.next_flag = Link(self.table.go_to_next_flag, "Go to the next value that has a flag")
+        self.plots = {title: PlotView(title, saver) for title in _PLOTS}
+        evidence = panel(column(self.verdicts, Stretch(panel(row(*map(Stretch, self.plots.values()))))))
+        body = split_column("samples", Pane(self.table, percent=46), Pane(evidence, percent=54))
+        self.setLayout(column(row(Stretch(self.summary), self.next_flag), self.warnings, Stretch(body)))
+
+    def load(self, read: Read) -> None:
+        warnings = read.quantification.warnings
+        self.summary.setText(read.summary)
+        self.warnings.tell(in_window_words("\n".join(warnings)), ORANGE)
+        self.warnings.setVisible(bool(warnings))
+        self.table.load(read.quantification, read.table)
+        self.next_flag.set_words("Next flag" if self.table.has_flags else "")
+
+    def show_analyte(self, quantification: Quantification, name: str) -> None:
+        """A plot with nothing in it leaves its room to the others."""
+        analyte = next(own for own in quantification.analytes if own.entry.name == name)
+        names = [own.entry.name for own in quantification.panel]
+        self.table.mark(names.index(name) if name in names else -1)
+        self.verdicts.tell(verdicts_text(analyte), VERDICT_COLOURS[worst_verdict(analyte)])
+        for title, view in self.plots.items():
+            view.draw(_PLOTS[title](quantification, analyte))
+            view.setVisible(not view.shown.message)

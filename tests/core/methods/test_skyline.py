@@ -8,7 +8,7 @@ import skyline_tool
 from core.curves.fitting import weights
 from core.methods import method_class, parameters_of
 from core.methods.skyline import kernel
-from core.methods.skyline.generator import uniforms
+from core.methods.skyline.method import uniforms
 from core.methods.skyline.points_kernel import Peaks, WeightedPoints, set_points
 from tests.support import skyline_twin
 from tests.support.builders import curves_of, one_signal, table

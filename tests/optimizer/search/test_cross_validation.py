@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from benchmarks.scoring import true_lloqs
 from core.curves.measurements import Measurements
 from core.curves.series import NO_SERIES
 from core.methods.base import Figures, Method
@@ -121,7 +122,7 @@ def test_the_expected_gain_is_what_the_chosen_sets_truly_gain():
     logs, rng = [], np.random.default_rng(0)
     for analyte, result in zip(simulation.analytes, optimized(generic_table(simulation)).finished, strict=True):
         if result.gain("lloq") > 1:
-            before, after = analyte.true_lloqs(np.array([np.ones(7, bool), result.chosen]), 0.005, rng)
+            before, after = true_lloqs(analyte, np.array([np.ones(7, bool), result.chosen]), 0.005, rng)
             logs.append(np.log([result.expected_gain, before / after]))
     expected, true = np.exp(np.mean(logs, axis=0))
     assert expected == pytest.approx(true, rel=0.1)

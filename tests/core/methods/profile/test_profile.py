@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skyline_tool
+from benchmarks.scoring import score_choices
 from core.simulation.analytes import FAULTS, LEVELS
-from core.simulation.scoring import score_choices
 from core.simulation.simulation import simulate
 from core.simulation.tables import generic_table
 from tests.core.methods.profile.curves import few

@@ -1,4 +1,4 @@
-"""Replicate series that differ: for all analytes alike, or for each in its own way."""
+"""What many analytes share: replicate series that differ, and scatter from run to run."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pandas as pd
 from core.curves.series import NO_SERIES
 from core.errors import listing
 from core.findings.finding import Finding, Kind
-from core.findings.points import Points
+from core.findings.points import MEDIAN_DEVIATION, Points
 
 #: Two series differ if their means lie this far apart, and this many standard errors.
 _LEAST_SHIFT, _STANDARD_ERRORS = 0.12, 4.5
@@ -14,6 +14,9 @@ _LEAST_SHIFT, _STANDARD_ERRORS = 0.12, 4.5
 _LEAST_OWN_SHIFT, _TIMES_CHANCE = 0.08, 2.5
 _LEAST_ANALYTES, _LEAST_LEVELS = 8, 3
 _REMEDY = "Samples of another day or batch may be off as much, so calibrate each batch, or use an internal standard."
+_LEAST_IN_A_RUN = 5
+#: Shared scatter is worth a word if it is this large, and leaves at most this share of the whole.
+_LEAST_SCATTER, _MOST_LEFT = 0.08, 0.8
 
 
 def series_shift(points: Points) -> list[Finding]:
@@ -66,3 +69,31 @@ def _usual_variance(replicates: pd.DataFrame) -> float:
     chance = (curves["chance"] * curves["count"] / freedom).median()
     is_clear = between > _TIMES_CHANCE * chance and between - chance > _LEAST_OWN_SHIFT**2
     return float(between - chance) if is_clear else 0.0
+
+
+def _spread(deviations: pd.Series) -> float:
+    return float(deviations.abs().median()) / MEDIAN_DEVIATION
+
+
+def shared_scatter(points: Points) -> list[Finding]:
+    """That of all analytes of a run together. No choice of transitions removes it."""
+    replicates = points.replicates
+    by_run = replicates.groupby("run")["deviation"]
+    replicates = replicates[by_run.transform("size") >= _LEAST_IN_A_RUN]
+    if replicates["run"].nunique() < 6:
+        return []
+    # Each half of the analytes is corrected by the other's run factors, so that chance removes nothing.
+    half = replicates["curve"].map(pd.Series(points.curve_names).rank().astype(int) % 2)
+    factors = replicates.groupby(["run", half])["deviation"].median()
+    other_half = factors.reindex(pd.MultiIndex.from_arrays([replicates["run"], 1 - half])).fillna(0.0).to_numpy()
+    whole, left = _spread(replicates["deviation"]), _spread(replicates["deviation"] - other_half)
+    variance = whole**2 - left**2
+    if not (left < _MOST_LEFT * whole and variance > _LEAST_SCATTER**2):
+        return []
+    if replicates["reference"].notna().mean() > 0.5:
+        remedy = "The reference does not follow it, so check how and when that is added."
+    else:
+        remedy = "An internal standard would remove it; other transitions cannot."
+    message = f"Replicates scatter by {whole:.0%}, and by {left:.0%} without what all analytes of a run share. {remedy}"
+    results = tuple(replicates.drop_duplicates("curve")["result"].tolist())
+    return [Finding(Kind.SHARED_SCATTER, message, results=results, variance=variance)]
