@@ -62,6 +62,8 @@ def measure_optimizing(stopwatch, window):
 
 
 def measure_reviewing(stopwatch, workspace):
+    from gui.tabs.curve.transition_columns import QUANTITATIVE
+
     analytes = workspace.analytes
     view = analytes.view
 
@@ -77,7 +79,7 @@ def measure_reviewing(stopwatch, workspace):
 
     def tick(repeat):
         quantitative = repeat % 2 == 1
-        workspace.curve.transitions.table.ticked.emit(0, quantitative)
+        workspace.curve.transitions.table.ticked.emit(0, quantitative, QUANTITATIVE)
 
     def exclude(_repeat):
         workspace.curve.runs.toggle(STANDARD)

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from core.analyses.quantification.assay import Assay
-from core.analyses.quantification.assay_file import FILE_NAME, assay_writer
+from core.analyses.quantification.assay_file import FILE_NAME
 from core.output.analysis import Analysis, Document, Tables
 from core.output.earlier_results import EarlierResults, file_hash
 from core.output.files import Writer
 from core.output.result_folder import OptionalOutput, Warn
 from core.runtime.parallel import Progress
-from optimizer.assay import assay_of
+from optimizer.assay import assay_of, writer_of_assay
 from optimizer.export import files
 from optimizer.export.summary import summary
 from optimizer.optimization import Optimization
@@ -78,7 +78,7 @@ class Optimized(Analysis):
         return assay_of(self.optimization, self.record())
 
     def _assay(self, _: Progress) -> Writer:
-        return assay_writer(self.assay())
+        return writer_of_assay(self.optimization, self.record())
 
     documents: ClassVar[Mapping[str, Document]] = {
         "report": Document("report.pdf", "the PDF report", _report, remark=", with a page per analyte"),

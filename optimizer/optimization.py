@@ -4,7 +4,6 @@ import copy
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property, partial
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -26,8 +25,8 @@ from core.peaks.repairs import with_repairs
 from core.runtime.arrays import Floats
 from core.runtime.parallel import Progress, no_progress, spread
 from optimizer.edits import MARKED_STANDARD, NO_EDIT, Edit
-from optimizer.search.analyte import Task, optimize_curves
-from optimizer.search.result import AnalyteResult, is_final
+from optimizer.search.analyte import Task, finish_curves, optimize_curves
+from optimizer.search.result import AnalyteResult, Provisional, is_final
 from optimizer.settings import Settings
 from optimizer.validation_settings import ValidationSettings
 
@@ -219,24 +218,29 @@ class Optimization:
     def stream(
         self, jobs: int | None = None, progress: Progress = no_progress, limits_first: bool = False
     ) -> Iterator[tuple[int, AnalyteResult]]:
-        """The results that are not final, as they are computed with the present edits. The caller stores them.
+        """The results that are not final yet, as they are computed. The caller stores them.
 
         With `limits_first`, a provisional result of each comes before the final ones, unless one block holds them all.
         """
-        edits, pacing = dict(self.edits), self.method_class.pacing
+        results, pacing = list(self.results), self.method_class.pacing
+        missing = [index for index, result in enumerate(results) if result is None]
+        is_provisional = limits_first and self.choice.validate and len(missing) > pacing.block_size
 
-        def computed(indices: list[int], stage: str, is_provisional: bool) -> Iterator[tuple[int, AnalyteResult]]:
-            def task(at: int) -> Task:
-                return self._task(indices[at], edits.get(indices[at], NO_EDIT))._replace(is_provisional=is_provisional)
+        def task(index: int) -> Task:
+            return self._task(index, self.edits.get(index, NO_EDIT))._replace(is_provisional=is_provisional)
 
-            work = partial(optimize_curves, self._setup, self.choice)
-            return zip(indices, spread(work, task, len(indices), stage, pacing, jobs, progress), strict=True)
+        optimize = partial(optimize_curves, self._setup, self.choice)
+        computed = spread(optimize, lambda at: task(missing[at]), len(missing), "Optimizing", pacing, jobs, progress)
+        for index, result in zip(missing, computed, strict=True):
+            results[index] = result
+            yield index, result
 
-        missing = [index for index, result in enumerate(self.results) if result is None]
-        unfinished = [index for index, result in enumerate(self.results) if not is_final(result)]
-        if limits_first and self.choice.validate and len(unfinished) > pacing.block_size:
-            return chain(computed(missing, "Optimizing", True), computed(unfinished, "Validating", False))
-        return computed(unfinished, "Optimizing", False)
+        begun = [(index, result) for index, result in enumerate(results) if isinstance(result, Provisional)]
+        finish = partial(finish_curves, self._setup, self.choice)
+        finished = spread(
+            finish, lambda at: (task(begun[at][0]), begun[at][1]), len(begun), "Validating", pacing, jobs, progress
+        )
+        yield from zip((index for index, _ in begun), finished, strict=True)
 
     def run(self, jobs: int | None = None, progress: Progress = no_progress) -> "Optimization":
         """Compute and store the missing results, on `jobs` processors or by default on all."""

@@ -1,6 +1,8 @@
 """Read any supported file into an Experiment, recognising the format from its content."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -100,6 +102,8 @@ def read_experiment(
     with ThreadPoolExecutor(1, thread_name_prefix="lloq-checksum") as helper:
         checksum = helper.submit(sha256, path)
         experiment = assemble(reading, Source(path.name, path=str(path.resolve()), format=title))
+    del reading
+    _give_back_memory()
     experiment = replace(experiment, source=replace(experiment.source, sha256=checksum.result()))
     if title == sky_document.TITLE:
         return replace(experiment, chromatograms=SkydFile.of_document(path))
@@ -143,8 +147,15 @@ def read_table(table: Table, format: str, named_columns: Mapping[str, str], has_
     reading = reader.read(table)
     reading.ends_mid_line = table.ends_mid_line
     name_unused_columns(table, reading.rows)
-    pa.default_memory_pool().release_unused()  # Arrow would keep what the cells' text took, which NumPy cannot use
+    _give_back_memory()
     return reader.TITLE, reading
+
+
+def _give_back_memory() -> None:
+    """Arrow and the GNU C library would keep what the cells and the rows took, and the results cannot use that."""
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _follow_the_user(table: Table, named_columns: Mapping[str, str], has_map: bool) -> None:

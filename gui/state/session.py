@@ -365,6 +365,7 @@ class Session(QObject):
         """Compute the analytes that have no final result yet."""
         optimization = self.optimization
         if optimization is not None and not optimization.complete:
+            # Of a snapshot, so that no result is that of an edit which is undone meanwhile.
             compute = partial(optimization.snapshot().stream, self.jobs, limits_first=True)
             self.tasks.stream(task_keys.OPTIMIZE, compute, partial(self._store_results, optimization), "Optimizing")
         self.state_changed.emit()

@@ -1,10 +1,10 @@
 """Optimize curves: the steps, the figures before and after, and what the user should know about them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,7 +30,7 @@ from optimizer.search.advice import (
 from optimizer.search.choosing import Chosen, choose
 from optimizer.search.cross_validation import expected_gain, validated_gains
 from optimizer.search.goal import Goal, stated_goal
-from optimizer.search.notes import add_note, repair_note
+from optimizer.search.notes import add_note, doubt_the_gain, repair_note
 from optimizer.search.qc_levels import qc_levels
 from optimizer.search.reasons import reasons
 from optimizer.search.result import AnalyteResult, Provisional
@@ -68,11 +68,10 @@ class Task(NamedTuple):
 
 def optimize_curves(setup: MethodSetup, choice: Choice, tasks: Sequence[Task]) -> list[AnalyteResult]:
     """Choose each curve's transitions. Whatever goes wrong becomes that curve's status, so that the rest go on."""
-    results = _attempt(setup, choice, tasks)
+    results = _attempt(setup, tasks, partial(_optimize, choice), tasks)
     repaired = {row: Task(task.unrepaired, task.edit) for row, task in enumerate(tasks) if task.unrepaired}
-    for row, without in zip(
-        repaired, _attempt(setup, replace(choice, validate=False), [*repaired.values()]), strict=True
-    ):
+    as_they_were, quickly = list(repaired.values()), partial(_optimize, replace(choice, validate=False))
+    for row, without in zip(repaired, _attempt(setup, as_they_were, quickly, as_they_were), strict=True):
         result = results[row]
         result.unrepaired_lloq = without.optimized.lloq
         result.note = "; ".join(filter(None, [result.note, repair_note(tasks[row].curve, result.unrepaired_lloq)]))
@@ -92,9 +91,15 @@ def _advise_only(result: AnalyteResult, advice: Advice) -> None:
     result.advice, result.advised_settings, result.levels_to_add = advice.text, dict(advice.settings), []
 
 
-def _attempt(setup: MethodSetup, choice: Choice, tasks: Sequence[Task]) -> list[AnalyteResult]:
+def _attempt(
+    setup: MethodSetup,
+    tasks: Sequence[Task],
+    work: Callable[[Block, list[Any]], list[AnalyteResult]],
+    items: Sequence[Any],
+) -> list[AnalyteResult]:
+    """As `in_blocks`, on the tasks' curves with the user's exclusions."""
     curves = [with_choices(task.curve, task.edit.runs) for task in tasks]
-    outcomes = in_blocks(setup, curves, partial(_optimize, choice), tasks)
+    outcomes = in_blocks(setup, curves, work, items)
     return [
         _refused(curve, own) if isinstance(own, Status) else own for curve, own in zip(curves, outcomes, strict=True)
     ]
@@ -114,13 +119,28 @@ def _refused(curve: Curve, status: Status) -> AnalyteResult:
     )
 
 
-def _optimize(choice: Choice, block: Block, tasks: list[Task]) -> list[AnalyteResult]:
+def finish_curves(setup: MethodSetup, choice: Choice, begun: Sequence[tuple[Task, Provisional]]) -> list[AnalyteResult]:
+    """What `optimize_curves` gives, from the provisional results of these tasks."""
+
+    def finish(block: Block, own: list[tuple[Task, Provisional]]) -> list[AnalyteResult]:
+        results = [provisional.to_finish() for _, provisional in own]
+        _validate(block, results, choose(block, _goals(block, choice, [task for task, _ in own]), choice), choice)
+        return results
+
+    return _attempt(setup, [task for task, _ in begun], finish, begun)
+
+
+def _goals(block: Block, choice: Choice, tasks: list[Task]) -> list[Goal]:
+    """As the user stated them."""
     curves = [method.curve for method in block.methods]
     each = zip(curves, tasks, block.silent(), strict=True)
     goals = [stated_goal(curve, choice, task.edit, silent) for curve, task, silent in each]
-    if choice.ions == "selective":
-        goals = list(map(selective_only, curves, goals))
-    rows = [row for row, goal in enumerate(goals) if len(goal.pinned_out) < len(curves[row].rows)]
+    return list(map(selective_only, curves, goals)) if choice.ions == "selective" else goals
+
+
+def _optimize(choice: Choice, block: Block, tasks: list[Task]) -> list[AnalyteResult]:
+    goals = _goals(block, choice, tasks)
+    rows = [row for row, goal in enumerate(goals) if len(goal.pinned_out) < len(tasks[row].curve.rows)]
     searched = {}
     if rows:
         found = _search(block.take(np.array(rows)), [goals[row] for row in rows], choice, [tasks[row] for row in rows])
@@ -135,7 +155,6 @@ def _all_pinned_out(method: Method) -> AnalyteResult:
 
 
 def _search(block: Block, goals: list[Goal], choice: Choice, tasks: list[Task]) -> list[AnalyteResult]:
-    """`goals` are as the user stated them."""
     methods, found = block.methods, choose(block, goals, choice)
     chosen = found.traces.chosen.copy()
     for row, task in enumerate(tasks):
@@ -144,8 +163,6 @@ def _search(block: Block, goals: list[Goal], choice: Choice, tasks: list[Task]) 
     by_hand = (chosen != found.traces.chosen).any(axis=1)
     is_provisional = all(task.is_provisional for task in tasks)
     results = _results_of(block, chosen, found, Provisional if is_provisional else AnalyteResult)
-    if choice.validate and not is_provisional:
-        _add_resampled_figures(block, results, found, choice, by_hand)
 
     strays = stray_effects(block, results, goals, choice, by_hand)
     stray_peaks = stray_peak_effects(block, chosen, [result.optimized.lloq for result in results])
@@ -157,13 +174,13 @@ def _search(block: Block, goals: list[Goal], choice: Choice, tasks: list[Task]) 
             result.reasons = ["left as it was: calibrated by an external standard"]
         else:
             result.reasons = reasons(trace, goal, result.chosen, _faults(method, goal, result))
-        if (method.thorough and not is_provisional) or result.validated_gain > 0:
-            result.expected_gain = expected_gain(result.gain(choice.objective), result.validated_gain)
         result.stray_effect = strays.get(row)
         result.stray_peaks = stray_peaks.get(row)
         on_ions = reliance.advice(can_follow=tasks[row].edit.ticked is None) if reliance else _NO_ADVICE
         _add_advice(result, method, goal, on_ions, minimums.get(row, _NO_ADVICE), wider_limits.get(row))
         add_note(result, method, goal, None if by_hand[row] else trace.without_gain, reliance)
+    if not is_provisional:
+        _validate(block, results, found, choice)
     return results
 
 
@@ -198,19 +215,27 @@ def _results_of(block: Block, chosen: Bools, found: Chosen, kind: type[AnalyteRe
     return results
 
 
-def _add_resampled_figures(
-    block: Block, results: list[AnalyteResult], found: Chosen, choice: Choice, by_hand: Bools
-) -> None:
-    if choice.refine and found.search is not None:
+def _validate(block: Block, results: list[AnalyteResult], found: Chosen, choice: Choice) -> None:
+    """Add what resampling says, as far as that is asked for, and what follows from it."""
+    traces, objective, thorough = found.traces, choice.objective, block.kind.thorough
+    by_hand = (traces.chosen != [result.chosen for result in results]).any(axis=1)
+    if choice.validate and choice.refine and found.search is not None:
         for result, frequencies in zip(results, keep_frequencies(block, found.goals, found.search), strict=True):
             result.keep_frequency = frequencies
     # Cross-validation repeats the optimizer's choice, so it says nothing about a set made by hand.
-    rows = np.flatnonzero(~by_hand & [result.optimized.limit(choice.objective) > 0 for result in results])
-    if len(rows):
-        is_changed = (found.traces.chosen != block.stack.original).any(axis=1)
+    rows = np.flatnonzero(~by_hand & [result.optimized.limit(objective) > 0 for result in results])
+    if choice.validate and len(rows):
+        is_changed = (traces.chosen != block.stack.original).any(axis=1)
         gains = validated_gains(block.take(rows), found.goals.take(rows), choice.refine, is_changed[rows])
         for row, gain in zip(rows.tolist(), gains.tolist(), strict=True):
             results[row].validated_gain = gain
+    for row, result in enumerate(results):
+        if thorough or result.validated_gain > 0:
+            result.expected_gain = expected_gain(result.gain(objective), result.validated_gain)
+        # A set that was changed by hand, or only to be more selective, claims no gain.
+        is_for_selectivity = row in traces.without_gain and traces.without_gain[row].unselective
+        if result.lowered(objective) and not (by_hand[row] or is_for_selectivity):
+            doubt_the_gain(result, should_be_validated=thorough)
 
 
 def _faults(method: Method, stated: Goal, result: AnalyteResult) -> dict[int, str]:

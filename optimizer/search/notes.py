@@ -11,12 +11,11 @@ from core.errors import listing
 from core.methods.base import Method
 from core.output.plot import number
 from optimizer.search.goal import Goal
-from optimizer.search.result import AnalyteResult, is_final
+from optimizer.search.result import AnalyteResult
 from optimizer.search.selectivity import Reliance
 from optimizer.search.trace import WithoutGain
 
 EDITED_BY_HAND = "the set was edited by hand"
-NOT_YET_VALIDATED = "the choice is still to be checked on left-out replicates"
 #: A ULOQ or an LLOQ that would fall to less than this share of what it was is worth a check.
 _NOTABLE_SHARE = 0.5
 #: A semicolon ends a fact, unless it is in brackets. In earlier projects, a fact can go on with these words.
@@ -37,9 +36,7 @@ def add_note(
     `goal` is as it was stated. `dropped` is None for a set that was edited by hand.
     """
     curve, optimized = method.curve, result.optimized
-    claims_a_gain = dropped is not None and not dropped.unselective and result.lowered(goal.objective)
-    warnings = _warnings(result, method, goal, claims_a_gain and is_final(result))
-    remarks = [] if is_final(result) else [NOT_YET_VALIDATED]
+    warnings, remarks = _warnings(result, method, goal), []
     if dropped:
         warnings += [f"dropped without a gain: {evidence}" for evidence in dropped.interference.values()]
     if dropped and dropped.unselective:
@@ -69,6 +66,17 @@ def add_note(
     result.flagged = bool(warnings) or method_warns or doubtful or curve.flagged
 
 
+def doubt_the_gain(result: AnalyteResult, should_be_validated: bool) -> None:
+    """Put a warning first in the note, if the left-out replicates do not bear out a set that claims a gain."""
+    if result.validated_gain <= 1:
+        warning = "the gain did not hold on left-out replicates"
+    elif math.isnan(result.validated_gain) and should_be_validated:
+        warning = "the gain is not validated on left-out replicates"
+    else:
+        return
+    result.note, result.flagged = "; ".join(filter(None, [warning, result.note])), True
+
+
 def _rise(before: float, after: float) -> str:
     """Three digits might not tell the two apart."""
     return "rises by under 1%" if after < 1.01 * before else f"rises from {number(before)} to {number(after)}"
@@ -84,8 +92,7 @@ def _is_the_price_of_selectivity(result: AnalyteResult, method: Method, goal: Go
     return not selective.any() or not after > method.unchecked_figures(selective).limit(goal.objective)
 
 
-def _warnings(result: AnalyteResult, method: Method, goal: Goal, claims_a_gain: bool) -> list[str]:
-    """A set that was changed by hand, or only to be more selective, claims no gain and needs no validation."""
+def _warnings(result: AnalyteResult, method: Method, goal: Goal) -> list[str]:
     before = result.original.limit(goal.objective)
     after = result.optimized.limit(goal.objective)
     limit = goal.objective.upper()
@@ -95,11 +102,6 @@ def _warnings(result: AnalyteResult, method: Method, goal: Goal, claims_a_gain: 
     elif math.isnan(after) and not math.isnan(before):
         with_them = " with its unselective ions" if goal.barred else ""
         warnings.append(f"worse than the original, which has an {limit} of {number(before)}{with_them}")
-    if claims_a_gain:
-        if result.validated_gain <= 1:
-            warnings.append("the gain did not hold on left-out replicates")
-        elif math.isnan(result.validated_gain) and method.thorough:
-            warnings.append("the gain is not validated on left-out replicates")
     if not math.isnan(before) and result.optimized.uloq > 0:
         was = np.fmin(result.original.uloq, method.curve.top_standard)
         if result.optimized.uloq < _NOTABLE_SHARE * was:

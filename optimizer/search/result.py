@@ -1,7 +1,7 @@
 """What the optimizer made of one curve."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -166,6 +166,10 @@ class Provisional(AnalyteResult):
     """One that has its set and its limits, but not yet what resampling says of them. It is never saved or written."""
 
     __slots__ = ()
+
+    def to_finish(self) -> AnalyteResult:
+        """A copy that is of the final kind."""
+        return AnalyteResult(**{own.name: getattr(self, own.name) for own in fields(self)})
 
 
 def is_final(result: AnalyteResult | None) -> bool:

@@ -21,7 +21,7 @@ from core.runtime.arrays import median
 class AssayBuilder:
     def __init__(self, curves: CurveSet) -> None:
         self._curves, self._experiment, self._plan = curves, curves.experiment, curves.plan
-        self._identities, self._ions = identities_of(curves.experiment), ions_of(curves.experiment)
+        self._identities, self._ion = identities_of(curves.experiment), ions_of(curves.experiment)
         self._labels = curves.experiment.transitions["label"].tolist()
 
     def unreadable(self, name: str, analyte: int, problem: str) -> AssayAnalyte:
@@ -52,7 +52,7 @@ class AssayBuilder:
             transitions=self._transitions(readings),
             label=self._labels[curve.rows[0]],
             normalization=normalization,
-            reference_ions=tuple(self._ions[rows.start + at] for at in references),
+            reference_ions=tuple(self._ion(rows.start + at) for at in references),
             reverse=curve.reverse,
             unit=curve.unit,
             calibration=calibration,
@@ -87,7 +87,7 @@ class AssayBuilder:
             is_quantifier, is_qualifier = at == expected.quantifier, at in of_qualifier
             if is_summed or is_quantifier or is_qualifier:
                 parts = is_summed, is_summed and bool(required[at]), is_quantifier, is_qualifier
-                transitions.append(AssayTransition(self._ions[row], *parts, *of_qualifier.get(at, ())))
+                transitions.append(AssayTransition(self._ion(row), *parts, *of_qualifier.get(at, ())))
         return tuple(transitions)
 
     def assay(self, analytes: Iterable[AssayAnalyte], provenance: dict[str, Any]) -> Assay:
@@ -104,7 +104,7 @@ class AssayBuilder:
         transitions = experiment.transitions
         summed = transitions[standards_of(experiment, normalization) & transitions["quantitative"]]
         standards = (
-            Standard(self._identities[analyte], label, tuple(self._ions[row] for row in rows))
+            Standard(self._identities[analyte], label, tuple(self._ion(row) for row in rows))
             for (analyte, label), rows in summed.groupby(["analyte", "label"]).groups.items()
         )
         return Divisor(normalization, tuple(standards))

@@ -3,9 +3,10 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -15,7 +16,7 @@ from core.curves.normalization import KINDS
 from core.curves.settings import CurveSettings
 from core.errors import InputError
 from core.output.files import Writer
-from core.output.text import json_text, text_writer
+from core.output.text import json_text
 from core.readers.containers.decoding import first_bytes
 from core.version import PRODUCT, VERSION
 
@@ -35,15 +36,19 @@ class _DamagedError(ValueError):
     """The message names the place."""
 
 
-def assay_writer(assay: Assay) -> Writer:
+def assay_writer(assay: Assay, more: Callable[[], Iterable[AssayAnalyte]] = tuple) -> Writer:
+    """`more` gives further analytes as they are written, so that a large assay is never whole in memory."""
     header = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "program_version": VERSION}
     body = {item.name: getattr(assay, item.name) for item in fields(assay)}
     analytes = body.pop("analytes")
 
     def write(path: Path) -> None:
         # An analyte on each line keeps a large assay small, and still easy to search and to compare.
-        lines = ",\n".join(f"    {json_text(analyte, indent=None).strip()}" for analyte in analytes)
-        text_writer(json_text(header | body).removesuffix("\n}\n") + f',\n  "analytes": [\n{lines}\n  ]\n}}\n')(path)
+        with path.open("w", encoding="utf-8", newline="") as file:
+            file.write(json_text(header | body).removesuffix("\n}\n") + ',\n  "analytes": [\n')
+            for position, analyte in enumerate(chain(analytes, more())):
+                file.write(",\n" * (position > 0) + f"    {json_text(analyte, indent=None).strip()}")
+            file.write("\n  ]\n}\n")
 
     return write
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -83,13 +84,16 @@ class Ion:
         return self.precursor_charge, self.product_charge or in_name
 
 
-def _rows_as(record: Any, table: Any) -> list[Any]:
-    return [record(*row) for row in zip(*(table[item.name].tolist() for item in fields(record)), strict=True)]
+def _by_row(record: Any, table: Any) -> Callable[[int], Any]:
+    """A record is made when it is asked for, since a million would take much memory."""
+    columns = [table[item.name].tolist() for item in fields(record)]
+    return lambda row: record(*[column[row] for column in columns])
 
 
 def identities_of(experiment: Experiment) -> list[Identity]:
-    return _rows_as(Identity, experiment.analytes)
+    return list(map(_by_row(Identity, experiment.analytes), range(len(experiment.analytes))))
 
 
-def ions_of(experiment: Experiment) -> list[Ion]:
-    return _rows_as(Ion, experiment.transitions)
+def ions_of(experiment: Experiment) -> Callable[[int], Ion]:
+    """By the row of a transition."""
+    return _by_row(Ion, experiment.transitions)

@@ -44,7 +44,8 @@ class Matcher:
 
     def __init__(self, experiment: Experiment, known: Iterable[Identity]) -> None:
         self._experiment = experiment
-        self._identities, self._ions = identities_of(experiment), ions_of(experiment)
+        self._identities = identities_of(experiment)
+        self._ions = list(map(ions_of(experiment), range(len(experiment.transitions))))
         self._labels = experiment.transitions["label"].tolist()
         self._rows: dict[_Key, dict[int, None]] = defaultdict(dict)
         for row, identity in enumerate(self._identities):

@@ -15,9 +15,7 @@ from tests.support.builders import optimized
 def gate(user, source, monkeypatch):
     """The window, held where the limits are in and the validation of all analytes begins."""
     monkeypatch.setattr(Profile, "pacing", Profile.pacing._replace(block_size=2))
-    gate = user.hold(
-        optimization, "optimize_curves", lambda *given: len(given[-1]) > 1 and not given[-1][0].is_provisional
-    )
+    gate = user.hold(optimization, "finish_curves")
     user.window.open(Request(source))
     user.wait(gate.reached.is_set)
     user.wait(lambda: all(user.session.optimization.results) and is_final(user.session.result))

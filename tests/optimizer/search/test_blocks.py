@@ -77,16 +77,16 @@ def small_blocks(monkeypatch):
 
 
 def test_the_limits_can_come_first_and_are_already_the_final_ones(small_blocks):
-    optimization = Optimization(curves_of(table(COUNT, mix=NOISY)))
+    optimization = Optimization(curves_of(table(COUNT, 2, [(), *NOISY])))
     indices, results = zip(*optimization.stream(limits_first=True), strict=True)
     assert indices == 2 * tuple(range(COUNT))
     assert json_text(results[COUNT:]) == json_text(optimization.run().finished)
+    assert any("did not hold" in final.note for final in results[COUNT:])
     for first, final in zip(results[:COUNT], results[COUNT:], strict=True):
         assert isinstance(first, Provisional)
         assert json_text([first.chosen, first.optimized]) == json_text([final.chosen, final.optimized])
         assert (first.keep_frequency, np.isnan([first.validated_gain, first.expected_gain]).all()) == (None, True)
-        assert "is still to be checked" in first.note
-        assert "not validated" not in first.note
+        assert "left-out" not in first.note
 
 
 @pytest.mark.parametrize(("count", "validate"), [(2, True), (COUNT, False)])
