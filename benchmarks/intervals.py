@@ -1,6 +1,5 @@
 """Measured curves: an assay from all series but one reads that one as a batch of its own. It needs the shared data."""
 
-import sys
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,8 @@ _INPUT = ["analyte", "transition", "replicate", "sample_type", "concentration", 
 
 def run(folder):
     if not DATA.is_dir():
-        sys.exit(f"{DATA} is not there.")
+        print(f"Skipped, since {DATA} is not there.")
+        return
     for method in ("profile", "regression"):
         show_coverage(method, left_out_readings(experiments(), method))
     for matrix in ("human", "water"):

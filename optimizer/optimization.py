@@ -135,11 +135,11 @@ class Optimization:
         return any(finding.kind is Kind.STRAY_PEAK for finding in self.screening.findings)
 
     def limits(self) -> tuple[Floats, Floats]:
-        """The objective's original and optimized limit of each curve; NaN where there is none, or no result yet."""
+        """The objective's original and optimized limit of each curve; NaN where there is none, or it is not final."""
         original = np.full(len(self.results), np.nan)
         optimized = np.full(len(self.results), np.nan)
         for index, result in enumerate(self.results):
-            if result is not None:
+            if result is not None and is_final(result):
                 original[index] = result.original.limit(self.objective)
                 optimized[index] = result.optimized.limit(self.objective)
         return original, optimized

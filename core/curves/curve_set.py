@@ -276,6 +276,8 @@ class CurveSet:
                 "reference_concentration": np.full(len(runs), np.nan),
                 "file_names": None if self._file_names is None else self._file_names[runs],
             }
+            for shared in filter(lambda own: own is not None, fields.values()):
+                shared.setflags(write=False)
             self._last_runs = runs.tobytes(), fields
         return fields
 

@@ -175,7 +175,8 @@ def stackable(curves: Mapping[int, Measurements]) -> Iterator[list[int]]:
         by_layout[curve.layout].append(key)
     for alike in by_layout.values():
         transitions, runs = curves[alike[0]].area.shape
-        size = max(_STACK_CELLS // max(transitions * (runs + transitions**2), 1), 1)
+        sets = max(transitions**2, 2 ** min(transitions, 12) // 4)  # a search lists swaps, or all sets as bytes
+        size = max(_STACK_CELLS // max(transitions * (runs + sets), 1), 1)
         yield from (alike[start : start + size] for start in range(0, len(alike), size))
 
 

@@ -36,9 +36,9 @@ def group(*codes: Ints) -> Groups:
         key += code
         key_count *= code_count
     if key_count <= len(key):  # a table of all keys is several times quicker than hashing them
-        first_row = np.full(key_count, len(key), np.int64)
-        first_row[key[::-1]] = np.arange(len(key), dtype=np.int32)[::-1]  # of repeated assignments the last one stays
-        first = np.sort(first_row[first_row < len(key)])
+        first_row = np.full(key_count, len(key), np.int32)
+        np.minimum.at(first_row, key, np.arange(len(key), dtype=np.int32))
+        first = np.sort(first_row[first_row < len(key)]).astype(np.intp)
         number_of = np.empty(key_count, np.int32)
         number_of[key[first]] = np.arange(len(first))
         return Groups(number_of[key], first)

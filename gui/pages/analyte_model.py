@@ -93,9 +93,9 @@ class AnalytesModel(TickModel):
         self.passes["With a limit"][index] = counts and has_limit
         self.passes["No limit"][index] = counts and not has_limit
         self.passes["Improved"][index] = counts and is_final(result) and result.improved(objective)
-        status = analyte_texts.status_text(optimization, index) if is_final(result) else "validating"
-        self.columns[STATUS].put(index, status)
-        concern = concern_of(optimization, index) if is_final(result) else None
+        concern = concern_of(optimization, index)
+        is_open = has_limit and concern is None and not is_final(result)
+        self.columns[STATUS].put(index, "not validated" if is_open else analyte_texts.status_text(optimization, index))
         self.passes["Needs a look"][index] = concern is not None and concern.needs_look
         self._status.ranks[index] = concern.rank if concern else len(Concern)
 

@@ -102,7 +102,7 @@ class Session(QObject):
         self._rerun: Rerun | None = None
         self._edits = EditQueue(self, self.tasks)
         self._edits.applied.connect(self._edited)
-        self._edits.revisited.connect(self._select_one_of)
+        self._edits.revisited.connect(self._revisit)
         self.tasks.ended.connect(self._task_ended)
 
     @property
@@ -151,7 +151,7 @@ class Session(QObject):
         if index != self.current:
             self.current = index
             self.current_changed.emit()
-            self._finish_current()
+            self._finish_early([self.current])
 
     def adopt(
         self,
@@ -377,20 +377,24 @@ class Session(QObject):
             optimization.results[index] = result
         self.results_changed.emit(list(new))
         if self.current in new:
-            self._finish_current()
+            self._finish_early([self.current])
 
-    def _finish_current(self) -> None:
-        optimization, index, provisional = self.optimization, self.current, self.result
-        if optimization is None or not isinstance(provisional, Provisional):
+    def _finish_early(self, indices: Sequence[int]) -> None:
+        """Make those of these curves' results final that are provisional."""
+        optimization = self.optimization
+        if optimization is None:
             return
-        edit = optimization.edits.get(index, NO_EDIT)
+        begun = {index: own for index in indices if isinstance(own := optimization.results[index], Provisional)}
+        edits = {index: optimization.edits.get(index, NO_EDIT) for index in begun}
 
-        def store(result: AnalyteResult) -> None:
-            if optimization is self.optimization and optimization.results[index] is provisional:
-                self._store_results(optimization, [(index, result)])
+        def store(results: dict[int, AnalyteResult]) -> None:
+            if optimization is self.optimization:
+                still_wanted = [index for index in results if optimization.results[index] is begun[index]]
+                self._store_results(optimization, [(index, results[index]) for index in still_wanted])
                 self.state_changed.emit()
 
-        self.tasks.start(task_keys.FINISH_CURRENT, lambda _progress: optimization.compute(index, edit), store)
+        if begun:
+            self.tasks.start(task_keys.FINISH_EARLY, lambda _progress: optimization.compute_each(edits), store)
 
     def edit(self, request: EditRequest) -> None:
         """Queue a step, or 'undo' or 'redo'."""
@@ -417,9 +421,10 @@ class Session(QObject):
         self._edits.start_over(None)
         self.tasks.shut_down()
 
-    def _select_one_of(self, indices: list[int]) -> None:
+    def _revisit(self, indices: list[int]) -> None:
         if self.current not in indices:
             self.select(indices[0])
+        self._finish_early(indices)  # Undo may bring back results from before they were final
 
     def _edited(self, indices: list[int]) -> None:
         if indices:
@@ -427,8 +432,6 @@ class Session(QObject):
         if self._rerun is not None and self.optimization is not None:
             self._rerun.edited_names.update(self.optimization.curves.names[index] for index in indices)
         self.results_changed.emit(indices)
-        if self.optimization and any(isinstance(self.optimization.results[index], Provisional) for index in indices):
-            self.resume()  # Undo has brought back a result from before it was final
 
     def _optimizing_ended(self) -> None:
         if self.optimization is not None and self.optimization.complete:

@@ -4,8 +4,8 @@ OPEN = "open"
 READ_MAP = "map"
 BUILD_CURVES = "build"
 OPTIMIZE = "optimize"
-#: The final result of the current analyte, ahead of its turn.
-FINISH_CURRENT = "finish"
+#: Making some provisional results final, ahead of their turn.
+FINISH_EARLY = "finish"
 #: Returning to the earlier results from a rerun that did not finish.
 GO_BACK = "go back"
 EDIT = "edit"

@@ -228,7 +228,10 @@ class Review:
         edits, results = self.optimization.edits, self.optimization.results
         inverse = Step(step.label, {index: (self.edit_of(index), results[index]) for index in step.states})
         for index, (edit, result) in step.states.items():
-            results[index] = result
+            earlier = self.edit_of(index)
+            is_only_about_the_panel = edit != earlier and edit == replace(earlier, in_panel=edit.in_panel)
+            if not is_only_about_the_panel:  # or a result that has become final since would be lost
+                results[index] = result
             if edit == NO_EDIT:
                 edits.pop(index, None)
             else:

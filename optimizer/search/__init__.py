@@ -1,1 +1,1 @@
-"""Choosing one curve's set of transitions: the five steps, their reasons, and cross-validation."""
+"""Choosing the curves' sets of transitions: the five steps, their reasons, and cross-validation."""

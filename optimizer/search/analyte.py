@@ -120,7 +120,10 @@ def _refused(curve: Curve, status: Status) -> AnalyteResult:
 
 
 def finish_curves(setup: MethodSetup, choice: Choice, begun: Sequence[tuple[Task, Provisional]]) -> list[AnalyteResult]:
-    """What `optimize_curves` gives, from the provisional results of these tasks."""
+    """What `optimize_curves` gives, from the provisional results of these tasks.
+
+    The sets are chosen once more, since keeping each block's search until now would take too much memory.
+    """
 
     def finish(block: Block, own: list[tuple[Task, Provisional]]) -> list[AnalyteResult]:
         results = [provisional.to_finish() for _, provisional in own]

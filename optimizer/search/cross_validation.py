@@ -71,7 +71,7 @@ def replicate_series(stack: Measurements) -> Ints:
 
 
 def _dealt_series(stack: Measurements) -> Ints:
-    """None unless most levels have three replicates.
+    """There are none unless most levels have three replicates.
 
     Replicates are dealt out by their areas, rotating from level to level, so that no series is the high one
     and neither names nor row order matter.

@@ -91,7 +91,7 @@ def _in_curve_order(sets: Bools, tie_orders: Ints) -> Bools:
 
 @lru_cache(maxsize=256)
 def _allowed_sets(pinned_in: bytes, pinned_out: bytes, least: int, most: int, most_sets: int) -> Bools:
-    """None if they are too many. In a tie, the larger wins, then that of earlier transitions."""
+    """There are none if they are too many. In a tie, the larger wins, then that of earlier transitions."""
     pinned = np.frombuffer(pinned_in, np.bool_)
     (free,) = (~(pinned | np.frombuffer(pinned_out, np.bool_))).nonzero()
     free_sizes = range(max(least - sum(pinned_in), 0), most - sum(pinned_in) + 1)

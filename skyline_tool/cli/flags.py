@@ -112,7 +112,9 @@ input_flags = flags(
     ),
     click.option("--chromatograms", type=PATH, metavar="FILE", help="The .skyd that a report's areas come from."),
 )
-jobs_flag = click.option("--jobs", "--n_threads", type=int, metavar="N", help="Processors to use. [default: all]")
+jobs_flag = click.option(
+    "--jobs", "--n_threads", type=int, metavar="N", help="Processors to use, up to 8. [default: all]"
+)
 reading_flags = flags(
     input_flags,
     click.option("--unit", metavar="TEXT", help="The concentrations' unit, such as ng/mL. No number is converted."),

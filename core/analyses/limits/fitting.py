@@ -18,6 +18,7 @@ from core.methods.base import BatchFactors, Figures, Method
 from core.methods.block import Block
 from core.methods.status import failure, refusal
 from core.runtime.arrays import Bools, Floats
+from core.runtime.log import log
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -78,7 +79,8 @@ def in_blocks(
         except Exception as error:
             if len(rows) == 1:
                 return [failure(curves[rows[0]], error)]
-        return [outcome for row in rows for outcome in attempt([row])]  # which finds the curve that fails
+            log.warning("A block failed, and its curves are tried one by one", exc_info=error)
+        return [outcome for row in rows for outcome in attempt([row])]
 
     outcomes: dict[int, Result | Status] = {
         row: status for row, curve in enumerate(curves) if (status := refusal(curve))

@@ -1,1 +1,1 @@
-"""Unknowns and QCs, read off a fitted curve."""
+"""Unknowns and QCs, read off a fitted curve; and the assay that later batches are matched to and read with."""

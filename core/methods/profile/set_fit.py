@@ -56,8 +56,8 @@ class SetFitter:
         levels, batches = self.standards.level_count.max(), self.rules["batch_count"].max()
         space = Space.with_room(len(rows), self.batch_of.shape[1], max(levels, 1), batches)
         scores, fits = no_scores(*sets.shape[:2]), np.zeros(len(rows), FIT)
-        in_order = self.models.in_table_order(rows, sets)
-        fit_sets(rows, in_order, self.standards, self.batch_of, self.rules, known, space, fits, scores)
+        in_tables = self.models.in_table_order(rows, sets)
+        fit_sets(rows, in_tables, self.standards, self.batch_of, self.rules, known, space, fits, scores)
         return scores, fits, space
 
     def scores(self, rows: Ints, sets: Bools) -> Floats:

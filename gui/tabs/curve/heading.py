@@ -15,7 +15,7 @@ from gui.widgets.statement import NO_OFFER, Offer
 from optimizer.export import analyte_texts
 from optimizer.optimization import Optimization
 from optimizer.review.concerns import concern_of
-from optimizer.search.result import AnalyteResult
+from optimizer.search.result import AnalyteResult, is_final
 
 
 class CurveHeading(QWidget):
@@ -67,6 +67,8 @@ class CurveHeading(QWidget):
         edits = analyte_texts.edits_text(optimization, index)
         concern = concern_of(optimization, index)
         facts = [*analyte_texts.remarks_beside_edits(result), result.advice, edits and f"Edited. {edits}"]
+        if not is_final(result):
+            facts.insert(0, "Not validated yet.")
         text = _as_list(list(filter(None, facts)))
         colour = VERMILION if concern and concern.needs_look else ORANGE if concern else BLUE if text else GREY
         self._remedy = self._remedy_for(optimization, index, result)

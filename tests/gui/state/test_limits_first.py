@@ -1,5 +1,6 @@
 """The table fills first, and the resampled figures follow."""
 
+import numpy as np
 import pytest
 
 from core.methods.profile.method import Profile
@@ -29,7 +30,8 @@ def finals(user):
 def test_the_limits_stand_in_the_table_but_nothing_can_be_handed_over_until_all_is_final(user, source, gate):
     model = user.window.workspace.analytes.model
     early = model.frame()
-    assert early["Status"][3] == "validating"
+    assert (early["Status"][3], early["Status"][5][:8]) == ("not validated", "no limit")
+    assert np.isnan(user.session.optimization.limits()[1][3])
     assert not model.passes["Improved"][3]
     assert not user.window.menus.actions["apply"].isEnabled()
     gate.open()
@@ -59,6 +61,20 @@ def test_an_edit_is_not_overwritten_and_its_undo_is_finished_too(user, gate):
     user.tool("undo")
     assert all(finals(user))
     assert json_text(results[1]) == json_text(user.session.optimization.compute(1)) != json_text(edited)
+
+
+def test_a_drop_leaves_a_stopped_run_stopped_and_its_undo_keeps_the_final_result(user, gate):
+    session = user.session
+    user.click(user.window.status.cancel)
+    session.edit(lambda review: review.keep([3], False))
+    user.settle()
+    assert not any(finals(user)[1:])
+    session.select(3)
+    user.settle()
+    final = session.result
+    user.tool("undo")
+    assert session.result is final
+    assert finals(user)[1:] == [False, False, True, False, False]
 
 
 def test_a_provisional_result_is_never_saved(user, gate, tmp_path):
