@@ -1,6 +1,5 @@
 """Measured curves: an assay from all series but one reads that one as a batch of its own. It needs the shared data."""
 
-
 import numpy as np
 import pandas as pd
 

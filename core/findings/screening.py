@@ -20,7 +20,7 @@ from core.findings.shared import series_shift, shared_scatter
 from core.findings.stray_peaks import stray_peaks
 from core.output.plot import amount
 from core.peaks.repairs import Repair
-from core.runtime.arrays import Bools
+from core.runtime.arrays import Bools, give_back_memory
 
 #: In this order. Each looks at the points that the ones before it have not found at fault.
 _SEARCHES = (lost_references, collapsed_tops, off_levels, stray_injections, carry_over, shared_scatter, series_shift)
@@ -81,7 +81,9 @@ class Screening:
     @classmethod
     def of(cls, curves: CurveSet, method_leaves_out: bool) -> "Screening":
         """Faults are left out if the method does so, unless the settings keep them."""
-        return cls(curves, find_faults(curves)).for_method(method_leaves_out)
+        findings = find_faults(curves)
+        give_back_memory()
+        return cls(curves, findings).for_method(method_leaves_out)
 
     def for_method(self, leaves_out: bool) -> "Screening":
         settings = self.curves.settings

@@ -1,8 +1,6 @@
 """Read any supported file into an Experiment, recognising the format from its content."""
 
-import ctypes
 import os
-import sys
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -11,7 +9,6 @@ from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
-import pyarrow as pa
 
 from core.data.experiment import Experiment, Source
 from core.errors import InputError, counted
@@ -43,6 +40,7 @@ from core.readers.sky import document as sky_document
 from core.readers.skyd.store import SkydFile
 from core.readers.tables.column_choice import choose_columns
 from core.readers.tables.unused_columns import name_unused_columns
+from core.runtime.arrays import give_back_memory
 from core.runtime.parallel import Progress, no_progress
 
 #: The first that recognises a table's header reads it.
@@ -103,7 +101,7 @@ def read_experiment(
         checksum = helper.submit(sha256, path)
         experiment = assemble(reading, Source(path.name, path=str(path.resolve()), format=title))
     del reading
-    _give_back_memory()
+    give_back_memory()
     experiment = replace(experiment, source=replace(experiment.source, sha256=checksum.result()))
     if title == sky_document.TITLE:
         return replace(experiment, chromatograms=SkydFile.of_document(path))
@@ -147,15 +145,8 @@ def read_table(table: Table, format: str, named_columns: Mapping[str, str], has_
     reading = reader.read(table)
     reading.ends_mid_line = table.ends_mid_line
     name_unused_columns(table, reading.rows)
-    _give_back_memory()
+    give_back_memory()
     return reader.TITLE, reading
-
-
-def _give_back_memory() -> None:
-    """Arrow and the GNU C library would keep what the cells and the rows took, and the results cannot use that."""
-    pa.default_memory_pool().release_unused()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
 
 
 def _follow_the_user(table: Table, named_columns: Mapping[str, str], has_map: bool) -> None:

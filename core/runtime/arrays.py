@@ -1,10 +1,13 @@
-"""Names for the array types used throughout, and grouping of rows by integer codes."""
+"""Names for the array types used throughout, and helpers for arrays, such as grouping rows by integer codes."""
 
+import ctypes
 import math
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
@@ -99,3 +102,10 @@ def median(values: Floats) -> float:
     ordered = np.sort(values[~np.isnan(values)])
     count = len(ordered)
     return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else math.nan
+
+
+def give_back_memory() -> None:
+    """After work on large arrays. Arrow and the GNU C library would keep their memory, which results cannot use."""
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
